@@ -1,0 +1,195 @@
+import {
+  badArgument,
+  checkBoolean,
+  checkFunction,
+  checkOptionalFunction,
+} from "./_check.ts";
+import { TokenContext, tokenOf } from "./_context.ts";
+import { callSafely, reasonOrDefault, report } from "./_failure.ts";
+import { Group } from "./_group.ts";
+import { type Link, List } from "./_list.ts";
+import { after, DONE } from "./_step.ts";
+import type { Token } from "./_token.ts";
+import { waitFor } from "./_waiter.ts";
+import type { Awaitable, WaitOptions } from "./context.ts";
+import type { Job } from "./job.ts";
+import type { Scope, ScopeOptions } from "./scope.ts";
+
+const IS_ACTIVE: PropertyDescriptor = {
+  enumerable: true,
+  get(this: Scope): boolean {
+    return coroutineOf("isActive", this).isActive;
+  },
+};
+
+/** A block and the jobs that it launches: what stands behind scopes and jobs. */
+export class Coroutine<T = unknown> extends Group {
+  ended = false;
+  /** How many calls of `result` have been or will be told of a failure. */
+  claims = 0;
+  readonly #owner: Coroutine | undefined;
+  readonly #supervisor: boolean;
+  readonly #onError: (error: unknown) => unknown;
+  readonly #onEnd = new List<() => void>();
+  #value: T | undefined;
+
+  /** With an `owner`, this is one of its jobs, and may fail it. */
+  constructor(
+    parent: Token | undefined,
+    options?: ScopeOptions,
+    owner?: Coroutine,
+  ) {
+    super(parent);
+    this.#owner = owner;
+    this.#supervisor = options?.supervisor ?? false;
+    this.#onError = options?.onError ?? report;
+  }
+
+  get isActive(): boolean {
+    return !this.cancelled && !this.ended;
+  }
+
+  /** Whether a job's failure is thrown to whoever awaits this coroutine. */
+  protected get throwsFailures(): boolean {
+    return !this.#supervisor;
+  }
+
+  /** Makes the `Scope` that a block is given. */
+  toScope(): Scope {
+    const scope = Object.assign(new TokenContext(this), {
+      launch: <R>(block: (scope: Scope) => Awaitable<R>): Job<R> => {
+        checkFunction("launch", "block", block);
+        const job = this.child<R>("launch");
+        job.start(() => block(job.toScope()));
+        return new JobHandle(job);
+      },
+      cancel: (reason?: unknown): void => this.abort(reason),
+    });
+    // The assertion adds the getter, which the type of the call leaves out.
+    return Object.defineProperty(scope, "isActive", IS_ACTIVE) as
+      & typeof scope
+      & Scope;
+  }
+
+  /** Makes a job, which the caller must start. */
+  child<R>(name: string): Coroutine<R> {
+    if (this.ended) {
+      throw new Error(
+        `Cannot ${name}: the scope has finished; start work before its block and jobs end, or use createScope()`,
+      );
+    }
+    this.enter();
+    return new Coroutine<R>(this, undefined, this);
+  }
+
+  start(block: () => Awaitable<T>): void {
+    this.spawn(() => {
+      this.check();
+      return after(block(), (value) => void (this.#value = value));
+    });
+    this.whenIdle(() => this.end());
+  }
+
+  abort(reason: unknown): void {
+    if (this.isActive) this.stop(reasonOrDefault(reason));
+  }
+
+  /** Calls `action` once the block and all its jobs have ended. */
+  whenEnded(action: () => void): Link<() => void> | undefined {
+    if (!this.ended) return this.#onEnd.add(action);
+    action();
+  }
+
+  wait(token: Token | undefined): Promise<void> {
+    return waitFor(token, "a job", (resolve) => this.whenEnded(resolve));
+  }
+
+  async result(token?: Token): Promise<T> {
+    this.claims++;
+    try {
+      await this.wait(token);
+    } catch (reason) {
+      this.claims--;
+      throw reason;
+    }
+    if (this.failed || this.stopped) throw this.error;
+    return this.#value as T;
+  }
+
+  // The owner hears at once, so that siblings do not wait for this cleanup.
+  protected override failWith(error: unknown): void {
+    super.failWith(error);
+    const owner = this.#owner;
+    if (!owner || owner.#supervisor) return;
+    if (owner.throwsFailures) owner.failWith(this.error);
+    else owner.cancel(this.reason);
+  }
+
+  protected end(): void {
+    this.ended = true;
+    this.detach();
+    if (this.cancelled) this.stop(this.reason);
+    for (let next; (next = this.#onEnd.shift());) next();
+    const owner = this.#owner;
+    if (!owner) return;
+    if (!this.failed || owner.throwsFailures) return owner.leave();
+    // A block that fails at once leaves its caller time to ask for the result.
+    DONE.then(() => {
+      if (this.claims === 0) callSafely(owner.#onError, this.error);
+      owner.leave();
+    });
+  }
+}
+
+/** The `Job` that users hold, which hides the coroutine's workings. */
+export class JobHandle<T> implements Job<T> {
+  readonly #coroutine: Coroutine<T>;
+
+  constructor(coroutine: Coroutine<T>) {
+    this.#coroutine = coroutine;
+  }
+
+  static unwrap(name: string, job: Job): Coroutine {
+    if (job instanceof JobHandle) return job.#coroutine;
+    badArgument(name, "job", "a Job", job);
+  }
+
+  get isActive(): boolean {
+    return this.#coroutine.isActive;
+  }
+
+  result(options?: WaitOptions): Promise<T> {
+    return this.#coroutine.result(tokenOf("result", options));
+  }
+
+  join(options?: WaitOptions): Promise<void> {
+    return this.#coroutine.wait(tokenOf("join", options));
+  }
+
+  cancel(reason?: unknown): void {
+    this.#coroutine.abort(reason);
+  }
+
+  cancelAndJoin(): Promise<void> {
+    this.cancel();
+    return this.join();
+  }
+}
+
+/** Finds the coroutine behind the `scope` argument of the function `name`. */
+export function coroutineOf(name: string, scope: Scope): Coroutine {
+  const token = typeof scope?.launch === "function" && tokenOf(name, scope);
+  if (token instanceof Coroutine) return token;
+  badArgument(name, "scope", "a Scope", scope);
+}
+
+/** Checks the options of a new scope, and returns its parent. */
+export function checkScopeOptions(
+  name: string,
+  options: ScopeOptions | undefined,
+): Token | undefined {
+  const parent = tokenOf(name, options);
+  checkBoolean(name, "supervisor", options?.supervisor ?? false);
+  checkOptionalFunction(name, "onError", options?.onError);
+  return parent;
+}

@@ -1,0 +1,25 @@
+import { sleep } from "./_alarm.ts";
+import { checkDuration } from "./_check.ts";
+import { tokenOf } from "./_context.ts";
+import type { WaitOptions } from "./context.ts";
+
+/**
+ * Waits `ms` milliseconds. `Infinity` waits until the signal aborts, and waits
+ * beyond the 24.8 days that `setTimeout` can hold work too.
+ *
+ * @example Give up a wait
+ * ```ts
+ * import { delay } from "@coldflow/flow";
+ * import { assertRejects } from "@std/assert";
+ *
+ * const controller = new AbortController();
+ * const waiting = delay(60_000, { signal: controller.signal });
+ * controller.abort(new Error("Shutting down"));
+ *
+ * await assertRejects(() => waiting, Error, "Shutting down");
+ * ```
+ */
+export function delay(ms: number, options?: WaitOptions): Promise<void> {
+  checkDuration("delay", "ms", ms);
+  return sleep(ms, tokenOf("delay", options));
+}

@@ -1,0 +1,15 @@
+/**
+ * Structured concurrency for `async` functions: scopes, jobs and waits that an
+ * `AbortSignal` can end.
+ *
+ * @module
+ */
+export * from "./abortable.ts";
+export * from "./context.ts";
+export * from "./create_scope.ts";
+export * from "./delay.ts";
+export * from "./job.ts";
+export * from "./scope.ts";
+export * from "./timeout_error.ts";
+export * from "./with_timeout.ts";
+export * from "./yield_now.ts";

@@ -1,0 +1,40 @@
+import { Alarm } from "./_alarm.ts";
+import { checkDuration, checkFunction } from "./_check.ts";
+import { tokenOf } from "./_context.ts";
+import { Coroutine } from "./_coroutine.ts";
+import type { Awaitable, WaitOptions } from "./context.ts";
+import type { Scope } from "./scope.ts";
+import { TimeoutError } from "./timeout_error.ts";
+
+/**
+ * Runs `block` in a scope that is cancelled after `ms`. It then waits for the
+ * block's cleanup, and rejects with a {@linkcode TimeoutError}. With no time at
+ * all, the block never starts.
+ *
+ * @example Bound a wait
+ * ```ts
+ * import { delay, TimeoutError, withTimeout } from "@coldflow/flow";
+ * import { assertRejects } from "@std/assert";
+ *
+ * await assertRejects(
+ *   () => withTimeout(1, (ctx) => delay(60_000, ctx)),
+ *   TimeoutError,
+ * );
+ * ```
+ */
+export function withTimeout<T>(
+  ms: number,
+  block: (scope: Scope) => Awaitable<T>,
+  options?: WaitOptions,
+): Promise<T> {
+  checkDuration("withTimeout", "ms", ms);
+  checkFunction("withTimeout", "block", block);
+  const coroutine = new Coroutine<T>(tokenOf("withTimeout", options));
+  const expire = (): void =>
+    coroutine.abort(new TimeoutError(`Timed out after ${ms} ms`));
+  if (ms === 0) expire();
+  const alarm = new Alarm(ms, expire);
+  coroutine.whenEnded(() => alarm.unlink());
+  coroutine.start(() => block(coroutine.toScope()));
+  return coroutine.result();
+}

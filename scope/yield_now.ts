@@ -1,0 +1,22 @@
+import { sleep } from "./_alarm.ts";
+import { tokenOf } from "./_context.ts";
+import type { WaitOptions } from "./context.ts";
+
+/**
+ * Lets timers and I/O run, which awaiting a resolved promise does not.
+ *
+ * @example Let a timer fire
+ * ```ts
+ * import { yieldNow } from "@coldflow/flow";
+ * import { assert } from "@std/assert";
+ *
+ * let fired = false;
+ * setTimeout(() => fired = true);
+ * await yieldNow();
+ *
+ * assert(fired);
+ * ```
+ */
+export function yieldNow(options?: WaitOptions): Promise<void> {
+  return sleep(0, tokenOf("yieldNow", options));
+}
