@@ -1,0 +1,38 @@
+import type { Waiter } from "../scope/_waiter.ts";
+import type { Awaitable, Callback, Context } from "../scope/context.ts";
+import type { Queue, Received } from "./_queue.ts";
+import type { SelectClause } from "./select.ts";
+
+/** Runs the handler of the clause that was chosen, or throws in its place. */
+export type Choice<R> = (context: Context) => Awaitable<R>;
+
+/** One way for a `select` to go on. */
+export class Clause<R> implements SelectClause<R> {
+  declare readonly "~result": R;
+  /** Takes effect if it can at once. */
+  readonly poll: () => Choice<R> | undefined;
+  /** Waits to take effect, and returns its place in the line. */
+  readonly park: (choose: (choice: Choice<R>) => void) => Waiter["place"];
+
+  constructor(poll: Clause<R>["poll"], park: Clause<R>["park"]) {
+    this.poll = poll;
+    this.park = park;
+  }
+}
+
+/** A clause that takes the next value of `queue`, or its end. */
+export function receiveClause<T, R>(
+  queue: Queue<T>,
+  handler: Callback<Received<T>, R>,
+): Clause<R> {
+  const choice = (result: Received<T>): Choice<R> => (context) =>
+    handler(result, context);
+  return new Clause(
+    () => {
+      const result = queue.tryReceive();
+      return result && choice(result);
+    },
+    (choose) =>
+      queue.receivers.add({ resolve: (result) => choose(choice(result)) }),
+  );
+}

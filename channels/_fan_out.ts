@@ -1,0 +1,104 @@
+import {
+  badArgument,
+  checkBoolean,
+  checkLimit,
+  checkOptions,
+} from "../scope/_check.ts";
+import { noop } from "../scope/_step.ts";
+import { type End, Inlet } from "./_inlet.ts";
+import { NONE, type Queue } from "./_queue.ts";
+import { queueOf } from "./_sending.ts";
+import type { BroadcastOptions } from "./broadcast.ts";
+import { Channel } from "./channel.ts";
+import type { ChannelOptions } from "./types.ts";
+
+/**
+ * Copies each value to the queue of every subscriber, or to none: a send waits
+ * until all have room, so a cancelled one is seen by nobody.
+ */
+export class FanOut<T> extends Inlet<T> {
+  /** The last value, kept only when conflating. */
+  latest: T | typeof NONE = NONE;
+  /** Tells a lazy producer that it has an audience. */
+  onSubscribe: () => void = noop;
+  readonly #options: ChannelOptions<T>;
+  readonly #subscribers = new Set<Queue<T>>();
+  readonly #full = new Set<Queue<T>>();
+  #announced = false;
+
+  constructor(options: ChannelOptions<T>) {
+    super();
+    this.#options = options;
+  }
+
+  subscribe(): Channel<T> {
+    const channel = new Channel(this.#options);
+    const queue = queueOf("subscribe", channel);
+    if (this.end) {
+      queue.close(this.end);
+      return channel;
+    }
+    if (this.latest !== NONE) queue.offer(this.latest);
+    this.#subscribers.add(queue);
+    queue.onTake = () => this.#admit(queue);
+    queue.onCancel = () => {
+      this.#subscribers.delete(queue);
+      this.#admit(queue);
+    };
+    this.onSubscribe();
+    return channel;
+  }
+
+  offer(value: T): boolean {
+    if (this.#full.size > 0) return false;
+    if (this.#options.overflow === "dropOldest") this.latest = value;
+    for (const queue of this.#subscribers) {
+      queue.offer(value);
+      if (queue.isFull) this.#full.add(queue);
+    }
+    return true;
+  }
+
+  undeliver(): void {}
+
+  /** Lets waiting senders in, now that `queue` no longer holds them up. */
+  #admit(queue: Queue<T>): void {
+    this.#full.delete(queue);
+    for (let next; this.#full.size === 0 && (next = this.senders.shift());) {
+      this.offer(next.value);
+      next.resolve();
+    }
+    if (this.end) this.closed(this.end);
+  }
+
+  protected closed(end: End): void {
+    if (!this.senders.isEmpty || this.#announced) return;
+    this.#announced = true;
+    for (const queue of this.#subscribers) queue.close(end);
+  }
+
+  protected discard(reason: unknown): void {
+    for (const queue of this.#subscribers) queue.cancel(reason);
+  }
+}
+
+/** Checks broadcast options, and returns those of each subscriber's channel. */
+export function subscriberOptions<T>(
+  name: string,
+  options: BroadcastOptions,
+): ChannelOptions<T> {
+  checkOptions(name, options);
+  const { capacity, conflated = false } = (options ?? {}) as {
+    capacity?: number;
+    conflated?: boolean;
+  };
+  checkBoolean(name, "conflated", conflated);
+  if (!conflated) {
+    checkLimit(name, "capacity", capacity);
+    return { capacity };
+  }
+  if (capacity !== undefined) {
+    badArgument(name, "capacity", "left out when conflated", capacity);
+  }
+  return { capacity: 1, overflow: "dropOldest" };
+}

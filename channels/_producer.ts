@@ -1,0 +1,64 @@
+import { checkOptionalFunction } from "../scope/_check.ts";
+import { tokenOf } from "../scope/_context.ts";
+import type { Coroutine } from "../scope/_coroutine.ts";
+import { waitFor } from "../scope/_waiter.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import type { Inlet } from "./_inlet.ts";
+import { inlets, Sending, sendTo } from "./_sending.ts";
+import type { ProducerScope } from "./produce.ts";
+
+/**
+ * Starts `work` as the producer of `inlet`, and ties the two together:
+ * cancelling either cancels the other, and the work's end closes the channel.
+ */
+export function startProducer<T>(
+  coroutine: Coroutine,
+  inlet: Inlet<T>,
+  work: () => unknown,
+): void {
+  const cancel = (reason: unknown): void => {
+    // What a producer had buffered before it failed is still delivered.
+    if (coroutine.failed) inlet.refuseSenders(reason);
+    else inlet.cancel(reason);
+  };
+  if (coroutine.cancelled) cancel(coroutine.reason);
+  else coroutine.listen({ cancel });
+  inlet.onCancel = (reason) => coroutine.abort(reason);
+  coroutine.whenEnded(() =>
+    inlet.close({ failed: coroutine.failed, cause: coroutine.error })
+  );
+  coroutine.start(work);
+}
+
+/** Makes the scope that a producer's block is given. */
+export function toProducerScope<T>(
+  coroutine: Coroutine,
+  inlet: Inlet<T>,
+): ProducerScope<T> {
+  const channel = new Sending(inlet);
+  const producer = Object.assign(coroutine.toScope(), {
+    isClosedForSend: false,
+    send: (value: T, options?: WaitOptions): Promise<void> => {
+      const token = tokenOf("send", options);
+      return sendTo(inlet, value, coroutine.cancelled ? coroutine : token);
+    },
+    trySend: channel.trySend.bind(channel),
+    close: channel.close.bind(channel),
+    onClose: channel.onClose.bind(channel),
+    awaitClose: (cleanup?: () => unknown): Promise<void> => {
+      checkOptionalFunction("awaitClose", "cleanup", cleanup);
+      const closed = waitFor(
+        coroutine,
+        "awaitClose",
+        (done) => void inlet.whenClosed(() => done()),
+      ).finally(cleanup);
+      // The cleanup is waited for even if the block forgets to.
+      coroutine.spawn(() => closed);
+      return closed;
+    },
+  });
+  inlets.set(producer, inlet as Inlet<unknown>);
+  return Object.defineProperty(producer, "isClosedForSend", {
+    get: () => channel.isClosedForSend,
+  });
+}

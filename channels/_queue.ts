@@ -1,0 +1,196 @@
+import {
+  badArgument,
+  checkChoice,
+  checkCount,
+  checkOptionalFunction,
+  checkOptions,
+} from "../scope/_check.ts";
+import { callSafely, report } from "../scope/_failure.ts";
+import { List } from "../scope/_list.ts";
+import type { Sink } from "../scope/_step.ts";
+import type { Token } from "../scope/_token.ts";
+import { Waiter } from "../scope/_waiter.ts";
+import { type End, Inlet } from "./_inlet.ts";
+import { Ring } from "./_ring.ts";
+import { ClosedReceiveChannelError } from "./errors.ts";
+import type { ChannelOptions, ChannelResult, Overflow } from "./types.ts";
+
+/** Stands for no value, as `undefined` is a value like any other. */
+export const NONE: unique symbol = /* @__PURE__ */ Symbol("none");
+
+/** What a receiver that waited is given. */
+export type Received<T> = Exclude<
+  ChannelResult<T>,
+  { state: "empty" | "full" }
+>;
+
+/** Someone who waits for a value: a `receive`, or a clause of a `select`. */
+export interface Receiver<T> {
+  resolve(result: Received<T>): void;
+}
+
+/** Checks a buffer's size and policy for the function `name`. */
+export function checkOverflow(
+  name: string,
+  argument: string,
+  capacity: number,
+  overflow: Overflow,
+): void {
+  checkCount(name, argument, capacity);
+  checkChoice(name, "overflow", overflow, [
+    "suspend",
+    "dropOldest",
+    "dropLatest",
+  ]);
+  if (capacity === 0 && overflow !== "suspend") {
+    badArgument(
+      name,
+      argument,
+      `at least 1 with overflow "${overflow}"`,
+      capacity,
+      RangeError,
+    );
+  }
+}
+
+export function checkChannelOptions<T>(
+  name: string,
+  options: ChannelOptions<T> | undefined,
+): void {
+  checkOptions(name, options);
+  const { capacity = 0, overflow = "suspend", onUndelivered } = options ?? {};
+  checkOverflow(name, "capacity", capacity, overflow);
+  checkOptionalFunction(name, "onUndelivered", onUndelivered);
+}
+
+/**
+ * The buffer between producers and consumers, under every channel and every
+ * concurrent operator. Receivers wait only while it is empty, and senders only
+ * while it is full.
+ */
+export class Queue<T> extends Inlet<T> {
+  readonly receivers: List<Receiver<T>> = new List();
+  /** Tells the queue's owner that there is room again. */
+  onTake: (() => void) | undefined;
+  /** Gets what `onUndelivered` throws. */
+  onError: (error: unknown) => void = report;
+  readonly #buffer = new Ring<T>();
+  readonly #capacity: number;
+  readonly #overflow: Overflow;
+  readonly #onUndelivered: ChannelOptions<T>["onUndelivered"];
+
+  constructor(options: ChannelOptions<T> = {}) {
+    super();
+    this.#capacity = options.capacity ?? 0;
+    this.#overflow = options.overflow ?? "suspend";
+    this.#onUndelivered = options.onUndelivered;
+  }
+
+  get hasValue(): boolean {
+    return this.#buffer.size > 0 || !this.senders.isEmpty;
+  }
+
+  get isFull(): boolean {
+    return this.#buffer.size >= this.#capacity && this.#overflow === "suspend";
+  }
+
+  /** What a receive from the drained channel throws. */
+  get receiveError(): unknown {
+    return this.end!.failed ? this.end!.cause : new ClosedReceiveChannelError();
+  }
+
+  offer(value: T): boolean {
+    if (!this.receivers.isEmpty) {
+      this.receivers.shift()!.resolve({ state: "ok", value });
+    } else if (this.#buffer.size < this.#capacity) {
+      this.#buffer.push(value);
+    } else if (this.#overflow === "dropOldest") {
+      this.#buffer.push(value);
+      this.undeliver(this.#buffer.shift());
+    } else if (this.#overflow === "dropLatest") {
+      this.undeliver(value);
+    } else return false;
+    return true;
+  }
+
+  undeliver(value: T): void {
+    if (this.#onUndelivered) {
+      callSafely(this.#onUndelivered, value, this.onError);
+    }
+  }
+
+  /** Takes the next value, and lets the first waiting sender in behind it. */
+  poll(): T | typeof NONE {
+    if (!this.senders.isEmpty) {
+      const sender = this.senders.shift()!;
+      this.#buffer.push(sender.value);
+      sender.resolve();
+    }
+    if (this.#buffer.size === 0) return NONE;
+    const value = this.#buffer.shift();
+    this.onTake?.();
+    return value;
+  }
+
+  /** `first`, and the values ready behind it, up to `max` in all. */
+  batch(first: T, max: number): T[] {
+    const values = [first];
+    while (values.length < max && this.hasValue) values.push(this.poll() as T);
+    return values;
+  }
+
+  /** The next value or the end, or nothing if a receiver would have to wait. */
+  tryReceive(): Received<T> | undefined {
+    const value = this.poll();
+    if (value !== NONE) return { state: "ok", value };
+    return this.end && { state: "closed", cause: this.end.cause };
+  }
+
+  receive(token: Token | undefined): Received<T> | Promise<Received<T>> {
+    if (token?.cancelled) return Promise.reject(token.reason);
+    const result = this.tryReceive();
+    if (result) return result;
+    const receiver = new Waiter<Received<T>>(token, "receive");
+    receiver.place = this.receivers.add(receiver);
+    return receiver.promise;
+  }
+
+  /** The value of a result, or the error for having none. */
+  unwrap(result: Received<T>): T {
+    if (result.state === "ok") return result.value;
+    throw this.receiveError;
+  }
+
+  /** Passes values to `sink` until the end, and throws the cause of a failure. */
+  async drain(sink: Sink<T>, token: Token): Promise<void> {
+    while (true) {
+      token.check();
+      let value = this.poll();
+      if (value === NONE) {
+        if (this.end?.failed) throw this.end.cause;
+        if (this.end) return;
+        const result = await this.receive(token);
+        if (result.state === "closed") continue;
+        value = result.value;
+        if (token.cancelled) {
+          this.undeliver(value);
+          continue;
+        }
+      }
+      const step = sink(value);
+      if (step) await step;
+    }
+  }
+
+  protected closed({ cause }: End): void {
+    for (let next; (next = this.receivers.shift());) {
+      next.resolve({ state: "closed", cause });
+    }
+  }
+
+  protected discard(): void {
+    const values = this.#buffer.toArray();
+    while (this.#buffer.size > 0) this.#buffer.shift();
+    for (const value of values) this.undeliver(value);
+  }
+}

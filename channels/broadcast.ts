@@ -1,0 +1,110 @@
+import { coroutineOf } from "../scope/_coroutine.ts";
+import { reasonOrDefault } from "../scope/_failure.ts";
+import { waitFor } from "../scope/_waiter.ts";
+import type { Scope } from "../scope/scope.ts";
+import { FanOut, subscriberOptions } from "./_fan_out.ts";
+import { startProducer, toProducerScope } from "./_producer.ts";
+import { NONE } from "./_queue.ts";
+import { inletOf, queueOf, Sending } from "./_sending.ts";
+import type { ProducerScope } from "./produce.ts";
+import type { ReceiveChannel } from "./types.ts";
+
+/**
+ * Either how far a subscriber may fall behind before senders wait, at least 1,
+ * or `conflated`: nobody waits, and a subscriber gets the latest value.
+ */
+export type BroadcastOptions = { readonly capacity: number } | {
+  readonly conflated: true;
+};
+
+/**
+ * A channel whose every subscriber receives every value sent after it
+ * subscribed, and then the close. A value sent to no subscriber is gone.
+ *
+ * @example Two subscribers
+ * ```ts
+ * import { Broadcast } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const news = new Broadcast<string>({ capacity: 8 });
+ * const a = news.subscribe();
+ * const b = news.subscribe();
+ * await news.send("hello");
+ *
+ * assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
+ * ```
+ */
+export class Broadcast<T> extends Sending<T> {
+  readonly #fanOut: FanOut<T>;
+
+  /** Makes a buffered or a conflated broadcast. */
+  constructor(options: BroadcastOptions) {
+    const fanOut = new FanOut<T>(
+      subscriberOptions("create Broadcast", options),
+    );
+    super(fanOut);
+    this.#fanOut = fanOut;
+  }
+
+  /** The latest value of a conflated broadcast, if it has had one. */
+  get value(): T | undefined {
+    const { latest } = this.#fanOut;
+    return latest === NONE ? undefined : latest;
+  }
+
+  /** Opens a subscription. Cancel it when done, or it holds up the senders. */
+  subscribe(): ReceiveChannel<T> {
+    return this.#fanOut.subscribe();
+  }
+
+  /** Closes the broadcast, and cancels every subscription. */
+  cancel(reason?: unknown): void {
+    this.#fanOut.cancel(reasonOrDefault(reason));
+  }
+}
+
+/**
+ * Broadcasts what `source` gives: a channel, which it consumes, or a block like
+ * that of `produce`. It starts just after the first `subscribe()`, so all who
+ * subscribe in that same turn get every value.
+ *
+ * @example Share a producer
+ * ```ts
+ * import { broadcast, scope } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await scope(async (s) => {
+ *   const news = broadcast<string>(s, ({ send }) => send("hello"), {
+ *     capacity: 8,
+ *   });
+ *   const a = news.subscribe();
+ *   const b = news.subscribe();
+ *
+ *   assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
+ * });
+ * ```
+ */
+export function broadcast<T>(
+  scope: Scope,
+  source: ReceiveChannel<T> | ((producer: ProducerScope<T>) => unknown),
+  options: BroadcastOptions,
+): Broadcast<T> {
+  const owner = coroutineOf("broadcast", scope);
+  if (typeof source !== "function") queueOf("broadcast", source);
+  subscriberOptions("broadcast", options);
+  const channel = new Broadcast<T>(options);
+  const fanOut = inletOf("broadcast", channel) as FanOut<T>;
+  const job = owner.child("broadcast");
+  if (typeof source !== "function") job.whenEnded(() => source.cancel());
+  startProducer(job, fanOut, async () => {
+    await waitFor(job, "a subscriber", (start) => {
+      fanOut.onSubscribe = start;
+      return void fanOut.whenClosed(() => start());
+    });
+    if (fanOut.end) return;
+    await (typeof source === "function"
+      ? source(toProducerScope(job, fanOut))
+      : queueOf("broadcast", source).drain(fanOut.sink(job), job));
+  });
+  return channel;
+}

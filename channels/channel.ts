@@ -1,0 +1,129 @@
+import { checkLimit } from "../scope/_check.ts";
+import { tokenOf } from "../scope/_context.ts";
+import { DISPOSE } from "../scope/_dispose.ts";
+import { reasonOrDefault } from "../scope/_failure.ts";
+import { after } from "../scope/_step.ts";
+import { Token } from "../scope/_token.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { checkChannelOptions, NONE, Queue, type Received } from "./_queue.ts";
+import { Sending } from "./_sending.ts";
+import type { ChannelOptions, ChannelResult, ReceiveChannel } from "./types.ts";
+
+/**
+ * A queue between any number of senders and receivers, first come first served.
+ * Each value that it accepts is received once, or passed to `onUndelivered`.
+ *
+ * @example Close, then drain
+ * ```ts
+ * import { Channel } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const channel = new Channel<string>({ capacity: 2 });
+ * await channel.send("a");
+ * await channel.send("b");
+ * channel.close();
+ *
+ * const seen = [];
+ * for await (const value of channel) seen.push(value);
+ * assertEquals(seen, ["a", "b"]);
+ * ```
+ */
+export class Channel<T> extends Sending<T> implements ReceiveChannel<T> {
+  readonly #queue: Queue<T>;
+
+  /** Makes a channel, by default one with no buffer. */
+  constructor(options?: ChannelOptions<T>) {
+    checkChannelOptions("create Channel", options);
+    const queue = new Queue(options);
+    super(queue);
+    this.#queue = queue;
+  }
+
+  /** True once the channel is closed and has nothing left to give. */
+  get isClosedForReceive(): boolean {
+    return this.isClosedForSend && !this.#queue.hasValue;
+  }
+
+  /** True when `receive` would wait, so not for a closed channel. */
+  get isEmpty(): boolean {
+    return !this.isClosedForSend && !this.#queue.hasValue;
+  }
+
+  /** Waits for the next value. Rejects once the channel is closed and drained. */
+  receive(options?: WaitOptions): Promise<T> {
+    const token = tokenOf("receive", options);
+    const value = token?.cancelled ? NONE : this.#queue.poll();
+    return value === NONE ? this.#wait(token) : Promise.resolve(value);
+  }
+
+  async #wait(token: Token | undefined): Promise<T> {
+    return this.#queue.unwrap(await this.#queue.receive(token));
+  }
+
+  /** Takes the next value without waiting. */
+  tryReceive(): Exclude<ChannelResult<T>, { state: "full" }> {
+    return this.#queue.tryReceive() ?? { state: "empty" };
+  }
+
+  /** Like `receive`, but gives the channel's end as a result. */
+  receiveCatching(
+    options?: WaitOptions,
+  ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>> {
+    return Promise.resolve(
+      this.#queue.receive(tokenOf("receiveCatching", options)),
+    );
+  }
+
+  /** Waits for one value, and takes up to `max` of those that are ready. */
+  receiveMany(max: number, options?: WaitOptions): Promise<T[]> {
+    checkLimit("receiveMany", "max", max);
+    const queue = this.#queue;
+    const first = queue.receive(tokenOf("receiveMany", options));
+    // Values that are ready are taken at once, ahead of any later receiver.
+    return new Promise((resolve) =>
+      resolve(after(first, (it) => queue.batch(queue.unwrap(it), max)))
+    );
+  }
+
+  /** Closes the channel, discards its values and fails its waiting senders. */
+  cancel(reason?: unknown): void {
+    this.#queue.cancel(reasonOrDefault(reason));
+  }
+
+  /** Receives until the channel ends. Leaving the loop leaves it open. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
+    const queue = this.#queue;
+    const reading = new Token();
+    const toIteration = (result: Received<T>): IteratorResult<T, undefined> => {
+      if (result.state === "ok") return { done: false, value: result.value };
+      if (queue.end!.failed) throw result.cause;
+      return finished();
+    };
+    return {
+      next(): Promise<IteratorResult<T, undefined>> {
+        const value = reading.cancelled ? NONE : queue.poll();
+        if (value !== NONE) return Promise.resolve({ done: false, value });
+        return Promise.resolve(queue.receive(reading)).then(
+          toIteration,
+          finished,
+        );
+      },
+      return(): Promise<IteratorResult<T, undefined>> {
+        reading.cancel();
+        return Promise.resolve(finished());
+      },
+      [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
+        return this;
+      },
+    };
+  }
+
+  /** Cancels the channel. */
+  [DISPOSE](): void {
+    this.cancel();
+  }
+}
+
+function finished(): IteratorReturnResult<undefined> {
+  return { done: true, value: undefined };
+}

@@ -1,0 +1,85 @@
+import { Alarm } from "../scope/_alarm.ts";
+import { checkDuration, checkFunction } from "../scope/_check.ts";
+import { JobHandle } from "../scope/_coroutine.ts";
+import type { Awaitable, Callback, Context } from "../scope/context.ts";
+import type { Job } from "../scope/job.ts";
+import { type Choice, Clause, receiveClause } from "./_clause.ts";
+import { inletOf, queueOf } from "./_sending.ts";
+import type { SelectClause } from "./select.ts";
+import type { ChannelResult, ReceiveChannel, SendChannel } from "./types.ts";
+
+/** A `select` clause that receives. It throws if the channel has ended. */
+export function onReceive<T, R>(
+  channel: ReceiveChannel<T>,
+  handler: Callback<T, R>,
+): SelectClause<R> {
+  const queue = queueOf("onReceive", channel);
+  checkFunction("onReceive", "handler", handler);
+  return receiveClause(
+    queue,
+    (result, context) => handler(queue.unwrap(result), context),
+  );
+}
+
+/** A `select` clause that receives a value or the channel's end, as a result. */
+export function onReceiveCatching<T, R>(
+  channel: ReceiveChannel<T>,
+  handler: Callback<Exclude<ChannelResult<T>, { state: "empty" | "full" }>, R>,
+): SelectClause<R> {
+  const queue = queueOf("onReceiveCatching", channel);
+  checkFunction("onReceiveCatching", "handler", handler);
+  return receiveClause(queue, handler);
+}
+
+/**
+ * A `select` clause that sends. If another clause wins, the value stays the
+ * caller's. If this one wins because the channel has ended, it throws as `send`
+ * does, and the value goes to `onUndelivered`.
+ */
+export function onSend<T, R>(
+  channel: SendChannel<T>,
+  value: T,
+  handler: (context: Context) => Awaitable<R>,
+): SelectClause<R> {
+  const inlet = inletOf("onSend", channel);
+  checkFunction("onSend", "handler", handler);
+  const refusal = (error: unknown): Choice<R> => () => {
+    inlet.undeliver(value);
+    throw error;
+  };
+  return new Clause(() => {
+    if (inlet.end) return refusal(inlet.sendError);
+    return inlet.offer(value) ? handler : undefined;
+  }, (choose) =>
+    inlet.senders.add({
+      value,
+      resolve: () => choose(handler),
+      reject: (error) => choose(refusal(error)),
+    }));
+}
+
+/** A `select` clause that wins after `ms`. With 0 it is ready at once. */
+export function onTimeout<R>(
+  ms: number,
+  handler: (context: Context) => Awaitable<R>,
+): SelectClause<R> {
+  checkDuration("onTimeout", "ms", ms);
+  checkFunction("onTimeout", "handler", handler);
+  return new Clause(
+    () => ms === 0 ? handler : undefined,
+    (choose) => new Alarm(ms, () => choose(handler)),
+  );
+}
+
+/** A `select` clause that wins when `job` has ended, in any way. */
+export function onJoin<R>(
+  job: Job,
+  handler: (context: Context) => Awaitable<R>,
+): SelectClause<R> {
+  const coroutine = JobHandle.unwrap("onJoin", job);
+  checkFunction("onJoin", "handler", handler);
+  return new Clause(
+    () => coroutine.ended ? handler : undefined,
+    (choose) => coroutine.whenEnded(() => choose(handler)),
+  );
+}

@@ -1,0 +1,46 @@
+import { checkFunction } from "../scope/_check.ts";
+import { tokenOf } from "../scope/_context.ts";
+import { toStep } from "../scope/_step.ts";
+import { perform } from "../scope/_task.ts";
+import type { Callback, WaitOptions } from "../scope/context.ts";
+import { queueOf } from "./_sending.ts";
+import { consume } from "./consume.ts";
+import type { ReceiveChannel } from "./types.ts";
+
+/**
+ * Calls `action` with each value in turn, and cancels the channel on every way
+ * out. To share a channel between several consumers, use `for await`.
+ *
+ * @example Sum a channel
+ * ```ts
+ * import { Channel, consumeEach } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const channel = new Channel<number>({ capacity: 2 });
+ * channel.trySend(1);
+ * channel.trySend(2);
+ * channel.close();
+ *
+ * let sum = 0;
+ * await consumeEach(channel, (n) => sum += n);
+ * assertEquals(sum, 3);
+ * ```
+ */
+export function consumeEach<T>(
+  channel: ReceiveChannel<T>,
+  action: Callback<T>,
+  options?: WaitOptions,
+): Promise<void> {
+  const queue = queueOf("consumeEach", channel);
+  checkFunction("consumeEach", "action", action);
+  const parent = tokenOf("consumeEach", options);
+  return consume(
+    channel,
+    () =>
+      perform(
+        parent,
+        (task) =>
+          queue.drain((value) => toStep(action(value, task.context)), task),
+      ),
+  );
+}

@@ -1,0 +1,93 @@
+import { badArgument, checkBoolean } from "../scope/_check.ts";
+import { tokenOf } from "../scope/_context.ts";
+import { Task } from "../scope/_task.ts";
+import { waitFor } from "../scope/_waiter.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { type Choice, Clause } from "./_clause.ts";
+
+/** One branch of a {@linkcode select}, whose handler gives an `R`. */
+export interface SelectClause<out R> {
+  /** Carries the handler's type. It does not exist at run time. */
+  readonly "~result": R;
+}
+
+/** Options for {@linkcode select}. */
+export interface SelectOptions extends WaitOptions {
+  /** Picks among ready clauses at random, so that none can starve another. */
+  readonly unbiased?: boolean | undefined;
+}
+
+/** The union of what the handlers of some clauses give. */
+export type SelectResult<C> = C extends SelectClause<infer R> ? R : never;
+
+/**
+ * Waits until one clause can take effect, and resolves to its handler's result.
+ * Exactly one does: the others take and send nothing. Of several that are
+ * ready, the first wins. Falsy entries are skipped.
+ *
+ * @example Receive with a deadline
+ * ```ts
+ * import { Channel, onReceive, onTimeout, select } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const inbox = new Channel<string>();
+ * const result = await select([
+ *   onReceive(inbox, (text) => text.length),
+ *   onTimeout(1, () => "silence"),
+ * ]);
+ *
+ * assertEquals(result, "silence");
+ * ```
+ */
+export function select<
+  C extends SelectClause<unknown> | false | 0 | "" | null | undefined,
+>(
+  clauses: readonly C[],
+  options?: SelectOptions,
+): Promise<SelectResult<Exclude<C, false | 0 | "" | null | undefined>>>;
+export function select(
+  clauses: readonly unknown[],
+  options?: SelectOptions,
+): Promise<unknown> {
+  if (!Array.isArray(clauses)) {
+    badArgument("select", "clauses", "an array", clauses);
+  }
+  const live = clauses.filter(Boolean).map((clause): Clause<unknown> =>
+    clause instanceof Clause ? clause : badArgument(
+      "select",
+      "each clause",
+      "made by onReceive, onSend or their like",
+      clause,
+    )
+  );
+  if (live.length === 0) {
+    badArgument("select", "the number of clauses", "at least 1", 0, RangeError);
+  }
+  const parent = tokenOf("select", options);
+  checkBoolean("select", "unbiased", options?.unbiased ?? false);
+  return choose(options?.unbiased ? shuffle(live) : live, new Task(parent));
+}
+
+async function choose<R>(clauses: Clause<R>[], task: Task): Promise<R> {
+  try {
+    task.check();
+    let choice: Choice<R> | undefined;
+    for (const clause of clauses) choice ??= clause.poll();
+    choice ??= await waitFor<Choice<R>>(task, "select", (resolve) => {
+      const places = clauses.map((clause) => clause.park(resolve));
+      return { unlink: () => places.forEach((place) => place?.unlink()) };
+    });
+    // A value may have changed hands, so its handler runs even after an abort.
+    return await choice(task.context);
+  } finally {
+    task.detach();
+  }
+}
+
+function shuffle<T>(items: T[]): T[] {
+  for (let i = items.length - 1; i > 0; i--) {
+    const j = Math.floor(Math.random() * (i + 1));
+    [items[i], items[j]] = [items[j], items[i]];
+  }
+  return items;
+}

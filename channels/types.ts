@@ -1,0 +1,67 @@
+import type { WaitOptions } from "../scope/context.ts";
+
+/** What a full buffer does with one more value. */
+export type Overflow = "suspend" | "dropOldest" | "dropLatest";
+
+/** How a channel buffers. */
+export interface ChannelOptions<T> {
+  /**
+   * How many values wait without holding up their senders: 0 by default, which
+   * makes sender and receiver meet. It may be `Infinity`.
+   */
+  readonly capacity?: number | undefined;
+  /** `"suspend"` by default. A dropping policy needs a capacity. */
+  readonly overflow?: Overflow | undefined;
+  /**
+   * Gets each value that was sent but will never be received, exactly once:
+   * dropped, discarded by `cancel`, or left over from a failed `send`.
+   */
+  readonly onUndelivered?: ((value: T) => unknown) | undefined;
+}
+
+/** The outcome of a channel operation that does not throw, told by `state`. */
+export type ChannelResult<T> =
+  | { readonly state: "ok"; readonly value: T }
+  | { readonly state: "empty" }
+  | { readonly state: "full" }
+  | { readonly state: "closed"; readonly cause: unknown };
+
+/** The sending end of a channel. */
+export interface SendChannel<in T> {
+  /** True once the channel is closed or cancelled. */
+  readonly isClosedForSend: boolean;
+  /**
+   * Waits until a receiver or the buffer takes `value`. If it rejects, the
+   * value was not sent and goes to `onUndelivered`.
+   */
+  send(value: T, options?: WaitOptions): Promise<void>;
+  /** Sends without waiting. A refused value stays the caller's. */
+  trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }>;
+  /**
+   * Refuses later sends. Receivers still get buffered values and those of
+   * waiting senders, then `cause` if there is one. False if already closed.
+   */
+  close(cause?: unknown): boolean;
+  /** Calls `handler` on close or cancel, or at once if that has happened. */
+  onClose(handler: (cause: unknown) => unknown): void;
+}
+
+/** The receiving end of a channel. Leaving a `for await` loop leaves it open. */
+export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
+  /** True once the channel is closed and has nothing left to give. */
+  readonly isClosedForReceive: boolean;
+  /** True when `receive` would wait, so not for a closed channel. */
+  readonly isEmpty: boolean;
+  /** Waits for the next value. Rejects once the channel is closed and drained. */
+  receive(options?: WaitOptions): Promise<T>;
+  /** Takes the next value without waiting. */
+  tryReceive(): Exclude<ChannelResult<T>, { state: "full" }>;
+  /** Like `receive`, but gives the channel's end as a result. */
+  receiveCatching(
+    options?: WaitOptions,
+  ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>>;
+  /** Waits for one value, and takes up to `max` of those that are ready. */
+  receiveMany(max: number, options?: WaitOptions): Promise<T[]>;
+  /** Closes the channel, discards its values and fails its waiting senders. */
+  cancel(reason?: unknown): void;
+}
