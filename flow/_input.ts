@@ -1,0 +1,49 @@
+import { queueOf } from "../channels/_sending.ts";
+import { Channel } from "../channels/channel.ts";
+import { badArgument } from "../scope/_check.ts";
+import { TokenContext } from "../scope/_context.ts";
+import { runArray } from "./_array.ts";
+import { Flow, type Run, run } from "./_core.ts";
+import { runAsyncIterable, runIterable } from "./_iterators.ts";
+import { runWebStream } from "./_streams.ts";
+import type { FlowInput } from "./types.ts";
+
+function has(input: unknown, method: PropertyKey): boolean {
+  return typeof (input as Record<PropertyKey, unknown> | undefined)
+    ?.[method] === "function";
+}
+
+/**
+ * Finds how to read `input`, or throws for the function `name`. `maker` is the
+ * context of the callback that returned it, if one did.
+ */
+export function readerOf<T>(
+  name: string,
+  argument: string,
+  input: FlowInput<T>,
+  maker?: TokenContext,
+): Run<T> {
+  if (input instanceof Flow) return (sink, task) => run(input, sink, task);
+  if (Array.isArray(input)) return (sink, task) => runArray(input, sink, task);
+  if (input instanceof Channel) {
+    return (sink, task) => queueOf<T>(name, input).drain(sink, task);
+  }
+  if (has(input, "getReader")) {
+    return (sink, task) => runWebStream(input as ReadableStream<T>, sink, task);
+  }
+  if (has(input, Symbol.asyncIterator)) {
+    const heeds = (): boolean =>
+      maker !== undefined && TokenContext.isHeeded(maker);
+    return (sink, task) =>
+      runAsyncIterable(input as AsyncIterable<T>, sink, task, heeds);
+  }
+  if (has(input, Symbol.iterator)) {
+    return (sink, task) => runIterable(input as Iterable<T>, sink, task);
+  }
+  badArgument(
+    name,
+    argument,
+    "a flow, an iterable, a stream or an Observable",
+    input,
+  );
+}

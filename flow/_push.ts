@@ -1,0 +1,79 @@
+import { COMPLETED, type End } from "../channels/_inlet.ts";
+import { Queue } from "../channels/_queue.ts";
+import type { ChannelOptions } from "../channels/types.ts";
+import { callSafely } from "../scope/_failure.ts";
+import type { Sink } from "../scope/_step.ts";
+import { Task } from "../scope/_task.ts";
+import type { Token } from "../scope/_token.ts";
+import { END, Reader } from "./_reader.ts";
+
+/** What a source that cannot be held back is given. */
+export interface Pusher<T> {
+  next(value: T): void;
+  error(error: unknown): void;
+  complete(): void;
+}
+
+/**
+ * Collects a source that cannot be held back. An idle collector is called at
+ * once, inside the source's own call, and a busy one finds a backlog. A backlog
+ * that is full with no dropping policy ends in an error for the function `name`.
+ *
+ * `subscribe` starts the source, and returns how to stop it.
+ */
+export function runPushed<T>(
+  name: string,
+  subscribe: (pusher: Pusher<T>) => () => void,
+  options: ChannelOptions<T>,
+  sink: Sink<T>,
+  token: Token,
+): Promise<void> {
+  const backlog = new Queue(options);
+  const task = new Task(token);
+  let unsubscribe: (() => void) | undefined;
+  const stop = (): void => {
+    const action = unsubscribe;
+    unsubscribe = undefined;
+    if (action) callSafely(action, undefined, (error) => task.keep(error));
+  };
+  const close = (end: End): void => {
+    if (!backlog.close(end)) return;
+    if (end.failed) task.keep(end.cause);
+    stop();
+    reader.pump();
+  };
+  const reader = new Reader<T>(
+    {
+      poll: () => backlog.hasValue || !backlog.end ? backlog.poll() : END,
+      leave() {
+        backlog.cancel(undefined);
+        stop();
+      },
+    },
+    sink,
+    task,
+  );
+  const fail = (cause: unknown): void => close({ failed: true, cause });
+  try {
+    unsubscribe = subscribe({
+      next(value) {
+        if (backlog.end) return;
+        if (backlog.offer(value)) return reader.pump();
+        fail(
+          new Error(
+            `Cannot keep up with ${name}: its buffer of ${options.capacity} is full; raise capacity, or set overflow to "dropOldest" or "dropLatest"`,
+          ),
+        );
+      },
+      error: fail,
+      complete: () => close(COMPLETED),
+    });
+  } catch (error) {
+    fail(error);
+  }
+  if (backlog.end) stop();
+  if (task.cancelled) reader.cancel();
+  return reader.done.catch((error) => task.record(error)).then(() =>
+    task.finish()
+  );
+}

@@ -1,0 +1,76 @@
+import { COMPLETED } from "../channels/_inlet.ts";
+import { Queue } from "../channels/_queue.ts";
+import type { ChannelOptions } from "../channels/types.ts";
+import { Cancellation, report } from "../scope/_failure.ts";
+import { Group } from "../scope/_group.ts";
+import { always, type Sink, type Step } from "../scope/_step.ts";
+import type { Token } from "../scope/_token.ts";
+import { Flow, run } from "./_core.ts";
+
+/** The size of a buffer that nobody has chosen. */
+export const DEFAULT_CAPACITY = 64;
+
+/** Sends values to `queue`, and may spawn more parts in `group` that do. */
+export type Producer<T> = (queue: Queue<T>, group: Group) => Step;
+
+/**
+ * Runs a producer beside a collector, with `queue` between them. A producer's
+ * failure cancels the other producers at once, but reaches the collector only
+ * after all that was buffered.
+ */
+export async function relay<T>(
+  queue: Queue<T>,
+  producer: Producer<T>,
+  sink: Sink<T>,
+  token: Token,
+): Promise<void> {
+  // The queue hears of an abort first, so undelivered values keep their order.
+  const link = token.listen(queue);
+  const group = new Group(token);
+  queue.onError = (error) => group.fail(error);
+  // The collector is already waiting when the producer starts.
+  const draining = queue.drain(sink, token);
+  group.spawn(() => producer(queue, group));
+  group.whenIdle(() => queue.close(COMPLETED));
+  const reason = new Cancellation();
+  try {
+    await draining;
+  } catch (error) {
+    queue.cancel(reason);
+    group.record(error);
+  }
+  token.forget(link);
+  // A producer that closed the queue itself may still be running.
+  queue.cancel(reason);
+  group.cancel(reason);
+  await always(() => group.join(), () => queue.onError = report);
+}
+
+/** A flow behind a buffer, which a `buffer` just after it replaces or widens. */
+export class BufferedFlow<T> extends Flow<T> {
+  readonly producer: Producer<T>;
+  /** A capacity left out is the default, and gives way to any other. */
+  readonly options: ChannelOptions<T>;
+
+  constructor(producer: Producer<T>, options: ChannelOptions<T> = {}) {
+    super((sink, task) =>
+      relay(new Queue(withDefaultCapacity(options)), producer, sink, task)
+    );
+    this.producer = producer;
+    this.options = options;
+  }
+
+  /** `source` itself if it has a buffer, or else behind a default one. */
+  static of<T>(source: Flow<T>): BufferedFlow<T> {
+    if (source instanceof BufferedFlow) return source;
+    return new BufferedFlow((queue, group) =>
+      run(source, queue.sink(group), group)
+    );
+  }
+}
+
+export function withDefaultCapacity<T>(
+  options: ChannelOptions<T>,
+): ChannelOptions<T> {
+  return { ...options, capacity: options.capacity ?? DEFAULT_CAPACITY };
+}

@@ -1,0 +1,36 @@
+import type { ProducerScope } from "../channels/produce.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import type { Flow } from "./_core.ts";
+import { channelFlow } from "./channel_flow.ts";
+
+/**
+ * A `channelFlow` for callback APIs. The block registers a callback, and must
+ * end with `await awaitClose(cleanup)`, which takes the callback back.
+ *
+ * @example Wrap a timer
+ * ```ts
+ * import { callbackFlow, take, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const ticks = callbackFlow<string>(async ({ trySend, awaitClose }) => {
+ *   const id = setInterval(() => trySend("tick"), 1);
+ *   await awaitClose(() => clearInterval(id));
+ * });
+ *
+ * assertEquals(await ticks.pipe(take(2), toArray()), ["tick", "tick"]);
+ * ```
+ */
+export function callbackFlow<T>(
+  block: (producer: ProducerScope<T>) => unknown,
+): Flow<T> {
+  checkFunction("callbackFlow", "block", block);
+  return channelFlow<T>((producer) =>
+    after(block(producer), () => {
+      if (producer.isClosedForSend || !producer.isActive) return;
+      throw new Error(
+        "Cannot finish callbackFlow: its block returned while the channel is open; end it with `await awaitClose(cleanup)`",
+      );
+    })
+  );
+}

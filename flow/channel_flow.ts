@@ -1,0 +1,39 @@
+import { startProducer, toProducerScope } from "../channels/_producer.ts";
+import type { ProducerScope } from "../channels/produce.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { Coroutine } from "../scope/_coroutine.ts";
+import type { Flow } from "./_core.ts";
+import { BufferedFlow } from "./_relay.ts";
+
+/**
+ * Makes a flow from a block that sends, from any number of jobs at once. It
+ * completes when the block and its jobs have ended, or the channel is closed.
+ * It has a buffer of 64, which a `buffer` just after it replaces.
+ *
+ * @example Two senders
+ * ```ts
+ * import { channelFlow, delay, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const both = channelFlow<string>(({ launch, send }) => {
+ *   launch((ctx) => delay(1, ctx).then(() => send("slow")));
+ *   launch(() => send("quick"));
+ * });
+ *
+ * assertEquals(await both.pipe(toArray()), ["quick", "slow"]);
+ * ```
+ */
+export function channelFlow<T>(
+  block: (producer: ProducerScope<T>) => unknown,
+): Flow<T> {
+  checkFunction("channelFlow", "block", block);
+  return new BufferedFlow<T>((queue, group) => {
+    const coroutine = new Coroutine<void>(group);
+    startProducer(
+      coroutine,
+      queue,
+      () => block(toProducerScope(coroutine, queue)),
+    );
+    return coroutine.result();
+  });
+}

@@ -1,0 +1,27 @@
+import { checkFunction } from "../scope/_check.ts";
+import { createFlow, type Flow } from "./_core.ts";
+import { emitting } from "./_gate.ts";
+import type { Emitter } from "./types.ts";
+
+export { Flow } from "./_core.ts";
+
+/**
+ * Makes a flow from a block that emits. The block runs once per collection, and
+ * its `finally` clauses run before the collection settles.
+ *
+ * @example An endless sequence
+ * ```ts
+ * import { flow, take, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const powers = flow<number>(async ({ emit }) => {
+ *   for (let n = 1;; n *= 2) await emit(n);
+ * });
+ *
+ * assertEquals(await powers.pipe(take(4), toArray()), [1, 2, 4, 8]);
+ * ```
+ */
+export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
+  checkFunction("create flow", "block", block);
+  return createFlow((sink, task) => emitting(sink, task, block));
+}

@@ -1,0 +1,17 @@
+import { runArray } from "./_array.ts";
+import { createFlow, type Flow } from "./_core.ts";
+
+/**
+ * A flow of the given values.
+ *
+ * @example Three values
+ * ```ts
+ * import { flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await flowOf(1, 2, 3).pipe(toArray()), [1, 2, 3]);
+ * ```
+ */
+export function flowOf<T>(...values: T[]): Flow<T> {
+  return createFlow((sink, task) => runArray(values, sink, task));
+}

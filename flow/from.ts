@@ -1,0 +1,86 @@
+import { TokenContext } from "../scope/_context.ts";
+import { withGroup } from "../scope/_group.ts";
+import {
+  after,
+  handled,
+  isThenable,
+  type Sink,
+  type Step,
+} from "../scope/_step.ts";
+import { guard } from "../scope/_task.ts";
+import type { Token } from "../scope/_token.ts";
+import { abortable } from "../scope/abortable.ts";
+import type { Context } from "../scope/context.ts";
+import { runArray } from "./_array.ts";
+import { createFlow, Flow } from "./_core.ts";
+import { readerOf } from "./_input.ts";
+import type { FlowInput } from "./types.ts";
+
+/**
+ * Makes a flow from an iterable, an async iterable, a web or Node stream, an
+ * Observable or a promise, which gives one value. When collection stops early,
+ * the source is closed. A source that can be read only once, such as a stream
+ * or a generator, fails a second collection.
+ *
+ * A function is called anew for each collection, and may return any of those.
+ *
+ * @example A cold flow from a generator
+ * ```ts
+ * import { delay, first, from, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const letters = from(async function* ({ signal }) {
+ *   yield "a";
+ *   await delay(1, { signal });
+ *   yield "b";
+ * });
+ *
+ * assertEquals(await letters.pipe(toArray()), ["a", "b"]);
+ * assertEquals(await letters.pipe(first()), "a");
+ * ```
+ */
+export function from<T>(
+  input:
+    | FlowInput<T>
+    | PromiseLike<T>
+    | ((context: Context) => FlowInput<T> | PromiseLike<T>),
+): Flow<T> {
+  if (input instanceof Flow) return input;
+  if (typeof input === "function") return fromFunction(input);
+  if (!isThenable<unknown>(input)) {
+    return createFlow(readerOf("create flow", "input", input));
+  }
+  // Its rejection belongs to the collections, however late they start.
+  if (input instanceof Promise) handled(input);
+  const promise = input as PromiseLike<T>;
+  return createFlow((sink, task) =>
+    runPromise(abortable(Promise.resolve(promise), task.context), sink, task)
+  );
+}
+
+function fromFunction<T>(
+  make: (context: Context) => FlowInput<T> | PromiseLike<T>,
+): Flow<T> {
+  // A task of its own aborts the function's signal on an early stop too.
+  return createFlow((downstream, parent) =>
+    withGroup(parent, (group) => {
+      const context = new TokenContext(group);
+      const sink = guard(group, downstream);
+      const input = make(context);
+      return isThenable<unknown>(input)
+        ? runPromise(input as PromiseLike<T>, sink, group)
+        : readerOf("create flow", "the function's result", input, context)(
+          sink,
+          group,
+        );
+    })
+  );
+}
+
+function runPromise<T>(
+  promise: PromiseLike<T>,
+  sink: Sink<T>,
+  token: Token,
+): Step {
+  return after(promise, (value) => runArray([value], sink, token));
+}

@@ -1,0 +1,26 @@
+import { sleep } from "../scope/_alarm.ts";
+import { checkPeriod } from "../scope/_check.ts";
+import { createFlow, type Flow } from "./_core.ts";
+
+/**
+ * Emits 0, 1, 2, … without end, waiting `ms` before each. The wait starts when
+ * the collector is done; for a steady beat, see `ticker`.
+ *
+ * @example Three ticks
+ * ```ts
+ * import { interval, take, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await interval(1).pipe(take(3), toArray()), [0, 1, 2]);
+ * ```
+ */
+export function interval(ms: number): Flow<number> {
+  checkPeriod("interval", "ms", ms);
+  return createFlow(async (sink, task) => {
+    for (let n = 0;; n++) {
+      await sleep(ms, task);
+      task.check();
+      await sink(n);
+    }
+  });
+}

@@ -1,0 +1,28 @@
+import { checkFlows, type Flow, run } from "./_core.ts";
+import { BufferedFlow } from "./_relay.ts";
+import type { ValueOf } from "./types.ts";
+
+/**
+ * Collects all flows at once, and emits their values as they come. It has a
+ * buffer of 64, which a `buffer` just after it replaces.
+ *
+ * @example The quicker comes first
+ * ```ts
+ * import { flowOf, merge, timer, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await merge(timer(1), flowOf("now")).pipe(toArray());
+ *
+ * assertEquals(values, ["now", 0]);
+ * ```
+ */
+export function merge<F extends readonly Flow<unknown>[]>(
+  ...flows: F
+): Flow<ValueOf<F[number]>>;
+export function merge<T>(...flows: Flow<T>[]): Flow<T> {
+  checkFlows("merge", flows);
+  return new BufferedFlow<T>((queue, group) => {
+    const sink = queue.sink(group);
+    for (const source of flows) group.spawn(() => run(source, sink, group));
+  });
+}

@@ -1,0 +1,46 @@
+import { withGroup } from "../scope/_group.ts";
+import type { Sink } from "../scope/_step.ts";
+import { guard, Task } from "../scope/_task.ts";
+import { checkFlows, createFlow, type Flow, run } from "./_core.ts";
+import type { ValueOf } from "./types.ts";
+
+/**
+ * Follows the flow that is first to emit, complete or fail, and cancels the
+ * others. It settles after their cleanup.
+ *
+ * @example The quicker wins
+ * ```ts
+ * import { flowOf, race, timer, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await race(timer(60_000), flowOf("a", "b")).pipe(toArray());
+ *
+ * assertEquals(values, ["a", "b"]);
+ * ```
+ */
+export function race<F extends readonly Flow<unknown>[]>(
+  ...flows: F
+): Flow<ValueOf<F[number]>>;
+export function race<T>(...flows: Flow<T>[]): Flow<T> {
+  checkFlows("race", flows);
+  return createFlow((downstream, task) =>
+    withGroup(task, (group) => {
+      const sink = guard(group, downstream);
+      const lanes = flows.map(() => new Task(group));
+      let decided = false;
+      lanes.forEach((lane, index) => {
+        const win = (): void => {
+          if (decided) return;
+          decided = true;
+          for (const other of lanes) if (other !== lane) other.cancel();
+        };
+        const pass: Sink<T> = (value) => {
+          lane.check();
+          win();
+          return sink(value);
+        };
+        group.spawn(() => run(flows[index], pass, lane), win, lane);
+      });
+    })
+  );
+}

@@ -1,0 +1,38 @@
+import { checkNumber } from "../scope/_check.ts";
+import { loop } from "../scope/_step.ts";
+import { createFlow, type Flow } from "./_core.ts";
+
+/**
+ * Counts from `start` up to, but not including, `end`, which may be infinite.
+ * A negative `step` counts down.
+ *
+ * @example Count down
+ * ```ts
+ * import { range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await range(6, 0, -2).pipe(toArray()), [6, 4, 2]);
+ * ```
+ */
+export function range(start: number, end: number, step = 1): Flow<number> {
+  checkNumber("range", "start", start, "a finite number", Number.isFinite);
+  checkNumber("range", "end", end, "a number", (n) => !Number.isNaN(n));
+  checkNumber(
+    "range",
+    "step",
+    step,
+    "a finite number other than 0",
+    (n) => Number.isFinite(n) && n !== 0,
+  );
+  return createFlow((sink, task) => {
+    let index = 0;
+    let value = start;
+    return loop(() => step > 0 ? value < end : value > end, () => {
+      task.check();
+      const current = value;
+      // Multiplying keeps a fractional step from gathering rounding errors.
+      value = start + ++index * step;
+      return sink(current);
+    });
+  });
+}

@@ -1,0 +1,26 @@
+import { queueOf } from "../channels/_sending.ts";
+import type { ReceiveChannel } from "../channels/types.ts";
+import { createFlow, type Flow } from "./_core.ts";
+
+/**
+ * A flow that borrows `channel`, and leaves it open. Each value goes to just
+ * one of its collectors.
+ *
+ * @example Take turns
+ * ```ts
+ * import { Channel, first, receiveAsFlow } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const channel = new Channel<number>({ capacity: 2 });
+ * channel.trySend(1);
+ * channel.trySend(2);
+ * const jobs = receiveAsFlow(channel);
+ *
+ * assertEquals(await jobs.pipe(first()), 1);
+ * assertEquals(await jobs.pipe(first()), 2);
+ * ```
+ */
+export function receiveAsFlow<T>(channel: ReceiveChannel<T>): Flow<T> {
+  const queue = queueOf("receiveAsFlow", channel);
+  return createFlow((sink, task) => queue.drain(sink, task));
+}

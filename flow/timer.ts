@@ -1,0 +1,22 @@
+import { sleep } from "../scope/_alarm.ts";
+import { checkDuration } from "../scope/_check.ts";
+import { runArray } from "./_array.ts";
+import { createFlow, type Flow } from "./_core.ts";
+
+/**
+ * Emits 0 after `ms`, and completes.
+ *
+ * @example One tick
+ * ```ts
+ * import { timer, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await timer(1).pipe(toArray()), [0]);
+ * ```
+ */
+export function timer(ms: number): Flow<number> {
+  checkDuration("timer", "ms", ms);
+  return createFlow((sink, task) =>
+    sleep(ms, task).then(() => runArray([0], sink, task))
+  );
+}
