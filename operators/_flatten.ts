@@ -1,0 +1,39 @@
+import { Flow, run } from "../flow/_core.ts";
+import { readerOf } from "../flow/_input.ts";
+import type { FlowInput } from "../flow/types.ts";
+import { badArgument } from "../scope/_check.ts";
+import { TokenContext } from "../scope/_context.ts";
+import { after, type Sink, type Step } from "../scope/_step.ts";
+import type { Task } from "../scope/_task.ts";
+import type { FlatMapper } from "./flat_map_concat.ts";
+
+/** A sink that collects what a user's `transform` makes of each value. */
+export function flattening<T, R>(
+  name: string,
+  transform: FlatMapper<T, R>,
+  downstream: Sink<R>,
+  task: Task,
+): Sink<T> {
+  // A context of its own tells whether this very callback heeds the signal.
+  const context = new TokenContext(task);
+  const runInner = (inner: FlowInput<R>): Step => {
+    if (inner instanceof Flow) return run(inner, downstream, task);
+    if (typeof inner === "string") {
+      badArgument(
+        name,
+        "each inner flow",
+        "other than a string (wrap it in an array)",
+        inner,
+      );
+    }
+    return readerOf(name, "each inner flow", inner, context)(downstream, task);
+  };
+  return (value) => {
+    task.check();
+    return after(transform(value, context), runInner);
+  };
+}
+
+export function identity<T>(value: T): T {
+  return value;
+}

@@ -1,0 +1,54 @@
+import { run } from "../flow/_core.ts";
+import { BufferedFlow } from "../flow/_relay.ts";
+import type { Operator } from "../flow/types.ts";
+import { Cancellation } from "../scope/_failure.ts";
+import type { Group } from "../scope/_group.ts";
+import type { Sink, Step } from "../scope/_step.ts";
+import { Task } from "../scope/_task.ts";
+import { Waiter } from "../scope/_waiter.ts";
+
+/**
+ * A sink that runs `work` for each value in a task of its own. A new value
+ * cancels the run before it, and waits for that one's cleanup.
+ */
+export function latest<T>(
+  group: Group,
+  work: (value: T, task: Task) => Step,
+): Sink<T> {
+  let running: Task | undefined;
+  let successor: Waiter | undefined;
+
+  const onEnd = (): void => {
+    running!.detach();
+    running = undefined;
+    successor?.resolve();
+    successor = undefined;
+  };
+
+  const start = (value: T): void => {
+    group.check();
+    const task = running = new Task(group);
+    group.spawn(() => work(value, task), onEnd, task);
+  };
+
+  return (value) => {
+    running?.cancel(new Cancellation("A newer value has arrived"));
+    if (!running) return start(value);
+    successor = new Waiter(group, "the cleanup of a cancelled run");
+    return successor.promise.then(() => start(value));
+  };
+}
+
+/** Makes a `…Latest` operator, whose runs send to a buffer that can fuse. */
+export function switching<T, R>(
+  work: (value: T, sink: Sink<R>, task: Task) => Step,
+): Operator<T, R> {
+  return (source) =>
+    new BufferedFlow<R>((queue, group) =>
+      run(
+        source,
+        latest(group, (value: T, task) => work(value, queue.sink(task), task)),
+        group,
+      )
+    );
+}

@@ -1,0 +1,119 @@
+const NO_BYTES = /* @__PURE__ */ new Uint8Array();
+const STREAM = { stream: true };
+
+/** Byte order marks. That of UTF-32LE starts with that of UTF-16LE. */
+const MARKS: [encoding: string, bytes: number[]][] = [
+  ["utf-32le", [0xff, 0xfe, 0, 0]],
+  ["utf-32be", [0, 0, 0xfe, 0xff]],
+  ["utf-8", [0xef, 0xbb, 0xbf]],
+  ["utf-16le", [0xff, 0xfe]],
+  ["utf-16be", [0xfe, 0xff]],
+];
+
+/**
+ * Decodes chunks of bytes into pieces of text, lazily and so that an invalid
+ * byte throws only after every line before its own has been given.
+ */
+export class LineDecoder {
+  readonly #fatal: boolean;
+  readonly #lineNumber: () => number;
+  #encoding: string;
+  #decoder: InstanceType<typeof TextDecoder> | undefined;
+  /** The first bytes, for as long as they could be part of a mark. */
+  #held: Uint8Array = NO_BYTES;
+  #isOdd = false;
+
+  constructor(encoding: string, fatal: boolean, lineNumber: () => number) {
+    this.#encoding = encoding;
+    this.#fatal = fatal;
+    this.#lineNumber = lineNumber;
+  }
+
+  *decode(chunk: Uint8Array, isLast: boolean): Generator<string, void> {
+    const bytes = this.#decoder ? chunk : this.#sniff(chunk, isLast);
+    if (!this.#decoder) return;
+    // Half a UTF-16 unit goes first, so that what follows is aligned.
+    let at = this.#isOdd && this.#encoding.startsWith("utf-16") ? 1 : 0;
+    if (bytes.length % 2 === 1) this.#isOdd = !this.#isOdd;
+    if (at > 0) yield this.#piece(bytes.subarray(0, at));
+    yield this.#piece(bytes.subarray(at, at = this.#lineEnd(bytes, at)));
+    // After a line break the decoder holds nothing, so a new one can take over
+    // and go line by line to find the fault.
+    const rest = this.#tryPiece(bytes.subarray(at));
+    if (rest !== undefined) yield rest;
+    else {
+      this.#open();
+      while (at < bytes.length) {
+        yield this.#piece(bytes.subarray(at, at = this.#lineEnd(bytes, at)));
+      }
+    }
+    if (isLast) yield this.#tryPiece(undefined) ?? this.#refuse();
+  }
+
+  #sniff(chunk: Uint8Array, isLast: boolean): Uint8Array {
+    let bytes = chunk;
+    if (this.#held.length > 0) {
+      bytes = new Uint8Array(this.#held.length + chunk.length);
+      bytes.set(this.#held);
+      bytes.set(chunk, this.#held.length);
+    }
+    const [encoding = this.#encoding, mark = []] =
+      MARKS.find(([, mark]) =>
+        mark.every((byte, i) => i < bytes.length ? bytes[i] === byte : !isLast)
+      ) ?? [];
+    if (mark.length > bytes.length) {
+      // A copy, as the source may write its next chunk over this one.
+      this.#held = Uint8Array.from(bytes);
+    } else if (encoding.startsWith("utf-32")) {
+      throw new TypeError(
+        "Cannot read line 1: the text is UTF-32, which cannot be decoded",
+      );
+    } else {
+      this.#encoding = encoding;
+      this.#open();
+    }
+    return bytes;
+  }
+
+  #open(): void {
+    this.#decoder = new TextDecoder(this.#encoding, {
+      fatal: this.#fatal,
+      ignoreBOM: true,
+    });
+  }
+
+  /** The index just past the first CR or LF at or after `from`. */
+  #lineEnd(bytes: Uint8Array, from: number): number {
+    const width = this.#encoding.startsWith("utf-16") ? 2 : 1;
+    const low = this.#encoding === "utf-16be" ? 1 : 0;
+    for (let i = from; i + width <= bytes.length; i += width) {
+      const byte = bytes[i + low];
+      if (
+        (byte === 10 || byte === 13) &&
+        (width === 1 || bytes[i + 1 - low] === 0)
+      ) return i + width;
+    }
+    return bytes.length;
+  }
+
+  #piece(bytes: Uint8Array): string {
+    return this.#tryPiece(bytes) ?? this.#refuse();
+  }
+
+  /** Decodes `bytes`, or flushes with none. Gives nothing if they are invalid. */
+  #tryPiece(bytes: Uint8Array | undefined): string | undefined {
+    try {
+      return bytes
+        ? this.#decoder!.decode(bytes, STREAM)
+        : this.#decoder!.decode();
+    } catch (error) {
+      if (!(error instanceof TypeError)) throw error;
+    }
+  }
+
+  #refuse(): never {
+    throw new TypeError(
+      `Cannot read line ${this.#lineNumber()}: it is not valid ${this.#encoding}; set the encoding option to the text's real one, or fatal to false`,
+    );
+  }
+}

@@ -1,0 +1,28 @@
+import { run } from "../flow/_core.ts";
+import { BufferedFlow } from "../flow/_relay.ts";
+import type { Operator } from "../flow/types.ts";
+import { flattening } from "./_flatten.ts";
+import { checkConcurrency, Slots } from "./_slots.ts";
+import type { FlatMapper } from "./flat_map_concat.ts";
+import type { ConcurrencyOptions } from "./flat_map_merge.ts";
+
+/** The body of `flatMapMerge` and `flattenMerge`. */
+export function merging<T, R>(
+  name: string,
+  transform: FlatMapper<T, R>,
+  options: ConcurrencyOptions,
+): Operator<T, R> {
+  const concurrency = checkConcurrency(name, options);
+  return (source) =>
+    new BufferedFlow<R>((queue, group) => {
+      const slots = new Slots(concurrency, group);
+      const inner = flattening(name, transform, queue.sink(group), group);
+      return run(
+        source,
+        slots.admit((value: T) =>
+          group.spawn(() => inner(value), slots.release)
+        ),
+        group,
+      );
+    });
+}

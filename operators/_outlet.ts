@@ -1,0 +1,86 @@
+import type { Flow } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { type Group, withGroup } from "../scope/_group.ts";
+import { noop, type Sink, type Step } from "../scope/_step.ts";
+import { Waiter } from "../scope/_waiter.ts";
+import { later, operator } from "./_stage.ts";
+
+/**
+ * The way to the collector for values that are released by a timer or a task,
+ * and not from inside the upstream's `emit`. It passes one value at a time.
+ */
+export class Outlet<T> {
+  /** Called whenever the collector is done with a value. */
+  onFree: () => void = noop;
+  busy = false;
+  readonly #downstream: Sink<T>;
+  readonly #group: Group;
+  #waiter: Waiter | undefined;
+
+  constructor(downstream: Sink<T>, group: Group) {
+    this.#downstream = downstream;
+    this.#group = group;
+  }
+
+  /** Starts the collector on a value. If that throws, it stays busy for good. */
+  push(value: T): void {
+    if (this.busy || this.#group.parent!.cancelled) return;
+    this.busy = true;
+    let step: Step;
+    try {
+      step = this.#downstream(value);
+    } catch (error) {
+      return this.#group.record(error);
+    }
+    if (!step) return this.#free();
+    this.#group.enter();
+    step.then(this.#onDone, this.#onError);
+  }
+
+  /** Waits until the collector is free. Only the upstream may call it. */
+  ready(): Step {
+    this.#group.check();
+    if (!this.busy) return;
+    this.#waiter = new Waiter(this.#group, "the collector");
+    return this.#waiter.promise;
+  }
+
+  /** A sink that holds each value until the collector is free. */
+  whenFree<V>(next: Sink<V>): Sink<V> {
+    const sink: Sink<V> = (value) => {
+      const waiting = this.ready();
+      return waiting ? later(waiting, resume, value) : next(value);
+    };
+    const resume = (_: void, value: V): Step => sink(value);
+    return sink;
+  }
+
+  #free(): void {
+    this.busy = false;
+    this.#waiter?.resolve();
+    this.#waiter = undefined;
+    this.onFree();
+  }
+
+  readonly #onDone = (): void => {
+    this.#free();
+    this.#group.leave();
+  };
+
+  readonly #onError = (error: unknown): void => {
+    this.#group.record(error);
+    this.#group.leave();
+  };
+}
+
+/** Makes an operator whose collector runs beside its source, behind an outlet. */
+export function decoupled<T, R>(
+  body: (source: Flow<T>, outlet: Outlet<R>, group: Group) => Step,
+): Operator<T, R> {
+  return operator((source, downstream, task) =>
+    withGroup(
+      task,
+      (group) => body(source, new Outlet(downstream, group), group),
+    )
+  );
+}

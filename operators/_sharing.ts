@@ -1,0 +1,113 @@
+import type { Census } from "../flow/_census.ts";
+import { type Pusher, runPushed } from "../flow/_push.ts";
+import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
+import { SharedBuffer } from "../flow/_shared_buffer.ts";
+import { Alarm } from "../scope/_alarm.ts";
+import { badArgument } from "../scope/_check.ts";
+import type { Coroutine } from "../scope/_coroutine.ts";
+import { noop, type Step } from "../scope/_step.ts";
+import type { Task } from "../scope/_task.ts";
+import { latest } from "./_latest.ts";
+import type { SharingStarted } from "./while_subscribed.ts";
+
+type Command = "start" | "stop" | "reset";
+
+/** The hot flow that an upstream is shared through. */
+export interface SharingTarget {
+  readonly census: Census;
+  collect(task: Task): Step;
+  /** Forgets what would be replayed. */
+  reset(): void;
+}
+
+export function checkStarted(name: string, started: SharingStarted): void {
+  if (started === "eagerly" || started === "lazily") return;
+  if (started?.stopTimeout >= 0 && started.replayExpiration >= 0) return;
+  const Kind = typeof started === "string" ? RangeError : TypeError;
+  badArgument(
+    name,
+    "started",
+    '"eagerly", "lazily" or whileSubscribed()',
+    started,
+    Kind,
+  );
+}
+
+/** Runs `target`'s upstream in `job` whenever `started` wants it to run. */
+export function startSharing(
+  job: Coroutine,
+  started: SharingStarted,
+  target: SharingTarget,
+): void {
+  const obey = latest<Command>(job, (command, task) => {
+    if (command === "start") return target.collect(task);
+    if (command === "reset") target.reset();
+  });
+  const commands = (pusher: Pusher<Command>): () => void =>
+    command(started, target.census, pusher);
+  job.start(() =>
+    runPushed("sharing", commands, { capacity: Infinity }, obey, job)
+  );
+}
+
+/** Turns the coming and going of subscribers into commands, until told to stop. */
+function command(
+  started: SharingStarted,
+  census: Census,
+  pusher: Pusher<Command>,
+): () => void {
+  const startForGood = (): void => {
+    census.onDemand = noop;
+    pusher.next("start");
+    pusher.complete();
+  };
+  if (started === "eagerly") startForGood();
+  else if (started === "lazily") {
+    census.onDemand = (wanted) => wanted && startForGood();
+  } else {return followDemand(
+      started.stopTimeout,
+      started.replayExpiration,
+      census,
+      pusher,
+    );}
+  return noop;
+}
+
+function followDemand(
+  stopTimeout: number,
+  replayExpiration: number,
+  census: Census,
+  pusher: Pusher<Command>,
+): () => void {
+  let wanted = false;
+  let running = false;
+  let alarm: Alarm | undefined;
+  const wait = (ms: number, then: () => void): void => {
+    if (ms === 0) then();
+    else alarm = new Alarm(ms, then);
+  };
+  const stop = (): void => {
+    running = false;
+    if (replayExpiration === 0) return pusher.next("reset");
+    wait(replayExpiration, () => pusher.next("reset"));
+    pusher.next("stop");
+  };
+  census.onDemand = (now) => {
+    if (now === wanted) return;
+    wanted = now;
+    alarm?.unlink();
+    if (!wanted) return wait(stopTimeout, stop);
+    if (running) return;
+    running = true;
+    pusher.next("start");
+  };
+  return () => {
+    census.onDemand = noop;
+    alarm?.unlink();
+  };
+}
+
+/** The buffer of `shareIn` and `share`: at least the default size. */
+export function sharingBuffer<T>(replay: number): SharedBuffer<T> {
+  return new SharedBuffer(replay, Math.max(DEFAULT_CAPACITY - replay, 0));
+}

@@ -1,0 +1,34 @@
+import { Queue } from "../channels/_queue.ts";
+import { run } from "../flow/_core.ts";
+import { relay } from "../flow/_relay.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkLimit } from "../scope/_check.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Emits, up to `max` at a time, all values that queued up while the collector
+ * was busy. With no timer, it adds no delay, and batches grow with the load.
+ * The source waits once `max` values are queued.
+ *
+ * @example A burst
+ * ```ts
+ * import { batched, range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await range(1, 6).pipe(batched(3), toArray());
+ *
+ * assertEquals(values, [[1, 2, 3], [4, 5]]);
+ * ```
+ */
+export function batched<T>(max: number): Operator<T, T[]> {
+  checkLimit("batched", "max", max);
+  return operator((source, downstream, task) => {
+    const queue = new Queue<T>({ capacity: max });
+    return relay(
+      queue,
+      (_, group) => run(source, queue.sink(group), group),
+      (value) => downstream(queue.batch(value, max)),
+      task,
+    );
+  });
+}

@@ -1,0 +1,40 @@
+import { subscriberOptions } from "../channels/_fan_out.ts";
+import {
+  type Broadcast,
+  broadcast,
+  type BroadcastOptions,
+} from "../channels/broadcast.ts";
+import type { Flow } from "../flow/_core.ts";
+import { coroutineOf } from "../scope/_coroutine.ts";
+import type { Scope } from "../scope/scope.ts";
+
+/**
+ * Collects the flow into a `Broadcast`, from just after its first `subscribe()`.
+ *
+ * @example Two readers of one collection
+ * ```ts
+ * import { broadcastIn, flowOf, scope } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await scope(async (s) => {
+ *   const news = flowOf("hello").pipe(broadcastIn(s, { capacity: 8 }));
+ *   const a = news.subscribe();
+ *   const b = news.subscribe();
+ *
+ *   assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
+ * });
+ * ```
+ */
+export function broadcastIn<T>(
+  scope: Scope,
+  options: BroadcastOptions,
+): (source: Flow<T>) => Broadcast<T> {
+  coroutineOf("broadcastIn", scope);
+  subscriberOptions("broadcastIn", options);
+  return (source) =>
+    broadcast<T>(
+      scope,
+      (producer) => source.collect((value) => producer.send(value), producer),
+      options,
+    );
+}

@@ -1,0 +1,75 @@
+import { checkChannelOptions } from "../channels/_queue.ts";
+import type { ChannelOptions } from "../channels/types.ts";
+import { BufferedFlow, withDefaultCapacity } from "../flow/_relay.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkOptions } from "../scope/_check.ts";
+import { attempt, toStep } from "../scope/_step.ts";
+import { unwind } from "../scope/_task.ts";
+import { Token } from "../scope/_token.ts";
+
+/** Options for {@linkcode buffer}. */
+export type BufferOptions<T> = Omit<ChannelOptions<T>, "capacity">;
+
+/**
+ * Lets the source run up to `capacity` values, 64 by default, ahead of the
+ * collector. If the source fails, the collector still gets what was buffered.
+ *
+ * Just after another buffer it fuses with it: a default capacity is replaced,
+ * given capacities add up, and a dropping policy replaces what came before.
+ *
+ * @example Keep the newest two
+ * ```ts
+ * import { buffer, range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const recent = range(0, 6).pipe(buffer(2, { overflow: "dropOldest" }));
+ *
+ * assertEquals(await recent.pipe(toArray()), [0, 4, 5]);
+ * ```
+ */
+export function buffer<T>(
+  capacity?: number,
+  options?: BufferOptions<T>,
+): Operator<T> {
+  checkOptions("buffer", options);
+  const { overflow = "suspend", onUndelivered } = options ?? {};
+  const own = { capacity, overflow, onUndelivered };
+  checkChannelOptions(
+    "buffer",
+    capacity === undefined ? withDefaultCapacity(own) : own,
+  );
+  return (source) => {
+    const upstream = BufferedFlow.of(source);
+    return new BufferedFlow(upstream.producer, fuse(upstream.options, own));
+  };
+}
+
+function fuse<T>(
+  before: ChannelOptions<T>,
+  own: ChannelOptions<T>,
+): ChannelOptions<T> {
+  const onUndelivered = both(before.onUndelivered, own.onUndelivered);
+  if (own.overflow !== "suspend") return { ...own, onUndelivered };
+  const capacity = before.capacity === undefined
+    ? own.capacity
+    : before.capacity + (own.capacity ?? 0);
+  // A policy that drops keeps the one place that it needs.
+  const drops = (before.overflow ?? "suspend") !== "suspend";
+  return {
+    capacity: drops && capacity === 0 ? 1 : capacity,
+    overflow: before.overflow,
+    onUndelivered,
+  };
+}
+
+type Handler<T> = ChannelOptions<T>["onUndelivered"];
+
+function both<T>(a: Handler<T>, b: Handler<T>): Handler<T> {
+  if (!a || !b) return a ?? b;
+  return (value) =>
+    attempt(
+      () => toStep(a(value)),
+      () => toStep(b(value)),
+      (error) => unwind(new Token(), error, () => b(value)),
+    );
+}

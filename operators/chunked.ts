@@ -1,0 +1,58 @@
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkLimit, checkOptions, checkPeriod } from "../scope/_check.ts";
+import { attempt } from "../scope/_step.ts";
+import { Timer } from "../scope/_timer.ts";
+import { decoupled } from "./_outlet.ts";
+
+/** Options for {@linkcode chunked}. */
+export interface ChunkedOptions {
+  /** Emits a chunk this many milliseconds after its first value, full or not. */
+  readonly timeout?: number | undefined;
+}
+
+/**
+ * Emits arrays of up to `size` values, never an empty one. The remainder is
+ * emitted at the end, also before a failure of the source. The source waits
+ * while the collector is busy.
+ *
+ * @example In twos
+ * ```ts
+ * import { chunked, range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await range(1, 6).pipe(chunked(2), toArray());
+ *
+ * assertEquals(values, [[1, 2], [3, 4], [5]]);
+ * ```
+ */
+export function chunked<T>(
+  size: number,
+  options?: ChunkedOptions,
+): Operator<T, T[]> {
+  checkLimit("chunked", "size", size);
+  checkOptions("chunked", options);
+  const { timeout = Infinity } = options ?? {};
+  checkPeriod("chunked", "timeout", timeout);
+  return decoupled((source, outlet, group) => {
+    let chunk: T[] = [];
+    const flush = (): void => {
+      timer.cancel();
+      const full = chunk;
+      chunk = [];
+      if (full.length > 0) outlet.push(full);
+    };
+    const timer = new Timer(group, flush);
+    const add = outlet.whenFree((value: T) => {
+      if (chunk.push(value) >= size) {
+        flush();
+        return outlet.ready();
+      }
+      if (chunk.length === 1) timer.start(timeout);
+    });
+    return attempt(() => run(source, add, group), flush, (error) => {
+      group.fail(error);
+      flush();
+    });
+  });
+}

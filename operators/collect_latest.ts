@@ -1,0 +1,47 @@
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { withGroup } from "../scope/_group.ts";
+import { toStep } from "../scope/_step.ts";
+import type { Callback, WaitOptions } from "../scope/context.ts";
+import { latest } from "./_latest.ts";
+import { terminal } from "./_terminal.ts";
+
+/**
+ * Like `collect`, but a new value aborts the call before it, and waits for it
+ * to end.
+ *
+ * @example Draw only the last frame
+ * ```ts
+ * import { collectLatest, delay, flowOf } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const drawn: number[] = [];
+ * await flowOf(1, 2).pipe(collectLatest(async (frame, ctx) => {
+ *   await delay(1, ctx);
+ *   drawn.push(frame);
+ * }));
+ *
+ * assertEquals(drawn, [2]);
+ * ```
+ */
+export function collectLatest<T>(
+  action: Callback<T>,
+  options?: WaitOptions,
+): Terminal<T, void> {
+  checkFunction("collectLatest", "action", action);
+  return terminal(
+    "collectLatest",
+    options,
+    (source, parent) =>
+      withGroup(parent, (group) =>
+        run(
+          source,
+          latest(
+            group,
+            (value: T, task) => toStep(action(value, task.context)),
+          ),
+          group,
+        )),
+  );
+}

@@ -1,0 +1,23 @@
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { after } from "../scope/_step.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the number of values.
+ *
+ * @example Count matches
+ * ```ts
+ * import { count, filter, range } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await range(0, 10).pipe(filter((n) => n > 6), count()), 3);
+ * ```
+ */
+export function count(options?: WaitOptions): Terminal<unknown, number> {
+  return terminal("count", options, (source, task) => {
+    let total = 0;
+    return after(run(source, () => void total++, task), () => total);
+  });
+}

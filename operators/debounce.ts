@@ -1,0 +1,47 @@
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkDuration } from "../scope/_check.ts";
+import { after, type Sink } from "../scope/_step.ts";
+import { Timer } from "../scope/_timer.ts";
+import type { Callback } from "../scope/context.ts";
+import { decoupled } from "./_outlet.ts";
+
+/**
+ * Emits a value once `ms` have passed without a newer one. `ms` may depend on
+ * the value. A pending value is emitted at the end, and dropped on a failure.
+ *
+ * @example The end of a burst
+ * ```ts
+ * import { debounce, flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf("k", "ko", "kot").pipe(debounce(300), toArray());
+ *
+ * assertEquals(values, ["kot"]);
+ * ```
+ */
+export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
+  if (typeof ms !== "function") checkDuration("debounce", "ms", ms);
+  return decoupled((source, outlet, group) => {
+    let pending: T;
+    const timer = new Timer(group, () => outlet.push(pending));
+    const hold = (wait: number, value: T): void => {
+      pending = value;
+      if (wait > 0) return timer.start(wait);
+      timer.cancel();
+      outlet.push(value);
+    };
+    const sink: Sink<T> = typeof ms === "number"
+      ? (value) => hold(ms, value)
+      : (value) => {
+        // The value before is superseded now, however long `ms` takes to answer.
+        timer.cancel();
+        return after(ms(value, group.context), (wait) => {
+          checkDuration("debounce", "the result of ms", wait);
+          group.check();
+          hold(wait, value);
+        });
+      };
+    return after(run(source, outlet.whenFree(sink), group), timer.flush);
+  });
+}

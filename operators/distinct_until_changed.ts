@@ -1,0 +1,38 @@
+import { NONE } from "../channels/_queue.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Awaitable, Callback, Context } from "../scope/context.ts";
+import { callback, stage } from "./_stage.ts";
+
+/**
+ * Drops each value that `equals` the one emitted before it.
+ *
+ * @example Collapse repeats
+ * ```ts
+ * import { distinctUntilChanged, flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf(1, 1, 2, 1).pipe(
+ *   distinctUntilChanged(),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [1, 2, 1]);
+ * ```
+ */
+export function distinctUntilChanged<T>(
+  equals: (previous: T, value: T, context: Context) => Awaitable<boolean> =
+    Object.is,
+): Operator<T> {
+  checkFunction("distinctUntilChanged", "equals", equals);
+  return stage((downstream, task) => {
+    let previous: T | typeof NONE = NONE;
+    const repeats: Callback<T, boolean> = (value, context) =>
+      previous !== NONE && equals(previous, value, context);
+    return callback(
+      repeats,
+      task,
+      (same, value) => same ? undefined : downstream(previous = value),
+    );
+  });
+}

@@ -1,0 +1,32 @@
+import { NONE } from "../channels/_queue.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Callback } from "../scope/context.ts";
+import { callback, stage } from "./_stage.ts";
+
+/**
+ * Drops each value whose key is that of the one before it, by `Object.is`.
+ *
+ * @example The first of each run
+ * ```ts
+ * import { distinctUntilChangedBy, flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const firsts = flowOf("ant", "ape", "bee").pipe(
+ *   distinctUntilChangedBy((word) => word[0]),
+ * );
+ *
+ * assertEquals(await firsts.pipe(toArray()), ["ant", "bee"]);
+ * ```
+ */
+export function distinctUntilChangedBy<T>(keyOf: Callback<T>): Operator<T> {
+  checkFunction("distinctUntilChangedBy", "keyOf", keyOf);
+  return stage((downstream, task) => {
+    let previous: unknown = NONE;
+    return callback(keyOf, task, (key, value) => {
+      if (Object.is(previous, key)) return;
+      previous = key;
+      return downstream(value);
+    });
+  });
+}

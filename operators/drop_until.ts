@@ -1,0 +1,38 @@
+import { type Flow, run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { runBeside, toNotifier } from "./_notifier.ts";
+import { operator } from "./_stage.ts";
+import { take } from "./take.ts";
+
+/**
+ * Skips values until `notifier` emits or aborts.
+ *
+ * @example Wait for a go
+ * ```ts
+ * import { dropUntil, onEach, range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const go = new AbortController();
+ * const values = range(0, 4).pipe(
+ *   onEach((n) => n === 2 && go.abort()),
+ *   dropUntil(go.signal),
+ * );
+ *
+ * assertEquals(await values.pipe(toArray()), [2, 3]);
+ * ```
+ */
+export function dropUntil<T>(
+  notifier: Flow<unknown> | AbortSignal,
+): Operator<T> {
+  const trigger = toNotifier("dropUntil", notifier).pipe(take(1));
+  return operator((source, downstream, task) => {
+    let open = false;
+    return runBeside(
+      source,
+      (value) => open ? downstream(value) : undefined,
+      task,
+      (group) =>
+        group.spawn(() => run(trigger, () => void (open = true), group)),
+    );
+  });
+}

@@ -1,0 +1,36 @@
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Callback } from "../scope/context.ts";
+import { callback, stage } from "./_stage.ts";
+
+/**
+ * Skips values until `predicate` refuses one, and emits that and all after it.
+ *
+ * @example From three on
+ * ```ts
+ * import { dropWhile, flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf(1, 3, 1).pipe(
+ *   dropWhile((n) => n < 3),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [3, 1]);
+ * ```
+ */
+export function dropWhile<T>(predicate: Callback<T>): Operator<T> {
+  checkFunction("dropWhile", "predicate", predicate);
+  return stage((downstream, task) => {
+    let dropping: unknown = true;
+    const test = callback(
+      predicate,
+      task,
+      (drop, value) => {
+        dropping = drop;
+        if (!drop) return downstream(value);
+      },
+    );
+    return (value) => dropping ? test(value) : downstream(value);
+  });
+}

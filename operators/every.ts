@@ -1,0 +1,31 @@
+import { NONE } from "../channels/_queue.ts";
+import type { Terminal } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import type { Callback, WaitOptions } from "../scope/context.ts";
+import { search, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to whether `predicate` accepts all values, and stops at a refusal.
+ *
+ * @example All positive
+ * ```ts
+ * import { every, flowOf } from "@coldflow/flow";
+ * import { assert } from "@std/assert";
+ *
+ * assert(await flowOf(1, 2).pipe(every((n) => n > 0)));
+ * ```
+ */
+export function every<T>(
+  predicate: Callback<T>,
+  options?: WaitOptions,
+): Terminal<T, boolean> {
+  checkFunction("every", "predicate", predicate);
+  const refuses: Callback<T> = (value, context) =>
+    after(predicate(value, context), (accepted) => !accepted);
+  return terminal(
+    "every",
+    options,
+    (source, task) => search(source, task, refuses, (match) => match === NONE),
+  );
+}

@@ -1,0 +1,39 @@
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { isThenable, type Step } from "../scope/_step.ts";
+import type { Callback, Context } from "../scope/context.ts";
+import { later, stage } from "./_stage.ts";
+
+/** Keeps the values that a type guard accepts, and narrows their type. */
+export function filter<T, S extends T>(
+  predicate: (value: T, context: Context) => value is S,
+): Operator<T, S>;
+/**
+ * Keeps the values that `predicate` accepts.
+ *
+ * @example Odd numbers
+ * ```ts
+ * import { filter, range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await range(0, 4).pipe(filter((n) => n % 2), toArray());
+ *
+ * assertEquals(values, [1, 3]);
+ * ```
+ */
+export function filter<T>(predicate: Callback<T>): Operator<T>;
+export function filter<T>(predicate: Callback<T>): Operator<T> {
+  checkFunction("filter", "predicate", predicate);
+  // `callback`, unrolled: one call less per value, as in `map`.
+  return stage((downstream, task) => {
+    const { context } = task;
+    const pass = (keep: unknown, value: T): Step =>
+      keep ? downstream(value) : undefined;
+    return (value) => {
+      task.check();
+      const keep = predicate(value, context);
+      if (isThenable(keep)) return later(keep, pass, value);
+      if (keep) return downstream(value);
+    };
+  });
+}

@@ -1,0 +1,28 @@
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Callback } from "../scope/context.ts";
+import { callback, stage } from "./_stage.ts";
+
+/**
+ * Drops the values that `predicate` accepts.
+ *
+ * @example Even numbers
+ * ```ts
+ * import { filterNot, range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await range(0, 4).pipe(filterNot((n) => n % 2), toArray());
+ *
+ * assertEquals(values, [0, 2]);
+ * ```
+ */
+export function filterNot<T>(predicate: Callback<T>): Operator<T> {
+  checkFunction("filterNot", "predicate", predicate);
+  return stage((downstream, task) =>
+    callback(
+      predicate,
+      task,
+      (drop, value) => drop ? undefined : downstream(value),
+    )
+  );
+}

@@ -1,0 +1,36 @@
+import type { Terminal } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Callback, Context, WaitOptions } from "../scope/context.ts";
+import { orUndefined, search, terminal } from "./_terminal.ts";
+
+/** Resolves to the first value that a type guard accepts, or `undefined`. */
+export function find<T, S extends T>(
+  predicate: (value: T, context: Context) => value is S,
+  options?: WaitOptions,
+): Terminal<T, S | undefined>;
+/**
+ * Resolves to the first value that `predicate` accepts, or `undefined`.
+ *
+ * @example The first square over 50
+ * ```ts
+ * import { find, range } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await range(1, Infinity).pipe(find((n) => n * n > 50)), 8);
+ * ```
+ */
+export function find<T>(
+  predicate: Callback<T>,
+  options?: WaitOptions,
+): Terminal<T, T | undefined>;
+export function find<T>(
+  predicate: Callback<T>,
+  options?: WaitOptions,
+): Terminal<T, T | undefined> {
+  checkFunction("find", "predicate", predicate);
+  return terminal(
+    "find",
+    options,
+    (source, task) => search(source, task, predicate, orUndefined),
+  );
+}

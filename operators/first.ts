@@ -1,0 +1,29 @@
+import type { Terminal } from "../flow/types.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orThrow, search, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the first value, once the source has stopped and cleaned up. It
+ * rejects with a `NoSuchElementError` if there is none.
+ *
+ * @example The start of an endless flow
+ * ```ts
+ * import { first, range } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await range(1, Infinity).pipe(first()), 1);
+ * ```
+ */
+export function first<T>(options?: WaitOptions): Terminal<T, T> {
+  return terminal(
+    "first",
+    options,
+    (source, task) =>
+      search(
+        source,
+        task,
+        () => true,
+        (value) => orThrow("get the first value", value),
+      ),
+  );
+}

@@ -1,0 +1,24 @@
+import type { Terminal } from "../flow/types.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orUndefined, search, terminal } from "./_terminal.ts";
+
+/**
+ * Like `first`, but resolves to `undefined` for an empty flow.
+ *
+ * @example Nothing there
+ * ```ts
+ * import { emptyFlow, firstOrUndefined } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await emptyFlow().pipe(firstOrUndefined()), undefined);
+ * ```
+ */
+export function firstOrUndefined<T>(
+  options?: WaitOptions,
+): Terminal<T, T | undefined> {
+  return terminal(
+    "firstOrUndefined",
+    options,
+    (source, task) => search(source, task, () => true, orUndefined),
+  );
+}

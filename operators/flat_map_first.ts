@@ -1,0 +1,44 @@
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { withGroup } from "../scope/_group.ts";
+import { guard } from "../scope/_task.ts";
+import { flattening } from "./_flatten.ts";
+import { operator } from "./_stage.ts";
+import type { FlatMapper } from "./flat_map_concat.ts";
+
+/**
+ * Collects the flow that `transform` makes of a value, and ignores the values
+ * that come while it runs.
+ *
+ * @example Ignore a double click
+ * ```ts
+ * import { count, flatMapFirst, flowOf, timer } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const saves = flowOf("click", "click").pipe(flatMapFirst(() => timer(1)));
+ *
+ * assertEquals(await saves.pipe(count()), 1);
+ * ```
+ */
+export function flatMapFirst<T, R>(
+  transform: FlatMapper<T, R>,
+): Operator<T, R> {
+  checkFunction("flatMapFirst", "transform", transform);
+  return operator((source, downstream, task) =>
+    withGroup(task, (group) => {
+      const inner = flattening(
+        "flatMapFirst",
+        transform,
+        guard(group, downstream),
+        group,
+      );
+      let busy = false;
+      return run(source, (value) => {
+        if (busy) return;
+        busy = true;
+        group.spawn(() => inner(value), () => busy = false);
+      }, group);
+    })
+  );
+}

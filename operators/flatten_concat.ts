@@ -1,0 +1,27 @@
+import type { FlowInput, Operator } from "../flow/types.ts";
+import { flattening, identity } from "./_flatten.ts";
+import { stage } from "./_stage.ts";
+
+/**
+ * Collects each flow of a flow of flows, one after another.
+ *
+ * @example Undo chunks
+ * ```ts
+ * import { flattenConcat, flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf([1, 2], [3]).pipe(flattenConcat(), toArray());
+ *
+ * assertEquals(values, [1, 2, 3]);
+ * ```
+ */
+export function flattenConcat<T>(): Operator<FlowInput<T> & object, T> {
+  return stage((downstream, task) =>
+    flattening<FlowInput<T> & object, T>(
+      "flattenConcat",
+      identity,
+      downstream,
+      task,
+    )
+  );
+}

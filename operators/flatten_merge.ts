@@ -1,0 +1,24 @@
+import type { FlowInput, Operator } from "../flow/types.ts";
+import { identity } from "./_flatten.ts";
+import { merging } from "./_merging.ts";
+import type { ConcurrencyOptions } from "./flat_map_merge.ts";
+
+/**
+ * Collects each flow of a flow of flows, up to `concurrency` at once.
+ *
+ * @example The quicker comes first
+ * ```ts
+ * import { flattenMerge, flowOf, timer, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const flows = flowOf(timer(1), flowOf(7));
+ * const values = await flows.pipe(flattenMerge({ concurrency: 2 }), toArray());
+ *
+ * assertEquals(values, [7, 0]);
+ * ```
+ */
+export function flattenMerge<T>(
+  options: ConcurrencyOptions,
+): Operator<FlowInput<T> & object, T> {
+  return merging<FlowInput<T> & object, T>("flattenMerge", identity, options);
+}

@@ -1,0 +1,24 @@
+import type { Terminal } from "../flow/types.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orThrow, searchLast, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the last value. It rejects with a `NoSuchElementError` if there
+ * is none.
+ *
+ * @example The end
+ * ```ts
+ * import { flowOf, last } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await flowOf(1, 2, 3).pipe(last()), 3);
+ * ```
+ */
+export function last<T>(options?: WaitOptions): Terminal<T, T> {
+  return terminal(
+    "last",
+    options,
+    (source, task) =>
+      searchLast(source, task, (value) => orThrow("get the last value", value)),
+  );
+}

@@ -1,0 +1,24 @@
+import type { Terminal } from "../flow/types.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orUndefined, searchLast, terminal } from "./_terminal.ts";
+
+/**
+ * Like `last`, but resolves to `undefined` for an empty flow.
+ *
+ * @example Nothing there
+ * ```ts
+ * import { emptyFlow, lastOrUndefined } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await emptyFlow().pipe(lastOrUndefined()), undefined);
+ * ```
+ */
+export function lastOrUndefined<T>(
+  options?: WaitOptions,
+): Terminal<T, T | undefined> {
+  return terminal(
+    "lastOrUndefined",
+    options,
+    (source, task) => searchLast(source, task, orUndefined),
+  );
+}

@@ -1,0 +1,96 @@
+import { run } from "../flow/_core.ts";
+import { runIterable } from "../flow/_iterators.ts";
+import type { Operator } from "../flow/types.ts";
+import {
+  badArgument,
+  checkBoolean,
+  checkLimit,
+  checkOptions,
+} from "../scope/_check.ts";
+import { after, loop, type Sink, type Step } from "../scope/_step.ts";
+import { LineDecoder } from "./_line_decoder.ts";
+import { LineSplitter } from "./_line_splitter.ts";
+import { operator } from "./_stage.ts";
+
+/** Options for {@linkcode lines}. */
+export interface LinesOptions {
+  /** A `TextDecoder` label, for bytes with no BOM. `"utf-8"` by default. */
+  readonly encoding?: string | undefined;
+  /** Whether invalid bytes are an error, as by default, or become U+FFFD. */
+  readonly fatal?: boolean | undefined;
+  /** A longer line is an error. 16 Mi characters by default. */
+  readonly maxLength?: number | undefined;
+}
+
+/**
+ * Turns chunks of bytes or text into lines, without their LF, CRLF or CR. A BOM
+ * picks UTF-8 or UTF-16 and is dropped. An error names its line, and comes
+ * after all the lines before it.
+ *
+ * @example Chunks cut anywhere
+ * ```ts
+ * import { flowOf, lines, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf("one\r", "\ntw", "o").pipe(lines(), toArray());
+ *
+ * assertEquals(values, ["one", "two"]);
+ * ```
+ */
+export function lines(
+  options?: LinesOptions,
+): Operator<string | ArrayBufferView | ArrayBuffer, string> {
+  checkOptions("read lines", options);
+  const { encoding = "utf-8", fatal = true, maxLength = 2 ** 24 } = options ??
+    {};
+  const canonical = toCanonical(encoding);
+  checkBoolean("read lines", "fatal", fatal);
+  checkLimit("read lines", "maxLength", maxLength);
+  return operator((source, downstream, task) => {
+    const splitter = new LineSplitter(maxLength);
+    const decoder = new LineDecoder(canonical, fatal, () => splitter.number);
+    const split: Sink<string> = (text) => {
+      splitter.feed(text);
+      let line: string | undefined;
+      return loop(() => (line = splitter.next()) !== undefined, () => {
+        task.check();
+        return downstream(line!);
+      });
+    };
+    const decode = (bytes: Uint8Array, isLast: boolean): Step =>
+      runIterable(decoder.decode(bytes, isLast), split, task);
+    const reading = run(
+      source,
+      (chunk) =>
+        typeof chunk === "string"
+          ? split(chunk)
+          : decode(toBytes(chunk), false),
+      task,
+    );
+    const flushing = after(reading, () => decode(new Uint8Array(), true));
+    return after(
+      flushing,
+      () => splitter.rest === "" ? undefined : downstream(splitter.rest),
+    );
+  });
+}
+
+function toCanonical(encoding: string): string {
+  const expected = "a label that TextDecoder knows";
+  if (typeof encoding !== "string") {
+    badArgument("read lines", "encoding", expected, encoding);
+  }
+  try {
+    return new TextDecoder(encoding).encoding;
+  } catch {
+    badArgument("read lines", "encoding", expected, encoding, RangeError);
+  }
+}
+
+function toBytes(chunk: ArrayBufferView | ArrayBuffer): Uint8Array {
+  if (ArrayBuffer.isView(chunk)) {
+    return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  }
+  if (chunk instanceof ArrayBuffer) return new Uint8Array(chunk);
+  badArgument("read lines", "each chunk", "a string or bytes", chunk);
+}

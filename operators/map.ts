@@ -1,0 +1,32 @@
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { isThenable } from "../scope/_step.ts";
+import type { Callback } from "../scope/context.ts";
+import { stage } from "./_stage.ts";
+
+/**
+ * Emits what `transform` makes of each value. An asynchronous one is awaited
+ * before the next value is read; see `mapConcurrent` to overlap them.
+ *
+ * @example Double
+ * ```ts
+ * import { flowOf, map, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await flowOf(1, 2).pipe(map((n) => n * 2), toArray()), [2, 4]);
+ * ```
+ */
+export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
+  checkFunction("map", "transform", transform);
+  // `callback`, unrolled: one call less per value in the commonest stage.
+  return stage((downstream, task) => {
+    const { context } = task;
+    return (value) => {
+      task.check();
+      const result = transform(value, context);
+      return isThenable(result)
+        ? Promise.resolve(result).then(downstream)
+        : downstream(result);
+    };
+  });
+}

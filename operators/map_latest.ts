@@ -1,0 +1,28 @@
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import type { Callback } from "../scope/context.ts";
+import { switching } from "./_latest.ts";
+
+/**
+ * Like `map`, but a new value aborts the call before it, and waits for it to
+ * end. It has a buffer of 64.
+ *
+ * @example Only the last call finishes
+ * ```ts
+ * import { delay, flowOf, mapLatest, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const results = flowOf(1, 2).pipe(
+ *   mapLatest((n, ctx) => delay(1, ctx).then(() => n)),
+ * );
+ *
+ * assertEquals(await results.pipe(toArray()), [2]);
+ * ```
+ */
+export function mapLatest<T, R>(transform: Callback<T, R>): Operator<T, R> {
+  checkFunction("mapLatest", "transform", transform);
+  return switching((value, sink, task) =>
+    after(transform(value, task.context), sink)
+  );
+}

@@ -1,0 +1,29 @@
+import { NONE } from "../channels/_queue.ts";
+import type { Terminal } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Callback, WaitOptions } from "../scope/context.ts";
+import { search, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to whether `predicate` accepts no value, and stops at the first.
+ *
+ * @example No negative
+ * ```ts
+ * import { flowOf, none } from "@coldflow/flow";
+ * import { assert } from "@std/assert";
+ *
+ * assert(await flowOf(1, 2).pipe(none((n) => n < 0)));
+ * ```
+ */
+export function none<T>(
+  predicate: Callback<T>,
+  options?: WaitOptions,
+): Terminal<T, boolean> {
+  checkFunction("none", "predicate", predicate);
+  return terminal(
+    "none",
+    options,
+    (source, task) =>
+      search(source, task, predicate, (match) => match === NONE),
+  );
+}

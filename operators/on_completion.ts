@@ -1,0 +1,76 @@
+import { run } from "../flow/_core.ts";
+import { emitting } from "../flow/_gate.ts";
+import type { Emitter, Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { TokenContext } from "../scope/_context.ts";
+import { after, attempt, watchErrors } from "../scope/_step.ts";
+import { type Task, unwind } from "../scope/_task.ts";
+import { operator } from "./_stage.ts";
+
+/** The context of an {@linkcode onCompletion} action. */
+export interface Completion<in T> extends Emitter<T> {
+  /**
+   * `"failed"` is a failure upstream. `"cancelled"` is an abort, an early stop
+   * or a failure downstream. Only on `"completed"` can the action emit.
+   */
+  readonly status: "completed" | "failed" | "cancelled";
+}
+
+/**
+ * Runs `action` however the source ends, like `finally`, and waits for it.
+ * `cause` is set only when the source failed.
+ *
+ * @example Learn how it ended
+ * ```ts
+ * import { first, flowOf, onCompletion } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let ending = "";
+ * await flowOf(1, 2).pipe(
+ *   onCompletion((_, { status }) => ending = status),
+ *   first(),
+ * );
+ *
+ * assertEquals(ending, "cancelled");
+ * ```
+ */
+export function onCompletion<T, R = T>(
+  action: (cause: unknown, completion: Completion<R>) => unknown,
+): Operator<T, T | R> {
+  checkFunction("onCompletion", "action", action);
+  return operator<T, T | R>((source, downstream, task) => {
+    let downstreamThrew = false;
+    const sink = watchErrors(downstream, () => downstreamThrew = true);
+    return attempt(
+      () => after(run(source, sink, task), () => task.check()),
+      () =>
+        emitting<R>(
+          downstream,
+          task,
+          (emitter) =>
+            action(
+              undefined,
+              Object.assign(emitter, { status: "completed" as const }),
+            ),
+        ),
+      (error) =>
+        unwind(
+          task,
+          error,
+          () =>
+            downstreamThrew || task.explains(error)
+              ? action(undefined, mute(task, "cancelled"))
+              : action(error, mute(task, "failed")),
+        ),
+    );
+  });
+}
+
+function mute(task: Task, status: "failed" | "cancelled"): Completion<unknown> {
+  const emit = (): never => {
+    throw new Error(
+      `Cannot emit from onCompletion when the status is "${status}": check the status first, or use catchError`,
+    );
+  };
+  return Object.assign(new TokenContext(task), { status, emit, emitAll: emit });
+}

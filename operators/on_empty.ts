@@ -1,0 +1,39 @@
+import { run } from "../flow/_core.ts";
+import { emitting } from "../flow/_gate.ts";
+import type { Emitter, Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after, type Sink } from "../scope/_step.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Runs `action`, which may emit, if the source completes without a value.
+ *
+ * @example A default
+ * ```ts
+ * import { emptyFlow, onEmpty, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await emptyFlow<number>().pipe(
+ *   onEmpty(({ emit }) => emit(0)),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [0]);
+ * ```
+ */
+export function onEmpty<T, R = T>(
+  action: (emitter: Emitter<R>) => unknown,
+): Operator<T, T | R> {
+  checkFunction("onEmpty", "action", action);
+  return operator<T, T | R>((source, downstream, task) => {
+    let empty = true;
+    const sink: Sink<T> = (value) => {
+      empty = false;
+      return downstream(value);
+    };
+    return after(
+      run(source, sink, task),
+      () => empty ? emitting<R>(downstream, task, action) : undefined,
+    );
+  });
+}

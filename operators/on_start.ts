@@ -1,0 +1,34 @@
+import { run } from "../flow/_core.ts";
+import { emitting } from "../flow/_gate.ts";
+import type { Emitter, Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Runs `action`, which may emit, before each collection of the source.
+ *
+ * @example A first value
+ * ```ts
+ * import { flowOf, onStart, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf(1).pipe(
+ *   onStart(({ emit }) => emit(0)),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [0, 1]);
+ * ```
+ */
+export function onStart<T, R = T>(
+  action: (emitter: Emitter<R>) => unknown,
+): Operator<T, T | R> {
+  checkFunction("onStart", "action", action);
+  return operator<T, T | R>((source, downstream, task) =>
+    after(
+      emitting<R>(downstream, task, action),
+      () => run(source, downstream, task),
+    )
+  );
+}

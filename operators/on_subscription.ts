@@ -1,0 +1,46 @@
+import { emitting } from "../flow/_gate.ts";
+import { type Hub, hubs } from "../flow/_hub.ts";
+import { SharedFlow } from "../flow/shared_flow.ts";
+import type { Emitter } from "../flow/types.ts";
+import { badArgument, checkFunction } from "../scope/_check.ts";
+import { after, noop } from "../scope/_step.ts";
+
+/**
+ * Runs `action` for each collector of a shared flow once it is subscribed, so
+ * that nothing emitted from then on is missed. What it emits comes first.
+ *
+ * @example Listen, then ask
+ * ```ts
+ * import { first, MutableSharedFlow, onSubscription } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const replies = new MutableSharedFlow<string>({ extraBuffer: 1 });
+ * const reply = replies.pipe(
+ *   onSubscription(() => replies.tryEmit("pong")),
+ *   first(),
+ * );
+ *
+ * assertEquals(await reply, "pong");
+ * ```
+ */
+export function onSubscription<T>(
+  action: (emitter: Emitter<T>) => unknown,
+): (source: SharedFlow<T>) => SharedFlow<T> {
+  checkFunction("onSubscription", "action", action);
+  return (source) => {
+    const hub = hubs.get(source) as Hub<T> | undefined ??
+      badArgument(
+        "onSubscription",
+        "the source",
+        "a SharedFlow (use onStart for a cold flow)",
+        source,
+      );
+    return new SharedFlow<T>({
+      get replayCache(): T[] {
+        return hub.replayCache;
+      },
+      serve: (sink, task, next = noop) =>
+        hub.serve(sink, task, () => after(emitting(sink, task, action), next)),
+    });
+  };
+}

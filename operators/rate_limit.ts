@@ -1,0 +1,48 @@
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { Alarm } from "../scope/_alarm.ts";
+import { checkLimit, checkPeriod } from "../scope/_check.ts";
+import { type Link, List } from "../scope/_list.ts";
+import { always } from "../scope/_step.ts";
+import { Slots } from "./_slots.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Lets at most `count` values pass in any `perMs` milliseconds. It drops
+ * nothing: the source waits.
+ *
+ * @example Two a second
+ * ```ts
+ * import { map, range, rateLimit, toArray } from "@coldflow/flow";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async (test) => {
+ *   const times = range(0, 5).pipe(rateLimit(2, 1000), map(() => test.now));
+ *
+ *   assertEquals(await times.pipe(toArray()), [0, 0, 1000, 1000, 2000]);
+ * });
+ * ```
+ */
+export function rateLimit<T>(count: number, perMs: number): Operator<T> {
+  checkLimit("rateLimit", "count", count);
+  checkPeriod("rateLimit", "perMs", perMs);
+  return operator((source, downstream, task) => {
+    if (count === Infinity) return run(source, downstream, task);
+    // Each value keeps a slot for `perMs`, which makes the window slide.
+    const slots = new Slots(count, task);
+    const alarms = new List<Alarm>();
+    const pass = slots.admit((value: T) => {
+      const link: Link<Alarm> = alarms.add(
+        new Alarm(perMs, () => {
+          link.unlink();
+          slots.release();
+        }),
+      );
+      return downstream(value);
+    });
+    return always(() => run(source, pass, task), () => {
+      for (let next; (next = alarms.shift());) next.unlink();
+    });
+  });
+}

@@ -1,0 +1,35 @@
+import type { Terminal } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orThrow, searchLast, terminal } from "./_terminal.ts";
+import type { Reducer } from "./fold.ts";
+import { runningReduce } from "./running_reduce.ts";
+
+/**
+ * Like `fold`, starting from the first value. It rejects with a
+ * `NoSuchElementError` if there is none.
+ *
+ * @example Product
+ * ```ts
+ * import { flowOf, reduce } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await flowOf(2, 3, 4).pipe(reduce((a, b) => a * b)), 24);
+ * ```
+ */
+export function reduce<T>(
+  reducer: Reducer<T, T>,
+  options?: WaitOptions,
+): Terminal<T, T> {
+  checkFunction("reduce", "reducer", reducer);
+  return terminal(
+    "reduce",
+    options,
+    (source, task) =>
+      searchLast(
+        source.pipe(runningReduce(reducer)),
+        task,
+        (total) => orThrow("reduce", total),
+      ),
+  );
+}

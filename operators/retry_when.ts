@@ -1,0 +1,50 @@
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after, loop, type Step } from "../scope/_step.ts";
+import type { Awaitable, Context } from "../scope/context.ts";
+import { runCatching } from "./_catching.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Collects the source again after a failure, for as long as `predicate` says
+ * so. `attempt` counts from 0. It sees only what `catchError` would.
+ *
+ * @example Wait, then try again
+ * ```ts
+ * import { delay, from, retryWhen, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let calls = 0;
+ * const flaky = from(() =>
+ *   ++calls < 3 ? Promise.reject(new Error("Busy")) : ["ok"]
+ * );
+ * const steady = flaky.pipe(retryWhen(async (_, attempt, ctx) => {
+ *   await delay(attempt, ctx);
+ *   return attempt < 5;
+ * }));
+ *
+ * assertEquals(await steady.pipe(toArray()), ["ok"]);
+ * ```
+ */
+export function retryWhen<T>(
+  predicate: (
+    error: unknown,
+    attempt: number,
+    context: Context,
+  ) => Awaitable<boolean>,
+): Operator<T> {
+  checkFunction("retryWhen", "predicate", predicate);
+  return operator((source, downstream, task) => {
+    let attempt = 0;
+    let again = true;
+    const decide = (error: unknown): Step =>
+      after(predicate(error, attempt++, task.context), (verdict) => {
+        if (!verdict) throw error;
+        again = true;
+      });
+    return loop(() => again, () => {
+      again = false;
+      return runCatching(source, downstream, task, decide);
+    });
+  });
+}

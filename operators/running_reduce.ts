@@ -1,0 +1,26 @@
+import { NONE } from "../channels/_queue.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { accumulate } from "./_accumulate.ts";
+import { stage } from "./_stage.ts";
+import type { Reducer } from "./fold.ts";
+
+/**
+ * Emits the first value, and then the running total after each later one.
+ *
+ * @example The highest so far
+ * ```ts
+ * import { flowOf, runningReduce, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const highs = flowOf(2, 1, 3).pipe(runningReduce((a, b) => Math.max(a, b)));
+ *
+ * assertEquals(await highs.pipe(toArray()), [2, 2, 3]);
+ * ```
+ */
+export function runningReduce<T>(reducer: Reducer<T, T>): Operator<T> {
+  checkFunction("runningReduce", "reducer", reducer);
+  return stage((downstream, task) =>
+    accumulate<T, T>(NONE, reducer, task, downstream)
+  );
+}

@@ -1,0 +1,43 @@
+import { NONE } from "../channels/_queue.ts";
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkPeriod } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import { Timer } from "../scope/_timer.ts";
+import { decoupled } from "./_outlet.ts";
+
+/**
+ * Every `ms` from the start of collection, emits the latest value if there is a
+ * new one. It never holds the source back, and drops a value pending at the end.
+ *
+ * @example One reading a second
+ * ```ts
+ * import { interval, sample, take, toArray } from "@coldflow/flow";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async () => {
+ *   const readings = interval(300).pipe(sample(1000), take(2));
+ *
+ *   assertEquals(await readings.pipe(toArray()), [2, 5]);
+ * });
+ * ```
+ */
+export function sample<T>(ms: number): Operator<T> {
+  checkPeriod("sample", "ms", ms);
+  return decoupled((source, outlet, group) => {
+    let pending: T | typeof NONE = NONE;
+    const timer: Timer = new Timer(group, () => {
+      timer.start(ms);
+      if (pending === NONE || outlet.busy) return;
+      const value = pending;
+      pending = NONE;
+      outlet.push(value);
+    });
+    timer.start(ms);
+    return after(
+      run(source, (value) => void (pending = value), group),
+      () => timer.cancel(),
+    );
+  });
+}

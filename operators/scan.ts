@@ -1,0 +1,33 @@
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import { accumulate } from "./_accumulate.ts";
+import { operator } from "./_stage.ts";
+import type { Reducer } from "./fold.ts";
+
+/**
+ * Emits `initial`, and then the running total after each value.
+ *
+ * @example A running sum
+ * ```ts
+ * import { flowOf, scan, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf(1, 2, 3).pipe(
+ *   scan(0, (sum, n) => sum + n),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [0, 1, 3, 6]);
+ * ```
+ */
+export function scan<T, R>(initial: R, reducer: Reducer<T, R>): Operator<T, R> {
+  checkFunction("scan", "reducer", reducer);
+  return operator((source, downstream, task) =>
+    after(
+      downstream(initial),
+      () => run(source, accumulate(initial, reducer, task, downstream), task),
+    )
+  );
+}

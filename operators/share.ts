@@ -1,0 +1,100 @@
+import { createFlow, run } from "../flow/_core.ts";
+import type { SharedBuffer } from "../flow/_shared_buffer.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkCount, checkOptions } from "../scope/_check.ts";
+import { Group } from "../scope/_group.ts";
+import { after, attempt, type Step } from "../scope/_step.ts";
+import { Task } from "../scope/_task.ts";
+import { sharingBuffer } from "./_sharing.ts";
+
+/** Options for {@linkcode share}. */
+export interface ShareOptions {
+  /** How many of this run's latest values a new collector gets. 0 by default. */
+  readonly replay?: number | undefined;
+}
+
+/** One collection of the upstream, and those who read it. */
+interface Round<T> {
+  readonly buffer: SharedBuffer<T>;
+  readonly upstream: Group;
+  collectors: number;
+  /** Whether some collector has been given the upstream's failure. */
+  reported: boolean;
+}
+
+/**
+ * Shares one collection among all who collect at the same time. It starts with
+ * the first of them, and is cancelled and waited for by the last to leave.
+ * Completion and failure reach them all, and the next collector starts it anew.
+ *
+ * @example One request for two readers
+ * ```ts
+ * import { from, last, share } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let requests = 0;
+ * const reply = from(() => Promise.resolve(++requests)).pipe(share());
+ * const values = await Promise.all([reply.pipe(last()), reply.pipe(last())]);
+ *
+ * assertEquals(values, [1, 1]);
+ * ```
+ */
+export function share<T>(options?: ShareOptions): Operator<T> {
+  checkOptions("share", options);
+  const { replay = 0 } = options ?? {};
+  checkCount("share", "replay", replay);
+  return (source) => {
+    let current: Round<T> | undefined;
+    /** The latest upstream that has not ended, which a new one waits for. */
+    let previous: Group | undefined;
+
+    const retire = (round: Round<T>): void => {
+      if (current === round) current = undefined;
+    };
+
+    const start = (round: Round<T>): void => {
+      const { buffer, upstream } = round;
+      const before = previous;
+      previous = upstream;
+      const collect = (): Step =>
+        run(source, (value) => buffer.emit(value, upstream), upstream);
+      upstream.spawn(() => after(before?.idle(), collect), () => {
+        if (previous === upstream) previous = undefined;
+        // A failed round stays until it is seen, so retries all join the next.
+        if (!upstream.failed) retire(round);
+        buffer.close({ failed: upstream.failed, cause: upstream.error });
+      });
+    };
+
+    const leave = async (round: Round<T>, task: Task): Promise<void> => {
+      const { upstream } = round;
+      if (upstream.failed && task.failed && task.error === upstream.error) {
+        round.reported = true;
+      }
+      if (--round.collectors === 0 || round.reported) retire(round);
+      if (round.collectors === 0) {
+        upstream.cancel();
+        await upstream.idle();
+        if (upstream.failed && !round.reported) task.keep(upstream.error);
+      }
+      task.finish();
+    };
+
+    return createFlow((sink, parent) => {
+      const round = current ??= {
+        buffer: sharingBuffer<T>(replay),
+        upstream: new Group(),
+        collectors: 0,
+        reported: false,
+      };
+      const isFirst = round.collectors++ === 0;
+      const task = new Task(parent);
+      const reading = round.buffer.serve(sink, task);
+      if (isFirst) start(round);
+      return attempt(() => reading, () => leave(round, task), (error) => {
+        task.record(error);
+        return leave(round, task);
+      });
+    });
+  };
+}

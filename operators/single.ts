@@ -1,0 +1,32 @@
+import type { Terminal } from "../flow/types.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orThrow, searchSingle, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the only value. It rejects with a `NoSuchElementError` if there
+ * is none, and with a `RangeError` as soon as there is a second.
+ *
+ * @example Exactly one
+ * ```ts
+ * import { flowOf, single } from "@coldflow/flow";
+ * import { assertEquals, assertRejects } from "@std/assert";
+ *
+ * assertEquals(await flowOf(1).pipe(single()), 1);
+ * await assertRejects(() => flowOf(1, 2).pipe(single()), RangeError);
+ * ```
+ */
+export function single<T>(options?: WaitOptions): Terminal<T, T> {
+  return terminal(
+    "single",
+    options,
+    (source, task) =>
+      searchSingle(source, task, (value, hasMore) => {
+        if (hasMore) {
+          throw new RangeError(
+            "Cannot get the single value: the flow has more than one",
+          );
+        }
+        return orThrow("get the single value", value);
+      }),
+  );
+}

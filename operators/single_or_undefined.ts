@@ -1,0 +1,29 @@
+import type { Terminal } from "../flow/types.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { orUndefined, searchSingle, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the only value, or to `undefined` if there are none or several.
+ *
+ * @example Ambiguous
+ * ```ts
+ * import { flowOf, singleOrUndefined } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await flowOf(1, 2).pipe(singleOrUndefined()), undefined);
+ * ```
+ */
+export function singleOrUndefined<T>(
+  options?: WaitOptions,
+): Terminal<T, T | undefined> {
+  return terminal(
+    "singleOrUndefined",
+    options,
+    (source, task) =>
+      searchSingle(
+        source,
+        task,
+        (value, hasMore) => hasMore ? undefined : orUndefined(value),
+      ),
+  );
+}

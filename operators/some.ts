@@ -1,0 +1,29 @@
+import { NONE } from "../channels/_queue.ts";
+import type { Terminal } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import type { Callback, WaitOptions } from "../scope/context.ts";
+import { search, terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to whether `predicate` accepts any value, and stops at the first.
+ *
+ * @example Any negative
+ * ```ts
+ * import { flowOf, some } from "@coldflow/flow";
+ * import { assert } from "@std/assert";
+ *
+ * assert(await flowOf(1, -1).pipe(some((n) => n < 0)));
+ * ```
+ */
+export function some<T>(
+  predicate: Callback<T>,
+  options?: WaitOptions,
+): Terminal<T, boolean> {
+  checkFunction("some", "predicate", predicate);
+  return terminal(
+    "some",
+    options,
+    (source, task) =>
+      search(source, task, predicate, (match) => match !== NONE),
+  );
+}

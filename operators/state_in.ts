@@ -1,0 +1,59 @@
+import { type Flow, run } from "../flow/_core.ts";
+import { Cell } from "../flow/_state.ts";
+import { StateFlow } from "../flow/state_flow.ts";
+import { badArgument, checkOptions } from "../scope/_check.ts";
+import { coroutineOf } from "../scope/_coroutine.ts";
+import type { Scope } from "../scope/scope.ts";
+import { checkStarted, startSharing } from "./_sharing.ts";
+import type { SharingStarted } from "./while_subscribed.ts";
+
+/** Options for {@linkcode stateIn}. */
+export interface StateInOptions<I> {
+  /** When the upstream runs. */
+  readonly started: SharingStarted;
+  /** The value before the first one, and again once replay has expired. */
+  readonly initial: I;
+}
+
+/**
+ * Collects the flow once, in `scope`, into a state. A failure of the upstream
+ * fails the scope.
+ *
+ * @example The latest value at hand
+ * ```ts
+ * import { createScope, flowOf, stateIn } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await using app = createScope();
+ * const state = flowOf(1, 2).pipe(
+ *   stateIn(app, { started: "eagerly", initial: 0 }),
+ * );
+ *
+ * assertEquals(state.value, 2);
+ * ```
+ */
+export function stateIn<T, I = T>(
+  scope: Scope,
+  options: StateInOptions<I>,
+): (source: Flow<T>) => StateFlow<T | I> {
+  const owner = coroutineOf("stateIn", scope);
+  checkOptions("stateIn", options);
+  checkStarted("stateIn", options?.started);
+  if (!("initial" in options)) {
+    badArgument("stateIn", "initial", "given", undefined);
+  }
+  const { started, initial } = options;
+  return (source) => {
+    const cell = new Cell<T | I>(initial);
+    startSharing(owner.child("stateIn"), started, {
+      census: cell.census,
+      collect: (task) =>
+        run(source, (value) => {
+          task.check();
+          cell.write(value);
+        }, task),
+      reset: () => cell.write(initial),
+    });
+    return new StateFlow(cell);
+  };
+}

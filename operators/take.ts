@@ -1,0 +1,31 @@
+import type { Operator } from "../flow/types.ts";
+import { checkCount } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import { operator } from "./_stage.ts";
+import { runUntilStop } from "./_stop.ts";
+
+/**
+ * Emits the first `count` values, then stops the source and waits for its
+ * cleanup. With 0, the source never starts.
+ *
+ * @example The start of an endless flow
+ * ```ts
+ * import { range, take, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await range(0, Infinity).pipe(take(2), toArray()), [0, 1]);
+ * ```
+ */
+export function take<T>(count: number): Operator<T> {
+  checkCount("take", "count", count);
+  return operator((source, downstream, task) => {
+    if (count === 0) return;
+    let taken = 0;
+    return runUntilStop(
+      source,
+      task,
+      (stop) => (value) =>
+        ++taken < count ? downstream(value) : after(downstream(value), stop),
+    );
+  });
+}

@@ -1,0 +1,36 @@
+import { type Flow, run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { runBeside, toNotifier } from "./_notifier.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Completes when `notifier` emits or aborts. The source is cancelled, and a
+ * value that the collector already has is finished with.
+ *
+ * @example A graceful stop
+ * ```ts
+ * import { onEach, range, takeUntil, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const controller = new AbortController();
+ * const values = range(0, Infinity).pipe(
+ *   takeUntil(controller.signal),
+ *   onEach((n) => n === 2 && controller.abort()),
+ * );
+ *
+ * assertEquals(await values.pipe(toArray()), [0, 1, 2]);
+ * ```
+ */
+export function takeUntil<T>(
+  notifier: Flow<unknown> | AbortSignal,
+): Operator<T> {
+  const trigger = toNotifier("takeUntil", notifier);
+  return operator((source, downstream, task) =>
+    runBeside(
+      source,
+      downstream,
+      task,
+      (group) => group.spawn(() => run(trigger, () => group.cancel(), group)),
+    )
+  );
+}

@@ -1,0 +1,45 @@
+import { run } from "../flow/_core.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkPeriod } from "../scope/_check.ts";
+import { after, noop } from "../scope/_step.ts";
+import { Timer } from "../scope/_timer.ts";
+import { TimeoutError } from "../scope/timeout_error.ts";
+import { decoupled } from "./_outlet.ts";
+
+/**
+ * Fails with a `TimeoutError`, after the source's cleanup, if the source is
+ * silent for `ms`. The time that the collector takes does not count.
+ *
+ * @example A silent source
+ * ```ts
+ * import { first, timeout, TimeoutError, timer } from "@coldflow/flow";
+ * import { assertRejects } from "@std/assert";
+ *
+ * await assertRejects(
+ *   () => timer(60_000).pipe(timeout(1), first()),
+ *   TimeoutError,
+ * );
+ * ```
+ */
+export function timeout<T>(ms: number): Operator<T> {
+  checkPeriod("timeout", "ms", ms);
+  return decoupled((source, outlet, group) => {
+    const timer = new Timer(
+      group,
+      () =>
+        group.stop(
+          new TimeoutError(`Timed out after ${ms} ms without a value`),
+        ),
+    );
+    outlet.onFree = () => timer.start(ms);
+    timer.start(ms);
+    const pass = outlet.whenFree((value: T) => {
+      timer.cancel();
+      outlet.push(value);
+    });
+    return after(run(source, pass, group), () => {
+      outlet.onFree = noop;
+      timer.cancel();
+    });
+  });
+}

@@ -1,0 +1,26 @@
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { after } from "../scope/_step.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to all values, in order.
+ *
+ * @example Gather
+ * ```ts
+ * import { range, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await range(0, 3).pipe(toArray()), [0, 1, 2]);
+ * ```
+ */
+export function toArray<T>(options?: WaitOptions): Terminal<T, T[]> {
+  return terminal("toArray", options, (source, task) => {
+    const values: T[] = [];
+    return after(
+      run(source, (value) => void values.push(value), task),
+      () => values,
+    );
+  });
+}

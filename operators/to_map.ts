@@ -1,0 +1,38 @@
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { badArgument } from "../scope/_check.ts";
+import { after, type Sink } from "../scope/_step.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the map of a flow of `[key, value]` entries. The last entry for a
+ * key wins.
+ *
+ * @example Index by a key
+ * ```ts
+ * import { flowOf, map, toMap } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const lengths = await flowOf("ant", "bird").pipe(
+ *   map((word) => [word, word.length] as const),
+ *   toMap(),
+ * );
+ *
+ * assertEquals(lengths.get("bird"), 4);
+ * ```
+ */
+export function toMap<K, V>(
+  options?: WaitOptions,
+): Terminal<readonly [K, V], Map<K, V>> {
+  return terminal("toMap", options, (source, task) => {
+    const entries = new Map<K, V>();
+    const add: Sink<readonly [K, V]> = (entry) => {
+      if (!Array.isArray(entry)) {
+        badArgument("toMap", "each value", "a [key, value] entry", entry);
+      }
+      entries.set(entry[0], entry[1]);
+    };
+    return after(run(source, add, task), () => entries);
+  });
+}

@@ -1,0 +1,26 @@
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { after } from "../scope/_step.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { terminal } from "./_terminal.ts";
+
+/**
+ * Resolves to the set of all values.
+ *
+ * @example Without repeats
+ * ```ts
+ * import { flowOf, toSet } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(await flowOf(1, 2, 1).pipe(toSet()), new Set([1, 2]));
+ * ```
+ */
+export function toSet<T>(options?: WaitOptions): Terminal<T, Set<T>> {
+  return terminal("toSet", options, (source, task) => {
+    const values = new Set<T>();
+    return after(
+      run(source, (value) => void values.add(value), task),
+      () => values,
+    );
+  });
+}

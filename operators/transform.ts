@@ -1,0 +1,40 @@
+import { run } from "../flow/_core.ts";
+import { withGate } from "../flow/_gate.ts";
+import type { Emitter, Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Lets `block` emit any number of values for each one. To emit another type,
+ * annotate the second parameter: `(n, { emit }: Emitter<string>)`.
+ *
+ * @example Each value twice
+ * ```ts
+ * import { flowOf, toArray, transform } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const twice = flowOf(1, 2).pipe(transform(async (n, { emit }) => {
+ *   await emit(n);
+ *   await emit(n);
+ * }));
+ *
+ * assertEquals(await twice.pipe(toArray()), [1, 1, 2, 2]);
+ * ```
+ */
+export function transform<T, R = T>(
+  block: (value: T, emitter: Emitter<R>) => unknown,
+): Operator<T, R> {
+  checkFunction("transform", "block", block);
+  return operator((source, downstream, task) =>
+    withGate(
+      downstream,
+      task,
+      (gate) =>
+        run(
+          source,
+          (value) => gate.admit((emitter) => block(value, emitter)),
+          task,
+        ),
+    )
+  );
+}

@@ -1,0 +1,32 @@
+import { emitting } from "../flow/_gate.ts";
+import type { Emitter, Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { switching } from "./_latest.ts";
+
+/**
+ * Like `transform`, but a new value cancels the block before it, and waits for
+ * its cleanup. It has a buffer of 64.
+ *
+ * @example A state and a result
+ * ```ts
+ * import { delay, flowOf, toArray, transformLatest } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const states = flowOf("a", "b").pipe(transformLatest(async (id, ctx) => {
+ *   await ctx.emit(`loading ${id}`);
+ *   await delay(1, ctx);
+ *   await ctx.emit(`loaded ${id}`);
+ * }));
+ * const values = await states.pipe(toArray());
+ *
+ * assertEquals(values, ["loading a", "loading b", "loaded b"]);
+ * ```
+ */
+export function transformLatest<T, R = T>(
+  block: (value: T, emitter: Emitter<R>) => unknown,
+): Operator<T, R> {
+  checkFunction("transformLatest", "block", block);
+  return switching((value, sink, task) =>
+    emitting(sink, task, (emitter) => block(value, emitter))
+  );
+}

@@ -1,0 +1,43 @@
+import { withGate } from "../flow/_gate.ts";
+import type { Emitter, Operator } from "../flow/types.ts";
+import { checkFunction } from "../scope/_check.ts";
+import { after } from "../scope/_step.ts";
+import type { Awaitable } from "../scope/context.ts";
+import { operator } from "./_stage.ts";
+import { runUntilStop } from "./_stop.ts";
+
+/**
+ * Like `transform`, but stops as soon as `block` returns false.
+ *
+ * @example Up to and including the last page
+ * ```ts
+ * import { range, toArray, transformWhile } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const pages = range(1, Infinity).pipe(transformWhile(async (n, { emit }) => {
+ *   await emit(n);
+ *   return n < 3;
+ * }));
+ *
+ * assertEquals(await pages.pipe(toArray()), [1, 2, 3]);
+ * ```
+ */
+export function transformWhile<T, R = T>(
+  block: (value: T, emitter: Emitter<R>) => Awaitable<boolean>,
+): Operator<T, R> {
+  checkFunction("transformWhile", "block", block);
+  return operator((source, downstream, task) =>
+    withGate(
+      downstream,
+      task,
+      (gate) =>
+        runUntilStop(source, task, (stop) => (value) => {
+          let more = false;
+          const step = gate.admit((emitter) =>
+            after(block(value, emitter), (result) => more = result)
+          );
+          return after(step, () => more ? undefined : stop());
+        }),
+    )
+  );
+}

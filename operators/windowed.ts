@@ -1,0 +1,44 @@
+import { Ring } from "../channels/_ring.ts";
+import type { Operator } from "../flow/types.ts";
+import { checkOptions, checkSize } from "../scope/_check.ts";
+import { stage } from "./_stage.ts";
+
+/** Options for {@linkcode windowed}. */
+export interface WindowedOptions {
+  /** How many values lie between the starts of two windows. 1 by default. */
+  readonly step?: number | undefined;
+}
+
+/**
+ * Emits each full window of `size` values, as a new array.
+ *
+ * @example Sliding threes
+ * ```ts
+ * import { range, toArray, windowed } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await range(1, 5).pipe(windowed(3), toArray());
+ *
+ * assertEquals(values, [[1, 2, 3], [2, 3, 4]]);
+ * ```
+ */
+export function windowed<T>(
+  size: number,
+  options?: WindowedOptions,
+): Operator<T, T[]> {
+  checkOptions("windowed", options);
+  const { step = 1 } = options ?? {};
+  checkSize("windowed", "size", size);
+  checkSize("windowed", "step", step);
+  return stage((downstream) => {
+    const recent = new Ring<T>();
+    let untilNext = size;
+    return (value) => {
+      if (recent.size === size) recent.shift();
+      recent.push(value);
+      if (--untilNext > 0) return;
+      untilNext = step;
+      return downstream(recent.toArray());
+    };
+  });
+}

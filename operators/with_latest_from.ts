@@ -1,0 +1,53 @@
+import { checkFlows, type Flow, run } from "../flow/_core.ts";
+import { Latest } from "../flow/_latest_values.ts";
+import type { Operator, ValuesOf } from "../flow/types.ts";
+import type { Sink } from "../scope/_step.ts";
+import { runBeside } from "./_notifier.ts";
+import { operator } from "./_stage.ts";
+
+/**
+ * Emits each value in a tuple with the latest value of each of `others`. Those
+ * start first; a value that comes before all have emitted is dropped.
+ *
+ * @example Add the current setting
+ * ```ts
+ * import {
+ *   flowOf,
+ *   MutableStateFlow,
+ *   toArray,
+ *   withLatestFrom,
+ * } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const unit = new MutableStateFlow("kg");
+ *
+ * assertEquals(await flowOf(1, 2).pipe(withLatestFrom(unit), toArray()), [[
+ *   1,
+ *   "kg",
+ * ], [2, "kg"]]);
+ * ```
+ */
+export function withLatestFrom<T, F extends readonly Flow<unknown>[]>(
+  ...others: F
+): Operator<T, [T, ...ValuesOf<F>]>;
+export function withLatestFrom(
+  ...others: Flow<unknown>[]
+): Operator<unknown, unknown[]> {
+  checkFlows("withLatestFrom", others);
+  return operator((source, downstream, task) => {
+    const latest = new Latest(others.length);
+    const sink: Sink<unknown> = (value) =>
+      latest.isComplete ? downstream([value, ...latest.values]) : undefined;
+    return runBeside(
+      source,
+      sink,
+      task,
+      (group) =>
+        others.forEach((other, index) =>
+          group.spawn(() =>
+            run(other, (value) => latest.set(index, value), group)
+          )
+        ),
+    );
+  });
+}

@@ -1,0 +1,32 @@
+import type { Operator } from "../flow/types.ts";
+import { sleep } from "../scope/_alarm.ts";
+import { checkLimit } from "../scope/_check.ts";
+import { after, type Step } from "../scope/_step.ts";
+import { stage } from "./_stage.ts";
+
+/**
+ * Lets timers and I/O run after every `count` values. A flow that never really
+ * waits would otherwise keep them out, and a timeout's abort with them.
+ *
+ * @example Stop a busy loop
+ * ```ts
+ * import { count, range, yieldEvery } from "@coldflow/flow";
+ * import { assertRejects } from "@std/assert";
+ *
+ * const signal = AbortSignal.timeout(5);
+ * const busy = range(0, Infinity).pipe(yieldEvery(10_000));
+ *
+ * await assertRejects(() => busy.pipe(count({ signal })), DOMException);
+ * ```
+ */
+export function yieldEvery<T>(count: number): Operator<T> {
+  checkLimit("yieldEvery", "count", count);
+  return stage((downstream, task) => {
+    const pause = (): Step => sleep(0, task);
+    let passed = 0;
+    return (value) =>
+      ++passed % count === 0
+        ? after(downstream(value), pause)
+        : downstream(value);
+  });
+}
