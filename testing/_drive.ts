@@ -1,0 +1,102 @@
+import { Alarm } from "../scope/_alarm.ts";
+import type { Coroutine } from "../scope/_coroutine.ts";
+import { callSafely } from "../scope/_failure.ts";
+import { noop } from "../scope/_step.ts";
+import { Token } from "../scope/_token.ts";
+import { TimeoutError } from "../scope/timeout_error.ts";
+import type { VirtualClock } from "./_virtual_clock.ts";
+
+/** How many timers the cleanup of a test that timed out may still use. */
+const GRACE = 1000;
+
+let driving = false;
+
+/** Resolves once every microtask has run, without the 4 ms of a nested timer. */
+function nextTurn(): Promise<unknown> {
+  return new Promise((resolve) => {
+    const host = globalThis as {
+      setImmediate?(callback: (value: void) => void): unknown;
+    };
+    if (host.setImmediate) return host.setImmediate(resolve);
+    const { port1, port2 } = new MessageChannel();
+    port1.addEventListener("message", () => resolve(port1.close()));
+    port1.start();
+    port2.postMessage(undefined);
+  });
+}
+
+/** What the listeners under `token` wait for. */
+function waits(token: Token): string[] {
+  const found: string[] = [];
+  const list = token.listeners;
+  for (let link = list?.next; link && link !== list; link = link.next) {
+    const listener = link.value;
+    if (listener instanceof Token) found.push(...waits(listener));
+    else if (listener.what) found.push(listener.what);
+  }
+  return found;
+}
+
+function describeHang(
+  test: Token,
+  clock: VirtualClock,
+  timeout: number,
+): Error {
+  const known = [...new Set(waits(test))].join(", ") ||
+    "something that was not given the test's signal";
+  return new TimeoutError(
+    `The test did not end within ${timeout} real ms. At virtual time ${clock.now}, with ${clock.pending} timer(s) set, it still waits for: ${known}`,
+  );
+}
+
+/**
+ * Installs `clock`, calls `start`, and fires timers until `root` ends. `test` is
+ * the part of it whose waits are listed if that takes over `timeout` real ms.
+ */
+export async function drive(
+  clock: VirtualClock,
+  root: Coroutine,
+  test: Token,
+  timeout: number,
+  start: () => void,
+): Promise<void> {
+  if (driving) {
+    throw new Error(
+      "Cannot runTest: another one is running, and there is only one clock; await each in turn",
+    );
+  }
+  let wake = noop;
+  let expired = false;
+  const deadline = new Alarm(timeout, () => {
+    expired = true;
+    wake();
+  });
+  const step = async (): Promise<void> => {
+    callSafely(() => clock.fireNext(), undefined, (error) => root.fail(error));
+    await nextTurn();
+  };
+  clock.onTimer = () => wake();
+  root.whenEnded(() => wake());
+  const restore = clock.install();
+  driving = true;
+  try {
+    start();
+    await nextTurn();
+    while (!root.ended && !expired) {
+      if (clock.pending > 0) await step();
+      // With no timer set, only real I/O can move the test on.
+      else await new Promise<void>((resolve) => wake = resolve).then(nextTurn);
+    }
+    if (root.ended) return;
+    root.fail(describeHang(test, clock, timeout));
+    await nextTurn();
+    for (let i = 0; i < GRACE && !root.ended && clock.pending > 0; i++) {
+      await step();
+    }
+    throw root.error;
+  } finally {
+    driving = false;
+    restore();
+    deadline.unlink();
+  }
+}

@@ -1,0 +1,92 @@
+import { COMPLETED } from "../channels/_inlet.ts";
+import { NONE, Queue } from "../channels/_queue.ts";
+import { type Flow, run } from "../flow/_core.ts";
+import { Group } from "../scope/_group.ts";
+import type { Sink } from "../scope/_step.ts";
+import type { Task } from "../scope/_task.ts";
+
+interface FlowEvent {
+  readonly kind: "value" | "completion" | "failure";
+  readonly payload?: unknown;
+}
+
+const READ_AHEAD = 1024;
+/** How many events a message lists. */
+const LISTED = 20;
+
+function describeEvent({ kind, payload }: FlowEvent): string {
+  if (kind === "completion") return kind;
+  try {
+    const isData = typeof payload === "string" ||
+      (typeof payload === "object" && !(payload instanceof Error));
+    return `${kind} ${isData ? JSON.stringify(payload) : String(payload)}`;
+  } catch {
+    return kind;
+  }
+}
+
+function mismatch(expected: string, events: FlowEvent[]): Error {
+  const listed = events.slice(0, LISTED).map(describeEvent).join(", ") ||
+    "no more events";
+  const more = events.length > LISTED
+    ? ` and ${events.length - LISTED} more`
+    : "";
+  const failure = events.find((event) => event.kind === "failure");
+  return new Error(
+    `Expected ${expected}, but found: ${listed}${more}`,
+    failure && { cause: failure.payload },
+  );
+}
+
+/** One running collection, as a queue of its events. */
+export class Recording {
+  readonly #values = new Queue<FlowEvent>({ capacity: READ_AHEAD });
+  readonly #task: Task;
+  readonly #collection: Group;
+  /** The completion or the failure, until it is read. */
+  #last: FlowEvent | undefined;
+
+  constructor(source: Flow<unknown>, task: Task) {
+    this.#task = task;
+    const group = this.#collection = new Group(task);
+    const record: Sink<unknown> = (payload) =>
+      this.#values.send({ kind: "value", payload }, group);
+    group.spawn(() => run(source, record, group), () => {
+      if (group.failed) this.#last = { kind: "failure", payload: group.error };
+      else if (!group.cancelled) this.#last = { kind: "completion" };
+      this.#values.close(COMPLETED);
+    });
+  }
+
+  async expect(kind: FlowEvent["kind"]): Promise<FlowEvent> {
+    const result = await this.#values.receive(this.#task);
+    const events = result.state === "ok" ? [result.value] : this.unread();
+    if (events[0]?.kind === kind) return events[0];
+    throw mismatch(`a ${kind}`, [...events, ...this.unread()]);
+  }
+
+  expectNone(): void {
+    const events = this.unread();
+    if (events.length > 0) throw mismatch("no unread events", events);
+  }
+
+  /** Takes every event that has arrived. */
+  unread(): FlowEvent[] {
+    const events: FlowEvent[] = [];
+    for (let next; (next = this.#values.poll()) !== NONE;) events.push(next);
+    if (this.#last) events.push(this.#last);
+    this.#last = undefined;
+    return events;
+  }
+
+  async stop(): Promise<void> {
+    this.#collection.cancel();
+    await this.#collection.idle();
+  }
+
+  /** Stops, and forgets every event but a failure. */
+  async cancel(): Promise<void> {
+    await this.stop();
+    this.#last = this.unread().find((event) => event.kind === "failure");
+  }
+}

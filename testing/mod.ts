@@ -1,0 +1,9 @@
+/**
+ * Virtual time and assertions for flows, under any test runner.
+ *
+ * @module
+ */
+export * from "./observe.ts";
+export * from "./run.ts";
+export * from "./timed.ts";
+export * from "./timeline.ts";

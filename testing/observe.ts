@@ -1,0 +1,74 @@
+import { checkFlow, type Flow } from "../flow/_core.ts";
+import { checkCount, checkFunction } from "../scope/_check.ts";
+import { tokenOf } from "../scope/_context.ts";
+import { perform } from "../scope/_task.ts";
+import type { Awaitable, WaitOptions } from "../scope/context.ts";
+import { Recording } from "./_recording.ts";
+
+/** Reads the events of a flow in order. The wrong kind of event is a failure. */
+export interface Probe<T> {
+  /** Waits for the next event, which must be a value. */
+  next(): Promise<T>;
+  /** Waits for the next event, which must be the completion. */
+  complete(): Promise<void>;
+  /** Waits for the next event, which must be a failure, and gives its error. */
+  error(): Promise<unknown>;
+  /** Passes over the next `count` events, which must be values. */
+  skip(count: number): Promise<void>;
+  /** Throws if an event has arrived and is unread. It does not wait. */
+  expectNoEvents(): void;
+  /** Stops the flow and waits for its cleanup. Only a failure then stays unread. */
+  cancel(): Promise<void>;
+}
+
+/**
+ * Collects `source` while `block` reads its events, and cancels it afterwards.
+ * An event left unread is a failure. The flow runs up to 1,024 events ahead.
+ *
+ * @example Step through a state
+ * ```ts
+ * import { MutableStateFlow } from "@coldflow/flow";
+ * import { observe } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const state = new MutableStateFlow("idle");
+ * await observe(state, async (probe) => {
+ *   assertEquals(await probe.next(), "idle");
+ *   state.value = "busy";
+ *   assertEquals(await probe.next(), "busy");
+ * });
+ * ```
+ */
+export function observe<T, R>(
+  source: Flow<T>,
+  block: (probe: Probe<T>) => Awaitable<R>,
+  options?: WaitOptions,
+): Promise<R> {
+  checkFlow("observe", "source", source);
+  checkFunction("observe", "block", block);
+  return perform(tokenOf("observe", options), async (task) => {
+    const recording = new Recording(source, task);
+    let result: R;
+    try {
+      result = await block({
+        next: async () => (await recording.expect("value")).payload as T,
+        complete: async () => void await recording.expect("completion"),
+        error: async () => (await recording.expect("failure")).payload,
+        async skip(count): Promise<void> {
+          checkCount("skip", "count", count);
+          for (let i = 0; i < count; i++) await recording.expect("value");
+        },
+        expectNoEvents: () => recording.expectNone(),
+        cancel: () => recording.cancel(),
+      });
+    } catch (error) {
+      task.fail(error);
+      await recording.cancel();
+      for (const event of recording.unread()) task.fail(event.payload);
+      throw error;
+    }
+    await recording.stop();
+    recording.expectNone();
+    return result;
+  });
+}

@@ -1,0 +1,88 @@
+import { sleep } from "../scope/_alarm.ts";
+import {
+  checkFunction,
+  checkNumber,
+  checkOptions,
+  checkPeriod,
+} from "../scope/_check.ts";
+import { Coroutine } from "../scope/_coroutine.ts";
+import { waitFor } from "../scope/_waiter.ts";
+import type { Awaitable } from "../scope/context.ts";
+import type { Scope } from "../scope/scope.ts";
+import { drive } from "./_drive.ts";
+import { VirtualClock } from "./_virtual_clock.ts";
+
+/** The scope of a test on a virtual clock. */
+export interface TestScope extends Scope {
+  /** Virtual milliseconds since the test began. A getter: do not destructure it. */
+  readonly now: number;
+  /** For endless work, such as `shareIn`. It is cancelled when the test ends. */
+  readonly background: Scope;
+  /** Moves the clock on by `ms`, and runs all that is due up to and at that time. */
+  advance(ms: number): Promise<void>;
+}
+
+/** Options for {@linkcode runTest}. */
+export interface RunTestOptions {
+  /** Real milliseconds after which the test fails. 5,000 by default. */
+  readonly timeout?: number | undefined;
+}
+
+/**
+ * Runs `block` in a scope on a virtual clock, which jumps to the next timer
+ * whenever nothing else can run. It stands in for `setTimeout`, `setInterval`,
+ * `Date`, `performance.now` and `AbortSignal.timeout`, so only one test can use
+ * it at a time. It does not hold back for real I/O.
+ *
+ * @example An hour in no time
+ * ```ts
+ * import { delay } from "@coldflow/flow";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async (test) => {
+ *   await delay(3_600_000, test);
+ *
+ *   assertEquals(test.now, 3_600_000);
+ * });
+ * ```
+ */
+export function runTest<T>(
+  block: (test: TestScope) => Awaitable<T>,
+  options?: RunTestOptions,
+): Promise<T> {
+  checkFunction("runTest", "block", block);
+  checkOptions("runTest", options);
+  const { timeout = 5000 } = options ?? {};
+  checkPeriod("runTest", "timeout", timeout);
+  const clock = new VirtualClock();
+  const root = new Coroutine<void>(undefined);
+  const background = root.child<void>("runTest");
+  const test = root.child<T>("runTest");
+  const scope = Object.assign(test.toScope(), {
+    now: 0,
+    background: background.toScope(),
+    advance(ms: number): Promise<void> {
+      checkNumber(
+        "advance",
+        "ms",
+        ms,
+        "a finite, non-negative number",
+        (n) => n >= 0 && n < Infinity,
+      );
+      return waitFor(test, `advance(${ms})`, (done) => {
+        const id = clock.schedule(ms, done, true);
+        return { unlink: () => clock.clear(id) };
+      });
+    },
+  });
+  Object.defineProperty(scope, "now", { get: () => clock.now });
+  const start = (): void =>
+    root.start(() => {
+      background.start(() => sleep(Infinity, background));
+      test.whenEnded(() => background.abort(undefined));
+      test.start(() => block(scope));
+    });
+  return drive(clock, root, test, timeout, start).then(() => root.result())
+    .then(() => test.result());
+}

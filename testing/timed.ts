@@ -1,0 +1,67 @@
+import { Queue } from "../channels/_queue.ts";
+import { createFlow, type Flow } from "../flow/_core.ts";
+import { type Producer, relay } from "../flow/_relay.ts";
+import { sleep } from "../scope/_alarm.ts";
+import { badArgument, checkNumber, checkOptions } from "../scope/_check.ts";
+
+/** Options for {@linkcode timed}. */
+export interface TimedOptions {
+  /** When it completes: with its last value by default, or never for `Infinity`. */
+  readonly end?: number | undefined;
+}
+
+/**
+ * A flow that emits each value at its time, in milliseconds from the start of
+ * collection. A value that is due while the collector is busy comes after it.
+ *
+ * @example Typing, then a pause
+ * ```ts
+ * import { debounce } from "@coldflow/flow";
+ * import { timed, timeline } from "@coldflow/flow/testing";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async () => {
+ *   const keys = timed([[0, "k"], [50, "ko"]], { end: 1000 });
+ *   const { values } = await keys.pipe(debounce(300), timeline());
+ *
+ *   assertEquals(values, [[350, "ko"]]);
+ * });
+ * ```
+ */
+export function timed<T>(
+  values: readonly (readonly [ms: number, value: T])[],
+  options?: TimedOptions,
+): Flow<T> {
+  if (!Array.isArray(values)) {
+    badArgument("timed", "values", "an array", values);
+  }
+  checkOptions("timed", options);
+  let latest = 0;
+  const gapTo = (argument: string, ms: number): number => {
+    checkNumber(
+      "timed",
+      argument,
+      ms,
+      `at least ${latest}`,
+      (n) => n >= latest,
+    );
+    const gap = ms - latest;
+    latest = ms;
+    return gap;
+  };
+  const steps = values.map((
+    entry,
+  ): [number, T] => [gapTo("each time", entry?.[0]), entry[1]]);
+  const lastGap = gapTo("end", options?.end ?? latest);
+  const producer: Producer<T> = async (queue, group) => {
+    for (const [gap, value] of steps) {
+      if (gap > 0) await sleep(gap, group);
+      queue.send(value, group);
+    }
+    if (lastGap > 0) await sleep(lastGap, group);
+  };
+  return createFlow((sink, task) =>
+    relay(new Queue<T>({ capacity: Infinity }), producer, sink, task)
+  );
+}

@@ -1,0 +1,58 @@
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { terminal } from "../operators/_terminal.ts";
+import type { WaitOptions } from "../scope/context.ts";
+
+/** What a flow did and when, in milliseconds from the start of collection. */
+export interface Timeline<T> {
+  /** Each value with its time, in the form that `timed` takes. */
+  readonly values: [ms: number, value: T][];
+  /** When the flow ended, cleanup included. */
+  readonly end: number;
+  /** How the flow ended. */
+  readonly status: "completed" | "failed";
+  /** Present only if it failed. */
+  readonly error?: unknown;
+}
+
+/**
+ * A terminal that resolves to the flow's {@linkcode Timeline}, also when the
+ * flow fails. It reads `Date.now`, which every fake clock moves.
+ *
+ * @example When things happen
+ * ```ts
+ * import { interval, take } from "@coldflow/flow";
+ * import { timeline } from "@coldflow/flow/testing";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async () => {
+ *   assertEquals(await interval(100).pipe(take(2), timeline()), {
+ *     values: [[100, 0], [200, 1]],
+ *     end: 200,
+ *     status: "completed",
+ *   });
+ * });
+ * ```
+ */
+export function timeline<T>(options?: WaitOptions): Terminal<T, Timeline<T>> {
+  return terminal(
+    "timeline",
+    options,
+    async (source, task): Promise<Timeline<T>> => {
+      const start = Date.now();
+      const values: [number, T][] = [];
+      try {
+        await run(
+          source,
+          (value) => void values.push([Date.now() - start, value]),
+          task,
+        );
+      } catch (error) {
+        if (task.cancelled) throw error;
+        return { values, end: Date.now() - start, status: "failed", error };
+      }
+      return { values, end: Date.now() - start, status: "completed" };
+    },
+  );
+}
