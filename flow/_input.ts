@@ -4,14 +4,10 @@ import { badArgument } from "../scope/_check.ts";
 import { TokenContext } from "../scope/_context.ts";
 import { runArray } from "./_array.ts";
 import { Flow, type Run, run } from "./_core.ts";
+import { has } from "./_host.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
 import { runWebStream } from "./_streams.ts";
 import type { FlowInput } from "./types.ts";
-
-function has(input: unknown, method: PropertyKey): boolean {
-  return typeof (input as Record<PropertyKey, unknown> | undefined)
-    ?.[method] === "function";
-}
 
 /**
  * Finds how to read `input`, or throws for the function `name`. `maker` is the

@@ -1,17 +1,32 @@
 import { COMPLETED, type End } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
+import { checkChoice, checkLimit, checkOptions } from "../scope/_check.ts";
 import { callSafely } from "../scope/_failure.ts";
 import type { Sink } from "../scope/_step.ts";
 import { Task } from "../scope/_task.ts";
 import type { Token } from "../scope/_token.ts";
 import { END, Reader } from "./_reader.ts";
+import type { BacklogOptions, Observer } from "./types.ts";
 
 /** What a source that cannot be held back is given. */
-export interface Pusher<T> {
-  next(value: T): void;
-  error(error: unknown): void;
-  complete(): void;
+export interface Pusher<T> extends Observer<T> {
+  /** True once no more values are wanted, even if `subscribe` still runs. */
+  isClosed(): boolean;
+}
+
+/** Checks the options of the function `name`, and fills in the default. */
+export function backlogOf(
+  name: string,
+  options: BacklogOptions | undefined,
+): BacklogOptions {
+  checkOptions(name, options);
+  const { capacity = 1024, overflow } = options ?? {};
+  checkLimit(name, "capacity", capacity);
+  if (overflow !== undefined) {
+    checkChoice(name, "overflow", overflow, ["dropOldest", "dropLatest"]);
+  }
+  return { capacity, overflow };
 }
 
 /**
@@ -67,6 +82,7 @@ export function runPushed<T>(
       },
       error: fail,
       complete: () => close(COMPLETED),
+      isClosed: () => backlog.end !== undefined,
     });
   } catch (error) {
     fail(error);

@@ -13,6 +13,7 @@ export * from "./empty_flow.ts";
 export * from "./flow.ts";
 export * from "./flow_of.ts";
 export * from "./from.ts";
+export * from "./from_event.ts";
 export * from "./interval.ts";
 export * from "./merge.ts";
 export * from "./mutable_shared_flow.ts";

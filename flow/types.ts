@@ -26,16 +26,30 @@ export interface Emitter<in T> extends Context {
   readonly emitAll: (source: Flow<T>) => Promise<void>;
 }
 
+/** The receiving side of an Observable. */
+export interface Observer<in T> {
+  /** Takes a value. */
+  next(value: T): void;
+  /** Takes the failure that ends the Observable. */
+  error(error: unknown): void;
+  /** Learns that the Observable has ended well. */
+  complete(): void;
+}
+
 /** The part of an RxJS or a web `Observable` that a flow needs. */
 export interface Subscribable<T> {
-  /** Starts it. A web `Observable` is stopped by the signal, others by the result. */
-  subscribe(
-    observer: {
-      next(value: T): void;
-      error(error: unknown): void;
-      complete(): void;
-    },
-  ): { unsubscribe(): void } | void;
+  /** Starts it. A web `Observable` is stopped by a signal, others by the result. */
+  subscribe(observer: Observer<T>): { unsubscribe(): void } | void;
+  /** Never called. It lets `T` be inferred where `subscribe` is overloaded. */
+  forEach?(action: (value: T) => void, ...rest: never[]): unknown;
+}
+
+/** The buffer behind a source that cannot be held back. */
+export interface BacklogOptions {
+  /** How many values wait for a busy collector: 1024 by default, or `Infinity`. */
+  readonly capacity?: number | undefined;
+  /** What a full buffer drops. Left out, the flow fails after the backlog. */
+  readonly overflow?: "dropOldest" | "dropLatest" | undefined;
 }
 
 /** Whatever can stand for a flow. Node streams are async iterables. */

@@ -1,0 +1,152 @@
+import type { Inlet } from "../channels/_inlet.ts";
+import { inlets } from "../channels/_sending.ts";
+import { has, listen } from "../flow/_host.ts";
+import {
+  isNodeStream,
+  type NodeStream,
+  watchStream,
+} from "../flow/_node_stream.ts";
+import { badArgument } from "../scope/_check.ts";
+import { Cancellation } from "../scope/_failure.ts";
+import { DONE, noop, type Sink, type Step } from "../scope/_step.ts";
+import type { Token } from "../scope/_token.ts";
+import { waitFor } from "../scope/_waiter.ts";
+
+/** Where `pipeTo` writes. The first three stop waiting on cancellation. */
+export interface Destination<T> {
+  readonly write: Sink<T>;
+  /** Waits until all that was written has been taken. */
+  flush(): Step;
+  close(): Step;
+  abort(reason: unknown): Step;
+  release(): Step;
+}
+
+/** Takes hold of a destination, which tells `fail` if it breaks or closes. */
+export type Opener<T> = (
+  token: Token,
+  fail: (error: unknown) => void,
+) => Destination<T>;
+
+export function openerOf<T>(target: object): Opener<T> {
+  const inlet = inlets.get(target) as Inlet<T> | undefined;
+  if (inlet) return channel(inlet);
+  if (has(target, "getWriter")) return webStream(target as WritableStream<T>);
+  if (isNodeStream(target) && has(target, "write") && has(target, "end")) {
+    return nodeStream(target as NodeWritable<T>);
+  }
+  const expected = "a writable stream or a SendChannel";
+  badArgument("pipeTo", "destination", expected, target);
+}
+
+function closedEarly(): TypeError {
+  return new TypeError(
+    "Cannot pipeTo: the destination closed before the flow ended",
+  );
+}
+
+function channel<T>(inlet: Inlet<T>): Opener<T> {
+  return (token, fail) => {
+    // A channel keeps its handlers until it closes, so this one lets go itself.
+    let onClose: (() => void) | undefined = () => fail(inlet.sendError);
+    const release = (): void => onClose = undefined;
+    inlet.whenClosed(() => onClose?.());
+    const end = (failed: boolean, cause?: unknown): void => {
+      release();
+      inlet.close({ failed, cause });
+    };
+    return {
+      write: inlet.sink(token),
+      flush: noop,
+      close: () => end(false),
+      abort: (reason) => end(true, reason),
+      release,
+    };
+  };
+}
+
+function webStream<T>(stream: WritableStream<T>): Opener<T> {
+  return (token, fail) => {
+    const writer = stream.getWriter();
+    let written = DONE;
+    let closing = false;
+    let released = false;
+    const onError = (error: unknown): void => {
+      if (!released) fail(error);
+    };
+    const wait = (promise: Promise<void>): Promise<void> =>
+      waitFor(
+        token,
+        "a WritableStream",
+        (done) => void promise.then(done, onError),
+      );
+    writer.closed.then(() => closing || onError(closedEarly()), onError);
+    return {
+      write(value) {
+        token.check();
+        written = writer.write(value).catch(onError);
+        if ((writer.desiredSize ?? 0) <= 0) return wait(writer.ready);
+      },
+      flush: () => wait(written),
+      close() {
+        closing = true;
+        return wait(writer.close());
+      },
+      abort: (reason) => writer.abort(reason),
+      release() {
+        released = true;
+        writer.releaseLock();
+      },
+    };
+  };
+}
+
+interface NodeWritable<T> extends NodeStream {
+  readonly writableEnded?: boolean;
+  write(value: T, onWritten: (error?: unknown) => void): boolean;
+  end(onFinish: (error?: unknown) => void): unknown;
+}
+
+function nodeStream<T>(stream: NodeWritable<T>): Opener<T> {
+  return (token, fail) => {
+    let unwritten = 0;
+    let finished = false;
+    let onDrain = noop;
+    const onWritten = (error?: unknown): void => {
+      if (error) fail(stream.errored ?? error);
+      else if (--unwritten === 0) onDrain();
+    };
+    const flush = (): Step => {
+      if (unwritten === 0) return;
+      return waitFor(token, "a Node stream", (done) => void (onDrain = done));
+    };
+    const close = (): void => {
+      if (!finished && !token.cancelled) fail(stream.errored ?? closedEarly());
+    };
+    const unwatch = watchStream(stream, fail);
+    const unlisten = listen(stream, { close });
+    if (stream.destroyed || stream.writableEnded) close();
+    return {
+      write(value) {
+        token.check();
+        const hasRoom = stream.write(value, onWritten);
+        unwritten++;
+        if (!hasRoom) return flush();
+      },
+      flush,
+      close: () =>
+        waitFor(token, "a Node stream", (done) =>
+          void stream.end((error) => {
+            if (error) return fail(stream.errored ?? error);
+            finished = true;
+            done();
+          })),
+      // Node takes a falsy reason for a clean end.
+      abort: (reason) => void stream.destroy(reason || new Cancellation()),
+      release() {
+        unlisten();
+        return unwatch();
+      },
+    };
+  };
+}

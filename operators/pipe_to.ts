@@ -1,0 +1,81 @@
+import type { SendChannel } from "../channels/types.ts";
+import { run } from "../flow/_core.ts";
+import type { Terminal } from "../flow/types.ts";
+import { checkBoolean } from "../scope/_check.ts";
+import { tokenOf } from "../scope/_context.ts";
+import { attempt, noop, type Step } from "../scope/_step.ts";
+import { Task } from "../scope/_task.ts";
+import type { WaitOptions } from "../scope/context.ts";
+import { openerOf } from "./_destinations.ts";
+
+/** What {@linkcode pipeTo} leaves undone, named as for a web stream. */
+export interface PipeToOptions extends WaitOptions {
+  /** Leaves the destination open when the flow completes. */
+  readonly preventClose?: boolean | undefined;
+  /** Leaves the destination open when the flow fails or is aborted. */
+  readonly preventAbort?: boolean | undefined;
+}
+
+/** The part of a Node `Writable` by which {@linkcode pipeTo} knows one. */
+export interface NodeWritableLike {
+  /** Takes a chunk, and tells whether there is room for more. */
+  write(chunk: never): boolean;
+  /** Ends the stream. */
+  end(): unknown;
+}
+
+/**
+ * Writes every value to a web stream, a Node stream or a channel, as fast as it
+ * takes them, and then closes it. A failure of the flow aborts the destination
+ * once the earlier values are written, and an abort does so at once. A
+ * destination that fails or closes cancels the flow, and its error is thrown.
+ *
+ * A web stream cannot be aborted in the middle of a write, so that write is
+ * waited for. Its sink can end it early by heeding `controller.signal`.
+ *
+ * @example Write to a web stream
+ * ```ts
+ * import { flowOf, pipeTo } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let text = "";
+ * const page = new WritableStream<string>({ write: (s) => void (text += s) });
+ * await flowOf("a", "b").pipe(pipeTo(page));
+ *
+ * assertEquals(text, "ab");
+ * ```
+ */
+export function pipeTo<T>(
+  destination: WritableStream<T> | SendChannel<T> | NodeWritableLike,
+  options?: PipeToOptions,
+): Terminal<T, void> {
+  const open = openerOf<T>(destination);
+  tokenOf("pipeTo", options);
+  const { preventClose = false, preventAbort = false } = options ?? {};
+  checkBoolean("pipeTo", "preventClose", preventClose);
+  checkBoolean("pipeTo", "preventAbort", preventAbort);
+  // Not `terminal`: a signal that is already aborted aborts the destination too.
+  return async (source) => {
+    const task = new Task(tokenOf("pipeTo", options));
+    const keep = (error: unknown): void => {
+      if (!task.explains(error)) task.keep(error);
+    };
+    const step = (work: () => Step): Step => attempt(work, noop, keep);
+    const isSound = (): boolean => !task.failed && !task.cancelled;
+    await step(async () => {
+      const { write, flush, close, abort, release } = open(task, (error) => {
+        keep(error);
+        task.cancel(error);
+      });
+      await step(() => run(source, write, task));
+      await step(flush);
+      if (isSound() && !preventClose) await step(close);
+      if (!isSound() && !preventAbort) {
+        task.cancel(task.error);
+        await step(() => abort(task.failed ? task.error : task.reason));
+      }
+      await release();
+    });
+    task.finish();
+  };
+}

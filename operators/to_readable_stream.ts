@@ -1,0 +1,46 @@
+import { type Flow, run } from "../flow/_core.ts";
+import { iterate } from "../flow/_iterate.ts";
+import { reasonOrDefault } from "../scope/_failure.ts";
+import type { Task } from "../scope/_task.ts";
+
+/**
+ * Makes a web stream of one collection, which starts at the first read and
+ * computes a value only when one is asked for. A failure errors the stream.
+ * Cancelling the stream aborts the flow with that reason, and awaits its cleanup.
+ *
+ * @example The body of a response
+ * ```ts
+ * import { flowOf, map, toReadableStream } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const body = flowOf("a", "b").pipe(
+ *   map((line) => new TextEncoder().encode(`${line}\n`)),
+ *   toReadableStream(),
+ * );
+ *
+ * assertEquals(await new Response(body).text(), "a\nb\n");
+ * ```
+ */
+export function toReadableStream<T>(): (source: Flow<T>) => ReadableStream<T> {
+  return (source) => {
+    let collection: Task | undefined;
+    let cancelled = false;
+    const values = iterate<T>((sink, task) =>
+      run(source, sink, collection = task)
+    );
+    return new ReadableStream<T>({
+      async pull(controller) {
+        const result = await values.next();
+        if (cancelled) return;
+        if (result.done) controller.close();
+        else controller.enqueue(result.value);
+      },
+      async cancel(reason) {
+        cancelled = true;
+        collection?.cancel(reasonOrDefault(reason));
+        await values.return!();
+      },
+      // An error empties a stream's queue, so no value may wait there.
+    }, { highWaterMark: 0 });
+  };
+}
