@@ -1,0 +1,29 @@
+/** A user's program that touches every entry point of the installed package. */
+import { chunked, filter, type Flow, toArray } from "@coldflow/flow";
+import { Channel } from "@coldflow/flow/channels";
+import { range } from "@coldflow/flow/flow";
+import { map } from "@coldflow/flow/operators";
+import { createScope, delay } from "@coldflow/flow/scope";
+import { runTest } from "@coldflow/flow/testing";
+import { connectFlows } from "@coldflow/flow/worker";
+
+const squares = range(0, 5).pipe(filter((n) => n % 2 === 0), map((n) => n * n));
+// @ts-expect-error The types are real ones, and have not decayed to `any`.
+squares satisfies Flow<string>;
+
+await using app = createScope();
+using channel = new Channel<string>();
+app.launch((ctx) => channel.send("ready", ctx));
+
+let elapsed = 0;
+await runTest(async (test) => {
+  await delay(60_000, test);
+  elapsed = test.now;
+});
+
+console.log([
+  JSON.stringify(await squares.pipe(chunked(2), toArray())),
+  await channel.receive(),
+  elapsed,
+  typeof connectFlows,
+].join(" "));

@@ -1,0 +1,97 @@
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { onPath, ROOT, run, runtime, scratch } from "../runtimes/processes.ts";
+
+const CONSUMER = join(ROOT, "_tools/package/consumer.ts");
+const PRINTED = "[[0,4],[16]] ready 60000 function";
+
+const packed = scratch();
+after(() => packed[Symbol.dispose]());
+const tarball = join(
+  packed.path,
+  run(ROOT, "npm", "pack", "--silent", "--pack-destination", packed.path),
+);
+
+/** A user's project, with the package installed from `source`. */
+function project(source: string): { path: string } & Disposable {
+  const folder = scratch();
+  writeFileSync(join(folder.path, "package.json"), '{ "type": "module" }');
+  copyFileSync(CONSUMER, join(folder.path, "main.ts"));
+  run(folder.path, "npm", "install", source);
+  return folder;
+}
+
+function compile(folder: string, ...options: string[]): string {
+  return run(
+    folder,
+    "tsc",
+    "--strict",
+    "--target",
+    "es2022",
+    ...options,
+    "main.ts",
+  );
+}
+
+const SOURCES = {
+  "the tarball": tarball,
+  "a git URL of the last commit": `git+${pathToFileURL(ROOT)}`,
+};
+
+for (const [name, source] of Object.entries(SOURCES)) {
+  test(`${name} installs, and runs on Node, Bun and Deno`, () => {
+    using folder = project(source);
+    const { path } = folder;
+    compile(path, "--module", "nodenext");
+
+    assertEquals(run(path, process.execPath, "main.js"), PRINTED);
+    assertEquals(run(path, runtime("node"), "main.js"), PRINTED);
+    assertEquals(run(path, runtime("bun"), "main.ts"), PRINTED);
+    assertEquals(
+      run(path, onPath("deno"), "run", "--check", "main.ts"),
+      PRINTED,
+    );
+  });
+}
+
+test("the declarations compile with the DOM's types, or Node's alone", () => {
+  using folder = project(tarball);
+  const dom = ["--lib", "es2022,dom", "--module", "preserve"];
+  const node = [
+    ...["--lib", "es2022", "--module", "nodenext", "--types", "node"],
+    ...["--typeRoots", join(ROOT, "node_modules/@types")],
+  ];
+
+  assertEquals(compile(folder.path, ...dom), "");
+  assertEquals(compile(folder.path, ...node), "");
+});
+
+test("a Deno script imports mod.ts directly, with no permission", () => {
+  using folder = scratch();
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
+  const script = readFileSync(CONSUMER, "utf8").replace(
+    /@coldflow\/flow([/\w]*)/g,
+    (_, entry) => pathToFileURL(join(ROOT, exports[`.${entry}`])).href,
+  );
+  writeFileSync(join(folder.path, "main.ts"), script);
+
+  assertEquals(run(folder.path, onPath("deno"), "run", "main.ts"), PRINTED);
+});
+
+test("the tarball holds the build, the README and the licence alone", () => {
+  for (const file of run(ROOT, "tar", "-tf", tarball).split("\n")) {
+    assertMatch(
+      file,
+      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)|README\.md|LICENSE|package\.json)$/,
+    );
+  }
+});
+
+test("publint and attw find nothing wrong with the tarball", () => {
+  assertStringIncludes(run(ROOT, "publint", "--strict", tarball), "All good");
+  assertEquals(run(ROOT, "attw", "--quiet", "--profile=esm-only", tarball), "");
+});

@@ -1,0 +1,54 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { from, lines, take, toArray } from "@coldflow/flow";
+import { assertEquals } from "@std/assert";
+import { bundle } from "../package/bundle.ts";
+import { runtime, scratch, Service } from "./processes.ts";
+
+const CONFIG = `
+  using Workerd = import "/workerd/workerd.capnp";
+  const config :Workerd.Config = (
+    services = [(name = "main", worker = (
+      modules = [(name = "main.js", esModule = embed "main.js")],
+      compatibilityDate = "2026-01-01",
+    ))],
+    sockets = [(name = "http", address = "127.0.0.1:0", service = "main")],
+  );
+`;
+
+async function serve(body: (url: string, workerd: Service) => Promise<void>) {
+  using folder = scratch();
+  const config = join(folder.path, "config.capnp");
+  writeFileSync(config, CONFIG);
+  writeFileSync(
+    join(folder.path, "main.js"),
+    await bundle('export { default } from "./runtimes/edge_worker.js"'),
+  );
+  await using workerd = new Service(
+    runtime("workerd"),
+    ...["serve", config, "--control-fd=1"],
+  );
+  const { port } = JSON.parse(await workerd.until((l) => l.includes("listen")));
+  await body(`http://127.0.0.1:${port}`, workerd);
+}
+
+test("workerd streams two overlapping responses to their ends", () =>
+  serve(async (url) => {
+    // The first response cannot end before the second request has begun.
+    const responses = [await fetch(url), await fetch(url)];
+
+    const squares = Array.from({ length: 20 }, (_, n) => `${n * n}\n`);
+    for (const response of responses) {
+      assertEquals(await response.text(), `started\n${squares.join("")}`);
+    }
+  }));
+
+test("workerd runs a flow's cleanup when its client disconnects", () =>
+  serve(async (url, workerd) => {
+    const { body } = await fetch(`${url}/endless`);
+    const head = await from(body!).pipe(lines(), take(3), toArray());
+
+    assertEquals(head, ["0", "1", "2"]);
+    await workerd.until((line) => line.includes("cleaned up"));
+  }));
