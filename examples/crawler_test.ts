@@ -1,0 +1,110 @@
+import { Channel } from "@coldflow/flow";
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { test } from "node:test";
+import { finish, start } from "../_tools/run_example.ts";
+
+const crawl = (...args: string[]) =>
+  start("crawler.ts", ["-N=127.0.0.1"], args);
+
+/** A loopback site that logs the path of each request. */
+function site(answer: (path: string) => Response | Promise<Response>) {
+  const requests: string[] = [];
+  const server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    (request) => {
+      const { pathname } = new URL(request.url);
+      requests.push(pathname);
+      return answer(pathname);
+    },
+  );
+  return {
+    requests,
+    origin: `http://127.0.0.1:${server.addr.port}`,
+    [Symbol.asyncDispose]: () => server.shutdown(),
+  };
+}
+
+function page(...links: string[]): Response {
+  return new Response(links.map((to) => `<a href="${to}">x</a>`).join(""), {
+    headers: { "content-type": "text/html" },
+  });
+}
+
+/** A site whose six inner pages each answer only when let through. */
+function gatedSite() {
+  const arrivals = new Channel<string>({ capacity: Infinity });
+  const gate = new Channel<void>({ capacity: Infinity });
+  const server = site(async (path) => {
+    if (path === "/") return page(..."123456");
+    arrivals.trySend(path);
+    await gate.receiveCatching();
+    return page();
+  });
+  return { ...server, arrivals, gate };
+}
+
+test("the crawler visits each page once and never leaves the origin", async () => {
+  await using other = site(() => page());
+  await using home = site((path) => {
+    if (path === "/") return page("a", "/a#top", "away", "gone", other.origin);
+    if (path === "/a") return page("/", "moved", "mailto:x", "http://[");
+    if (path === "/b") return page("a");
+    if (path === "/gone") return new Response(null, { status: 404 });
+    const location = path === "/moved" ? "/b" : other.origin;
+    return new Response(null, { status: 302, headers: { location } });
+  });
+  const { code, out, err } = await finish(crawl(home.origin, "1000"));
+  assertEquals([code, err], [0, ["Pages visited: 6"]]);
+  assertEquals(
+    out.map((line) => line.slice(home.origin.length)).sort(),
+    ["/ 200", "/a 200", "/away 302", "/b 200", "/gone 404", "/moved 302"],
+  );
+  assertEquals([home.requests.length, other.requests], [6, []]);
+});
+
+test("the crawler retries a page, and gives up on it after four tries", async () => {
+  let failures = 2;
+  await using home = site((path) => {
+    if (path === "/") return page("flaky", "down");
+    if (path === "/flaky" && failures-- <= 0) return page();
+    return new Response(null, { status: 503 });
+  });
+  const { code, out } = await finish(crawl(home.origin, "1000"));
+  assertEquals([code, home.requests.length], [1, 1 + 3 + 4]);
+  assertEquals(
+    out.map((line) => line.slice(home.origin.length)).sort(),
+    ["/ 200", "/down failed (HTTP 503)", "/flaky 200"],
+  );
+});
+
+test("the crawler keeps to its rate", async () => {
+  await using home = site((path) => path === "/" ? page(..."12345") : page());
+  const began = performance.now();
+  await finish(crawl(home.origin, "10"));
+  // A lower bound, which a slow machine cannot break.
+  assert(performance.now() - began >= 5 * 100);
+  assertEquals(home.requests.length, 6);
+});
+
+test("the crawler runs four requests at once, and Ctrl-C ends them", async () => {
+  await using home = gatedSite();
+  using _opensOnExit = home.gate;
+  const child = crawl(home.origin, "1000");
+  for (let i = 0; i < 4; i++) await home.arrivals.receive();
+  home.gate.trySend();
+  assertEquals(await home.arrivals.receive(), "/5");
+  child.kill("SIGINT");
+  const { code, err } = await finish(child);
+  assertEquals([code, err], [130, ["Interrupted. Pages visited: 2"]]);
+  assertEquals(home.requests.length, 6);
+});
+
+test("the crawler needs a web address and a positive rate", async () => {
+  await using home = site(() => page());
+  for (const args of [[], ["nonsense"], ["data:,x"], [home.origin, "0"]]) {
+    const { code, err } = await finish(crawl(...args));
+    assertEquals([code, err.length], [2, 1]);
+    assertStringIncludes(err[0], "Usage:");
+  }
+  assertEquals(home.requests, []);
+});

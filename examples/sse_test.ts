@@ -1,0 +1,99 @@
+import {
+  Channel,
+  filter,
+  first,
+  type Flow,
+  from,
+  lines,
+  map,
+  MutableSharedFlow,
+  receiveAsFlow,
+} from "@coldflow/flow";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { test } from "node:test";
+import { finish, start } from "../_tools/run_example.ts";
+import { eventHandler } from "./sse.ts";
+
+function serve(upstream: Flow<unknown>) {
+  const server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    eventHandler(upstream),
+  );
+  return Object.assign(server, { url: `http://127.0.0.1:${server.addr.port}` });
+}
+
+/** A client that reads only when asked for the next value of `field`. */
+async function connect(url: string, field: string) {
+  const response = await fetch(url);
+  assertEquals(response.headers.get("content-type"), "text/event-stream");
+  const values = from(response.body!).pipe(
+    lines(),
+    filter((line) => line.startsWith(`${field}: `)),
+    map((line): unknown => JSON.parse(line.slice(field.length + 2))),
+  )[Symbol.asyncIterator]();
+  return {
+    next: async () => (await values.next()).value,
+    leave: async () => void await values.return?.(),
+  };
+}
+
+test("clients share one upstream, which stops when the last has gone", async () => {
+  const upstream = new MutableSharedFlow<string>();
+  await using server = serve(upstream);
+  assertEquals(upstream.subscriptionCount.value, 0);
+  const clients = await Promise.all(
+    Array.from({ length: 20 }, () => connect(server.url, "data")),
+  );
+  assertEquals(upstream.subscriptionCount.value, 1);
+  while (clients.length > 0) {
+    const text = `${clients.length}\nleft`;
+    await upstream.emit(text);
+    for (const client of clients) assertEquals(await client.next(), text);
+    await clients.pop()!.leave();
+  }
+  await upstream.subscriptionCount.pipe(filter((n) => n === 0), first());
+});
+
+test("a stalled client skips events, and the other misses none", async () => {
+  const channel = new Channel<string>();
+  await using server = serve(receiveAsFlow(channel));
+  const stalled = await connect(server.url, "id");
+  const reader = await connect(server.url, "id");
+  // Far more than the socket's buffers and the library's can hold together.
+  const count = 600;
+  const payload = "x".repeat(64 * 1024);
+  for (let id = 0; id < count; id++) {
+    await channel.send(payload);
+    assertEquals(await reader.next(), id);
+  }
+  channel.close();
+  assertEquals(await reader.next(), undefined);
+
+  const ids: unknown[] = [];
+  for (let id; (id = await stalled.next()) !== undefined;) ids.push(id);
+  assert(ids.length < count);
+  assertEquals(ids.at(-1), count - 1);
+});
+
+test("the event server runs from the command line", async () => {
+  const child = start("sse.ts", ["-N=127.0.0.1"], ["0"]);
+  try {
+    const banner = await from(child.stderr).pipe(lines(), first());
+    const client = await connect(banner.match(/http:\S+/)![0], "data");
+    assertMatch((await client.next() as { time: string }).time, /^\d{4}-/);
+    await client.leave();
+  } finally {
+    child.kill();
+    await Promise.all([child.stdout.cancel(), child.status]);
+  }
+});
+
+test("the event server answers a bad or busy port with one line", async () => {
+  await using busy = serve(new MutableSharedFlow());
+  for (const port of ["http", "70000", `${busy.addr.port}`]) {
+    const { code, err } = await finish(
+      start("sse.ts", ["-N=127.0.0.1"], [port]),
+    );
+    assertEquals([code, err.length], [1, 1]);
+  }
+});
