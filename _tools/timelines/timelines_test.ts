@@ -1,0 +1,49 @@
+import * as library from "@coldflow/flow";
+import { assert, assertEquals } from "@std/assert";
+import { readdirSync, readFileSync } from "node:fs";
+import { test } from "node:test";
+import { draw, FOLDER } from "./draw.ts";
+import { SCENES } from "./scenes.ts";
+
+const NAMES = Object.keys(SCENES);
+
+/** A checkout may have turned the line ends into CRLF. */
+function read(path: string): string {
+  return readFileSync(new URL(path, FOLDER), "utf8").replaceAll("\r", "");
+}
+
+test("every timeline picture shows what its operator does now", async () => {
+  const stale: string[] = [];
+  for (const name of NAMES) {
+    if (read(`${name}.svg`) !== await draw(name)) stale.push(name);
+  }
+  assertEquals(
+    stale,
+    [],
+    `Stale: ${stale.join(", ")}. Run: deno run -RW _tools/timelines/draw.ts`,
+  );
+});
+
+test("every timeline picture has a scene, and every scene a picture", () => {
+  assertEquals(
+    readdirSync(FOLDER).filter((file) => !file.startsWith(".")).sort(),
+    NAMES.map((name) => `${name}.svg`).sort(),
+  );
+});
+
+test("every scene is named after an export that its caption calls", () => {
+  for (const name of NAMES) {
+    assert(name in library && SCENES[name][0].includes(`${name}(`), name);
+  }
+});
+
+test("the timelines page shows each picture under its operator's name", () => {
+  const sections = read("../timelines.md").split(/^## /m).slice(1);
+  assertEquals(
+    sections.map((text) => [
+      text.split("\n")[0],
+      text.match(/\(timelines\/(\w+)\.svg\)/)?.[1],
+    ]),
+    NAMES.map((name) => [name, name]),
+  );
+});
