@@ -1,9 +1,14 @@
 /** Compiles the library into `dist/`, for npm. */
-import { execSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import process from "node:process";
 
 rmSync("dist", { recursive: true, force: true });
-execSync("tsc --project _tools/package", { stdio: "inherit" });
+const { status } = spawnSync("tsc --project _tools/package", {
+  shell: true,
+  stdio: "inherit",
+});
+if (status !== 0) process.exit(1);
 
 // Channels and scopes are disposable, which a user's `lib` may not cover. The
 // source cannot say so itself, because JSR forbids the directive.
