@@ -4,15 +4,22 @@
  */
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { ROOT, run, runtime } from "./processes.ts";
 
 const TSCONFIG = join(ROOT, "_tools/tsconfig.json");
-const NODE = ["--import=tsx", "--test", "--test-reporter=dot"];
+const NODE = [
+  "--import=tsx",
+  "--test",
+  "--test-reporter=dot",
+  `--test-concurrency=${availableParallelism()}`,
+];
 const BUN = [
   "test",
   "--dots",
+  "--isolate",
   "--timeout=60000",
   `--tsconfig-override=${TSCONFIG}`,
 ];
