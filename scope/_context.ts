@@ -60,7 +60,7 @@ class SignalToken extends Token {
   override forget(link: Link<Listener>): void {
     if (link.next === link) return;
     link.unlink();
-    if (this.listeners!.isEmpty) this.#unhook();
+    if (this.listeners!.isEmpty && !this.cancelled) this.#unhook();
   }
 
   #unhook(): void {

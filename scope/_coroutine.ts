@@ -75,7 +75,7 @@ export class Coroutine<T = unknown> extends Group {
   child<R>(name: string): Coroutine<R> {
     if (this.ended) {
       throw new Error(
-        `Cannot ${name}: the scope has finished; start work before its block and jobs end, or use createScope()`,
+        `Cannot ${name}: the scope has finished; start work before it ends, or in a createScope() that is still active`,
       );
     }
     this.enter();
@@ -105,6 +105,7 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   async result(token?: Token): Promise<T> {
+    token?.check();
     this.claims++;
     try {
       await this.wait(token);

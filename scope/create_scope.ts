@@ -32,6 +32,7 @@ class Root extends Coroutine {
  *
  * A job's failure cancels the scope, unless it is a `supervisor`. Either way
  * the failure goes to the job's `result()` if asked for, or else to `onError`.
+ * Once cancelled, the scope finishes with its last job, and `launch` throws.
  *
  * @example Stop background work on the way out
  * ```ts

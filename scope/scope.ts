@@ -3,13 +3,19 @@ import { checkScopeOptions, Coroutine } from "./_coroutine.ts";
 import type { Awaitable, Context, WaitOptions } from "./context.ts";
 import type { Job } from "./job.ts";
 
-/** A context that owns concurrent jobs. Its members work when destructured. */
+/** A context that owns concurrent jobs. Its methods work when destructured. */
 export interface Scope extends Context {
-  /** True until the scope finishes or is cancelled. */
+  /**
+   * True until the scope finishes or is cancelled. Read it from the scope each
+   * time: a destructured copy never changes.
+   */
   readonly isActive: boolean;
   /**
    * Runs `block` in a child scope, up to its first wait before returning. In a
    * cancelled scope the block never starts; a finished scope throws.
+   *
+   * To repeat work, loop. A job that launches its successor in its own scope
+   * nests without end, and a few thousand levels overflow the stack.
    */
   launch<T>(block: (scope: Scope) => Awaitable<T>): Job<T>;
   /** Aborts the scope's signal and all its jobs. */
