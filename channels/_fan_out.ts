@@ -4,8 +4,9 @@ import {
   checkLimit,
   checkOptions,
 } from "../scope/_check.ts";
-import { noop } from "../scope/_step.ts";
-import { type End, Inlet } from "./_inlet.ts";
+import { DONE, noop } from "../scope/_step.ts";
+import type { Waiter } from "../scope/_waiter.ts";
+import { type End, Inlet, type Sender } from "./_inlet.ts";
 import { NONE, type Queue } from "./_queue.ts";
 import { queueOf } from "./_sending.ts";
 import type { BroadcastOptions } from "./broadcast.ts";
@@ -61,12 +62,25 @@ export class FanOut<T> extends Inlet<T> {
 
   undeliver(): void {}
 
+  override enqueue(sender: Sender<T>): Waiter["place"] {
+    const place = super.enqueue(sender);
+    return {
+      unlink: (): void => {
+        place?.unlink();
+        // The close may have been waiting for this sender alone. It is passed
+        // on later, as the sender may be a `select` that is still settling.
+        if (this.end) DONE.then(() => this.closed(this.end!));
+      },
+    };
+  }
+
   /** Lets waiting senders in, now that `queue` no longer holds them up. */
   #admit(queue: Queue<T>): void {
     this.#full.delete(queue);
     for (let next; this.#full.size === 0 && (next = this.senders.shift());) {
-      this.offer(next.value);
+      // In this order, a `select` that also subscribes cannot take effect twice.
       next.resolve();
+      this.offer(next.value);
     }
     if (this.end) this.closed(this.end);
   }

@@ -1,6 +1,6 @@
 import { callSafely } from "../scope/_failure.ts";
 import { List } from "../scope/_list.ts";
-import { noop, type Sink, type Step } from "../scope/_step.ts";
+import type { Sink, Step } from "../scope/_step.ts";
 import type { Token } from "../scope/_token.ts";
 import { Waiter } from "../scope/_waiter.ts";
 import { ClosedSendChannelError } from "./errors.ts";
@@ -40,8 +40,8 @@ class WaitingSend<T> extends Waiter implements Sender<T> {
 export abstract class Inlet<T> {
   end: End | undefined;
   readonly senders: List<Sender<T>> = new List();
-  /** Tells the channel's owner that its receivers want no more. */
-  onCancel: (reason: unknown) => void = noop;
+  /** Tells the channel's owner, if any, that its receivers want no more. */
+  onCancel: ((reason: unknown) => void) | undefined;
   #onClose: List<(cause: unknown) => unknown> | undefined;
 
   /** Takes a value if there is room, or a policy for when there is none. */
@@ -65,8 +65,13 @@ export abstract class Inlet<T> {
     }
     if (this.offer(value)) return;
     const sender = new WaitingSend(this, value, token);
-    sender.place = this.senders.add(sender);
+    sender.place = this.enqueue(sender);
     return sender.promise;
+  }
+
+  /** Puts `sender` in line, and returns its place there. */
+  enqueue(sender: Sender<T>): Waiter["place"] {
+    return this.senders.add(sender);
   }
 
   /** `send` as a sink, for work that runs under `token`. */
@@ -89,12 +94,21 @@ export abstract class Inlet<T> {
   cancel(reason: unknown): void {
     const end = this.end ??= { failed: true, cause: reason };
     // Senders leave first, so that a handler of undelivered values that
-    // receives cannot take theirs.
-    const senders: Sender<T>[] = [];
-    for (let next; (next = this.senders.shift());) senders.push(next);
+    // receives cannot take theirs. They keep their links, so that one which
+    // the handler aborts is not refused a second time.
+    const leaving = new List<Sender<T>>();
+    while (!this.senders.isEmpty) {
+      const link = this.senders.next;
+      link.unlink();
+      leaving.append(link);
+    }
     this.discard(reason);
-    for (const sender of senders) sender.reject(this.sendError);
-    this.onCancel(reason);
+    // An owner is cancelled along with its sends, and would take any error but
+    // the reason for a failure.
+    for (let next; (next = leaving.shift());) {
+      next.reject(this.onCancel ? reason : this.sendError);
+    }
+    this.onCancel?.(reason);
     this.#announce(end);
   }
 

@@ -2,7 +2,7 @@ import { checkOptionalFunction } from "../scope/_check.ts";
 import { tokenOf } from "../scope/_context.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
 import { waitFor } from "../scope/_waiter.ts";
-import type { WaitOptions } from "../scope/context.ts";
+import type { Context, WaitOptions } from "../scope/context.ts";
 import type { Inlet } from "./_inlet.ts";
 import { inlets, Sending, sendTo } from "./_sending.ts";
 import type { ProducerScope } from "./produce.ts";
@@ -23,11 +23,30 @@ export function startProducer<T>(
   };
   if (coroutine.cancelled) cancel(coroutine.reason);
   else coroutine.listen({ cancel });
-  inlet.onCancel = (reason) => coroutine.abort(reason);
+  // `produceIn` runs the producer of a `channelFlow` inside its own.
+  const cancelOuter = inlet.onCancel;
+  inlet.onCancel = (reason) => {
+    cancelOuter?.(reason);
+    coroutine.abort(reason);
+  };
   coroutine.whenEnded(() =>
     inlet.close({ failed: coroutine.failed, cause: coroutine.error })
   );
   coroutine.start(work);
+}
+
+/**
+ * A producer's block that sends on what `read` gives. A close from outside
+ * cancels the reading, but a value that already waits for room is still sent.
+ */
+export function forwarding<T>(
+  read: (send: (value: T) => Promise<void>, context: Context) => Promise<void>,
+): (producer: ProducerScope<T>) => unknown {
+  return ({ launch, onClose, send }) =>
+    launch((reading) => {
+      onClose(() => reading.cancel());
+      return read((value) => send(value), reading);
+    });
 }
 
 /** Makes the scope that a producer's block is given. */
@@ -50,7 +69,8 @@ export function toProducerScope<T>(
       const closed = waitFor(
         coroutine,
         "awaitClose",
-        (done) => void inlet.whenClosed(() => done()),
+        // A cancellation closes the channel too, but must reject this wait.
+        (done) => void inlet.whenClosed(() => coroutine.cancelled || done()),
       ).finally(cleanup);
       // The cleanup is waited for even if the block forgets to.
       coroutine.spawn(() => closed);

@@ -3,9 +3,10 @@ import { reasonOrDefault } from "../scope/_failure.ts";
 import { waitFor } from "../scope/_waiter.ts";
 import type { Scope } from "../scope/scope.ts";
 import { FanOut, subscriberOptions } from "./_fan_out.ts";
-import { startProducer, toProducerScope } from "./_producer.ts";
+import { forwarding, startProducer, toProducerScope } from "./_producer.ts";
 import { NONE } from "./_queue.ts";
 import { inletOf, queueOf, Sending } from "./_sending.ts";
+import { consumeEach } from "./consume_each.ts";
 import type { ProducerScope } from "./produce.ts";
 import type { ReceiveChannel } from "./types.ts";
 
@@ -66,7 +67,8 @@ export class Broadcast<T> extends Sending<T> {
 /**
  * Broadcasts what `source` gives: a channel, which it consumes, or a block like
  * that of `produce`. It starts just after the first `subscribe()`, so all who
- * subscribe in that same turn get every value.
+ * subscribe in that same turn get every value. Until then it keeps `scope`
+ * open, unless it is closed or cancelled.
  *
  * @example Share a producer
  * ```ts
@@ -96,15 +98,15 @@ export function broadcast<T>(
   const fanOut = inletOf("broadcast", channel) as FanOut<T>;
   const job = owner.child("broadcast");
   if (typeof source !== "function") job.whenEnded(() => source.cancel());
+  const block = typeof source === "function"
+    ? source
+    : forwarding<T>((send, context) => consumeEach(source, send, context));
   startProducer(job, fanOut, async () => {
     await waitFor(job, "a subscriber", (start) => {
       fanOut.onSubscribe = start;
       return void fanOut.whenClosed(() => start());
     });
-    if (fanOut.end) return;
-    await (typeof source === "function"
-      ? source(toProducerScope(job, fanOut))
-      : queueOf("broadcast", source).drain(fanOut.sink(job), job));
+    if (!fanOut.end) await block(toProducerScope(job, fanOut));
   });
   return channel;
 }

@@ -51,7 +51,7 @@ export function onSend<T, R>(
     if (inlet.end) return refusal(inlet.sendError);
     return inlet.offer(value) ? handler : undefined;
   }, (choose) =>
-    inlet.senders.add({
+    inlet.enqueue({
       value,
       resolve: () => choose(handler),
       reject: (error) => choose(refusal(error)),

@@ -46,7 +46,11 @@ export interface SendChannel<in T> {
   onClose(handler: (cause: unknown) => unknown): void;
 }
 
-/** The receiving end of a channel. Leaving a `for await` loop leaves it open. */
+/**
+ * The receiving end of a channel. Leaving a `for await` loop leaves it open.
+ * Such a loop takes no signal: for one that can be aborted, use `consumeEach`
+ * or `receiveAsFlow`.
+ */
 export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   /** True once the channel is closed and has nothing left to give. */
   readonly isClosedForReceive: boolean;

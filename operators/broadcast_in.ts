@@ -1,4 +1,5 @@
 import { subscriberOptions } from "../channels/_fan_out.ts";
+import { forwarding } from "../channels/_producer.ts";
 import {
   type Broadcast,
   broadcast,
@@ -10,6 +11,7 @@ import type { Scope } from "../scope/scope.ts";
 
 /**
  * Collects the flow into a `Broadcast`, from just after its first `subscribe()`.
+ * Closing or cancelling the broadcast ends the collection.
  *
  * @example Two readers of one collection
  * ```ts
@@ -34,7 +36,7 @@ export function broadcastIn<T>(
   return (source) =>
     broadcast<T>(
       scope,
-      (producer) => source.collect((value) => producer.send(value), producer),
+      forwarding((send, context) => source.collect(send, context)),
       options,
     );
 }
