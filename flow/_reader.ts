@@ -6,6 +6,11 @@ import type { Listener, Token } from "../scope/_token.ts";
 /** What a {@linkcode Feed} gives when it will have no more values. */
 export const END: unique symbol = /* @__PURE__ */ Symbol("end");
 
+/** How deep subscribers that subscribe others may nest on the stack. */
+export const MAX_NESTING = 32;
+
+let nesting = 0;
+
 /** One collector's view of a source that runs whether or not it is read. */
 export interface Feed<T> {
   /** Takes the next value, if there is one. It throws the source's failure. */
@@ -55,6 +60,17 @@ export class Reader<T> implements Listener {
     this.#sleepers = sleepers;
     this.#link = token.listen(this);
     this.done = new Promise((resolve) => this.#settle = resolve);
+  }
+
+  /** The first `pump`, which moves to a fresh stack when nested too deep. */
+  greet(prelude?: () => Step): void {
+    if (nesting >= MAX_NESTING) return this.pump(() => DONE.then(prelude));
+    nesting++;
+    try {
+      this.pump(prelude);
+    } finally {
+      nesting--;
+    }
   }
 
   /** Delivers what the feed has, after `prelude`, unless already doing so. */

@@ -19,10 +19,24 @@ interface Slot<T> {
 
 class WaitingEmit<T> extends Waiter {
   readonly value: T;
+  readonly #token: Token | undefined;
 
   constructor(value: T, token: Token | undefined) {
     super(token, "emit");
     this.value = value;
+    this.#token = token;
+  }
+
+  /**
+   * Ends the wait, and tells whether the value counts. It does not if the room
+   * was made by an abort that is still on its way down to this emit.
+   */
+  release(): boolean {
+    let token = this.#token;
+    while (token && !token.cancelled) token = token.parent;
+    if (token) this.reject(token.reason);
+    else this.resolve();
+    return !token;
   }
 }
 
@@ -60,9 +74,8 @@ export class SharedBuffer<T> implements Hub<T> {
   }
 
   get replayCache(): T[] {
-    return this.#slots.toArray(this.#replayFrom - this.#head).slice(0, -1).map((
-      slot,
-    ) => slot.value as T);
+    const slots = this.#slots.toArray(this.#replayFrom - this.#head);
+    return slots.slice(0, -1).map((slot) => slot.value as T);
   }
 
   resetReplayCache(): void {
@@ -110,9 +123,9 @@ export class SharedBuffer<T> implements Hub<T> {
     const reader = new Reader<T>(
       {
         poll: () => {
-          if (
-            position === this.#end || this.#slowest === this.#end
-          ) return this.#nothing();
+          if (Math.max(position, this.#slowest) === this.#end) {
+            return this.#nothing();
+          }
           const { value, readers } = leaveSlot();
           this.#slot(++position).readers++;
           if (readers === 0) this.#settle();
@@ -129,7 +142,7 @@ export class SharedBuffer<T> implements Hub<T> {
       this.#sleepers,
     );
     this.census.join();
-    reader.pump(prelude);
+    reader.greet(prelude);
     this.census.greeted();
     return reader.done;
   }
@@ -159,32 +172,31 @@ export class SharedBuffer<T> implements Hub<T> {
 
   /** Lets in the emitters that now fit, and frees what nobody will read. */
   #settle(): void {
-    while (true) {
-      while (
-        this.#slowest < this.#end && this.#slot(this.#slowest).readers === 0
-      ) this.#slowest++;
-      if (this.#offered && this.#slowest === this.#end) {
-        const taken = this.#offered;
-        this.#offered = undefined;
-        taken.resolve();
-      }
-      if (
-        this.#emitters.isEmpty ||
-        this.#end - this.#slowest >= Math.max(this.#capacity, 1)
-      ) break;
-      const emitter = this.#emitters.shift()!;
-      this.#append(emitter.value);
-      if (this.#capacity > 0) emitter.resolve();
-      else {
-        this.#offered = emitter;
-        emitter.place = this.#offer;
-      }
+    this.#findSlowest();
+    const room = Math.max(this.#capacity, 1);
+    while (!this.#emitters.isEmpty && this.#end - this.#slowest < room) {
+      this.#admit(this.#emitters.shift()!);
+      this.#findSlowest();
     }
-    for (
-      ;
-      this.#head < Math.min(this.#slowest, this.#replayFrom);
-      this.#head++
-    ) this.#slots.shift();
+    const needed = Math.min(this.#slowest, this.#replayFrom);
+    for (; this.#head < needed; this.#head++) this.#slots.shift();
+  }
+
+  #findSlowest(): void {
+    for (; this.#slowest < this.#end; this.#slowest++) {
+      if (this.#slot(this.#slowest).readers > 0) return;
+    }
+    const taken = this.#offered;
+    this.#offered = undefined;
+    taken?.release();
+  }
+
+  #admit(emitter: WaitingEmit<T>): void {
+    if (this.#capacity === 0) {
+      this.#offered = emitter;
+      emitter.place = this.#offer;
+    } else if (!emitter.release()) return;
+    this.#append(emitter.value);
   }
 
   /** The offered emit's place. Leaving it early takes the value back. */

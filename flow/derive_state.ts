@@ -7,7 +7,8 @@ import type { ValuesOf } from "./types.ts";
 /**
  * A state computed from others. It is always current and never half updated,
  * needs no scope, and subscribes to its inputs only while it has subscribers.
- * `compute` must be synchronous, and runs again only when an input has changed.
+ * `compute` must be synchronous, and runs again only when an input has changed,
+ * by `Object.is`. What it throws goes to whoever reads or collects the state.
  *
  * @example A total
  * ```ts

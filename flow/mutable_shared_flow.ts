@@ -36,7 +36,7 @@ export interface SharedFlowOptions {
  * assertEquals(await heard, ["open", "close"]);
  * ```
  */
-export class MutableSharedFlow<T> extends SharedFlow<T> {
+export class MutableSharedFlow<in out T> extends SharedFlow<T> {
   readonly #buffer: SharedBuffer<T>;
   #subscriptionCount: StateFlow<number> | undefined;
 

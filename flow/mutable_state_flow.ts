@@ -29,7 +29,7 @@ export interface StateFlowOptions<T> {
  * assertEquals(await finished, 100);
  * ```
  */
-export class MutableStateFlow<T> extends StateFlow<T> {
+export class MutableStateFlow<in out T> extends StateFlow<T> {
   readonly #cell: Cell<T>;
   #subscriptionCount: StateFlow<number> | undefined;
 

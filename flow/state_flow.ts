@@ -12,7 +12,9 @@ export class StateFlow<out T> extends SharedFlow<T> {
   /**
    * Calls `listener` now, and synchronously after each change, until the
    * function returned is called. It works unbound, and so fits React's
-   * `useSyncExternalStore` and Svelte's store contract.
+   * `useSyncExternalStore` and Svelte's store contract. What `listener` throws
+   * goes to `reportError`. Changes that listeners make are told in turn, once the
+   * running listener has returned.
    */
   readonly subscribe: (listener: (value: T) => unknown) => () => void;
 
