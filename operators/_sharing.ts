@@ -56,26 +56,19 @@ function command(
   census: Census,
   pusher: Pusher<Command>,
 ): () => void {
+  if (typeof started !== "string") return followDemand(started, census, pusher);
   const startForGood = (): void => {
     census.onDemand = noop;
     pusher.next("start");
     pusher.complete();
   };
   if (started === "eagerly") startForGood();
-  else if (started === "lazily") {
-    census.onDemand = (wanted) => wanted && startForGood();
-  } else {return followDemand(
-      started.stopTimeout,
-      started.replayExpiration,
-      census,
-      pusher,
-    );}
-  return noop;
+  else census.onDemand = (wanted) => wanted && startForGood();
+  return () => census.onDemand = noop;
 }
 
 function followDemand(
-  stopTimeout: number,
-  replayExpiration: number,
+  { stopTimeout, replayExpiration }: Exclude<SharingStarted, string>,
   census: Census,
   pusher: Pusher<Command>,
 ): () => void {

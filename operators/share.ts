@@ -26,6 +26,7 @@ interface Round<T> {
  * Shares one collection among all who collect at the same time. It starts with
  * the first of them, and is cancelled and waited for by the last to leave.
  * Completion and failure reach them all, and the next collector starts it anew.
+ * One that comes before any has been given a failure is given that failure too.
  *
  * @example One request for two readers
  * ```ts
@@ -56,6 +57,12 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       const { buffer, upstream } = round;
       const before = previous;
       previous = upstream;
+      // At once: with no reader to hold it back, a busy upstream never yields.
+      buffer.census.onCount = (count) => {
+        if (count > 0 || upstream.failed) return;
+        retire(round);
+        upstream.cancel();
+      };
       const collect = (): Step =>
         run(source, (value) => buffer.emit(value, upstream), upstream);
       upstream.spawn(() => after(before?.idle(), collect), () => {
@@ -66,18 +73,14 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       });
     };
 
-    const leave = async (round: Round<T>, task: Task): Promise<void> => {
+    const leave = (round: Round<T>, task: Task): Step => {
       const { upstream } = round;
-      if (upstream.failed && task.failed && task.error === upstream.error) {
-        round.reported = true;
-      }
       if (--round.collectors === 0 || round.reported) retire(round);
-      if (round.collectors === 0) {
-        upstream.cancel();
-        await upstream.idle();
+      if (round.collectors > 0) return task.finish();
+      return after(upstream.idle(), () => {
         if (upstream.failed && !round.reported) task.keep(upstream.error);
-      }
-      task.finish();
+        task.finish();
+      });
     };
 
     return createFlow((sink, parent) => {
@@ -92,6 +95,8 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       const reading = round.buffer.serve(sink, task);
       if (isFirst) start(round);
       return attempt(() => reading, () => leave(round, task), (error) => {
+        const { failed, error: failure } = round.upstream;
+        if (failed && Object.is(error, failure)) round.reported = true;
         task.record(error);
         return leave(round, task);
       });
