@@ -1,9 +1,10 @@
 import { Alarm } from "../scope/_alarm.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { callSafely } from "../scope/_failure.ts";
+import { callSafely, report } from "../scope/_failure.ts";
 import { noop } from "../scope/_step.ts";
 import { Token } from "../scope/_token.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
+import { install } from "./_install.ts";
 import type { VirtualClock } from "./_virtual_clock.ts";
 
 /** How many timers the cleanup of a test that timed out may still use. */
@@ -38,12 +39,14 @@ function waits(token: Token): string[] {
 }
 
 function describeHang(
-  test: Token,
+  test: Coroutine,
   clock: VirtualClock,
   timeout: number,
 ): Error {
-  const known = [...new Set(waits(test))].join(", ") ||
-    "something that was not given the test's signal";
+  const unknown = test.ended
+    ? "background work that goes on though it is cancelled"
+    : "something that was not given the test's signal";
+  const known = [...new Set(waits(test))].join(", ") || unknown;
   return new TimeoutError(
     `The test did not end within ${timeout} real ms. At virtual time ${clock.now}, with ${clock.pending} timer(s) set, it still waits for: ${known}`,
   );
@@ -56,7 +59,7 @@ function describeHang(
 export async function drive(
   clock: VirtualClock,
   root: Coroutine,
-  test: Token,
+  test: Coroutine,
   timeout: number,
   start: () => void,
 ): Promise<void> {
@@ -71,13 +74,16 @@ export async function drive(
     expired = true;
     wake();
   });
+  // An async timer callback can fail when the test is already over.
+  const fail = (error: unknown): void =>
+    root.ended ? report(error) : root.fail(error);
   const step = async (): Promise<void> => {
-    callSafely(() => clock.fireNext(), undefined, (error) => root.fail(error));
+    callSafely(() => clock.fireNext(), undefined, fail);
     await nextTurn();
   };
   clock.onTimer = () => wake();
   root.whenEnded(() => wake());
-  const restore = clock.install();
+  const restore = install(clock);
   driving = true;
   try {
     start();

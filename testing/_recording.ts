@@ -60,9 +60,14 @@ export class Recording {
 
   async expect(kind: FlowEvent["kind"]): Promise<FlowEvent> {
     const result = await this.#values.receive(this.#task);
+    this.#task.check();
     const events = result.state === "ok" ? [result.value] : this.unread();
     if (events[0]?.kind === kind) return events[0];
     throw mismatch(`a ${kind}`, [...events, ...this.unread()]);
+  }
+
+  async skip(count: number): Promise<void> {
+    for (let i = 0; i < count; i++) await this.expect("value");
   }
 
   expectNone(): void {

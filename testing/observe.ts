@@ -54,9 +54,9 @@ export function observe<T, R>(
         next: async () => (await recording.expect("value")).payload as T,
         complete: async () => void await recording.expect("completion"),
         error: async () => (await recording.expect("failure")).payload,
-        async skip(count): Promise<void> {
+        skip(count): Promise<void> {
           checkCount("skip", "count", count);
-          for (let i = 0; i < count; i++) await recording.expect("value");
+          return recording.skip(count);
         },
         expectNoEvents: () => recording.expectNone(),
         cancel: () => recording.cancel(),
@@ -67,7 +67,7 @@ export function observe<T, R>(
       for (const event of recording.unread()) task.fail(event.payload);
       throw error;
     }
-    await recording.stop();
+    await (task.cancelled ? recording.cancel() : recording.stop());
     recording.expectNone();
     return result;
   });

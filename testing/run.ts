@@ -71,7 +71,7 @@ export function runTest<T>(
         (n) => n >= 0 && n < Infinity,
       );
       return waitFor(test, `advance(${ms})`, (done) => {
-        const id = clock.schedule(ms, done, true);
+        const id = clock.schedule(ms, done, { isLast: true });
         return { unlink: () => clock.clear(id) };
       });
     },

@@ -17,8 +17,7 @@ export interface TimedOptions {
  * @example Typing, then a pause
  * ```ts
  * import { debounce } from "@coldflow/flow";
- * import { timed, timeline } from "@coldflow/flow/testing";
- * import { runTest } from "@coldflow/flow/testing";
+ * import { runTest, timed, timeline } from "@coldflow/flow/testing";
  * import { assertEquals } from "@std/assert";
  *
  * await runTest(async () => {
@@ -50,9 +49,10 @@ export function timed<T>(
     latest = ms;
     return gap;
   };
-  const steps = values.map((
-    entry,
-  ): [number, T] => [gapTo("each time", entry?.[0]), entry[1]]);
+  const steps = Array.from(
+    values,
+    (entry): [number, T] => [gapTo("each time", entry?.[0]), entry[1]],
+  );
   const lastGap = gapTo("end", options?.end ?? latest);
   const producer: Producer<T> = async (queue, group) => {
     for (const [gap, value] of steps) {

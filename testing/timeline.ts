@@ -22,8 +22,7 @@ export interface Timeline<T> {
  * @example When things happen
  * ```ts
  * import { interval, take } from "@coldflow/flow";
- * import { timeline } from "@coldflow/flow/testing";
- * import { runTest } from "@coldflow/flow/testing";
+ * import { runTest, timeline } from "@coldflow/flow/testing";
  * import { assertEquals } from "@std/assert";
  *
  * await runTest(async () => {
