@@ -20,8 +20,8 @@ import { callback, stage } from "./_stage.ts";
  * assertEquals(values, [1, 2, 1]);
  * ```
  */
-export function distinctUntilChanged<T>(
-  equals: (previous: T, value: T, context: Context) => Awaitable<boolean> =
+export function distinctUntilChanged<T extends In, In = T>(
+  equals: (previous: In, value: In, context: Context) => Awaitable<boolean> =
     Object.is,
 ): Operator<T> {
   checkFunction("distinctUntilChanged", "equals", equals);

@@ -19,11 +19,13 @@ import { callback, stage } from "./_stage.ts";
  * assertEquals(await firsts.pipe(toArray()), ["ant", "bee"]);
  * ```
  */
-export function distinctUntilChangedBy<T>(keyOf: Callback<T>): Operator<T> {
+export function distinctUntilChangedBy<T extends In, In = T>(
+  keyOf: Callback<In>,
+): Operator<T> {
   checkFunction("distinctUntilChangedBy", "keyOf", keyOf);
   return stage((downstream, task) => {
     let previous: unknown = NONE;
-    return callback(keyOf, task, (key, value) => {
+    return callback(keyOf, task, (key, value: T) => {
       if (Object.is(previous, key)) return;
       previous = key;
       return downstream(value);

@@ -19,14 +19,16 @@ import { callback, stage } from "./_stage.ts";
  * assertEquals(values, [3, 1]);
  * ```
  */
-export function dropWhile<T>(predicate: Callback<T>): Operator<T> {
+export function dropWhile<T extends In, In = T>(
+  predicate: Callback<In>,
+): Operator<T> {
   checkFunction("dropWhile", "predicate", predicate);
   return stage((downstream, task) => {
     let dropping: unknown = true;
     const test = callback(
       predicate,
       task,
-      (drop, value) => {
+      (drop, value: T) => {
         dropping = drop;
         if (!drop) return downstream(value);
       },

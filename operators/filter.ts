@@ -9,7 +9,8 @@ export function filter<T, S extends T>(
   predicate: (value: T, context: Context) => value is S,
 ): Operator<T, S>;
 /**
- * Keeps the values that `predicate` accepts.
+ * Keeps the values that `predicate` accepts. One that takes a wider type, `In`,
+ * does not widen the flow.
  *
  * @example Odd numbers
  * ```ts
@@ -21,7 +22,9 @@ export function filter<T, S extends T>(
  * assertEquals(values, [1, 3]);
  * ```
  */
-export function filter<T>(predicate: Callback<T>): Operator<T>;
+export function filter<T extends In, In = T>(
+  predicate: Callback<In>,
+): Operator<T>;
 export function filter<T>(predicate: Callback<T>): Operator<T> {
   checkFunction("filter", "predicate", predicate);
   // `callback`, unrolled: one call less per value, as in `map`.

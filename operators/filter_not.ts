@@ -16,13 +16,15 @@ import { callback, stage } from "./_stage.ts";
  * assertEquals(values, [0, 2]);
  * ```
  */
-export function filterNot<T>(predicate: Callback<T>): Operator<T> {
+export function filterNot<T extends In, In = T>(
+  predicate: Callback<In>,
+): Operator<T> {
   checkFunction("filterNot", "predicate", predicate);
   return stage((downstream, task) =>
     callback(
       predicate,
       task,
-      (drop, value) => drop ? undefined : downstream(value),
+      (drop, value: T) => drop ? undefined : downstream(value),
     )
   );
 }

@@ -19,8 +19,8 @@ export function find<T, S extends T>(
  * assertEquals(await range(1, Infinity).pipe(find((n) => n * n > 50)), 8);
  * ```
  */
-export function find<T>(
-  predicate: Callback<T>,
+export function find<T extends In, In = T>(
+  predicate: Callback<In>,
   options?: WaitOptions,
 ): Terminal<T, T | undefined>;
 export function find<T>(

@@ -5,6 +5,7 @@ import { callback, stage } from "./_stage.ts";
 
 /**
  * Calls `action` with each value, and waits for it before passing the value on.
+ * One that takes a wider type, such as `console.log`, does not widen the flow.
  *
  * @example Log what passes
  * ```ts
@@ -17,9 +18,11 @@ import { callback, stage } from "./_stage.ts";
  * assertEquals(log, [1, 2]);
  * ```
  */
-export function onEach<T>(action: Callback<T>): Operator<T> {
+export function onEach<T extends In, In = T>(
+  action: Callback<In>,
+): Operator<T> {
   checkFunction("onEach", "action", action);
   return stage((downstream, task) =>
-    callback(action, task, (_, value) => downstream(value))
+    callback(action, task, (_, value: T) => downstream(value))
   );
 }

@@ -24,7 +24,9 @@ export function takeWhile<T, S extends T>(
  * assertEquals(values, [1, 2]);
  * ```
  */
-export function takeWhile<T>(predicate: Callback<T>): Operator<T>;
+export function takeWhile<T extends In, In = T>(
+  predicate: Callback<In>,
+): Operator<T>;
 export function takeWhile<T>(predicate: Callback<T>): Operator<T> {
   checkFunction("takeWhile", "predicate", predicate);
   return operator((source, downstream, task) =>
