@@ -1,4 +1,4 @@
-import { createFlow, type Flow, run } from "../flow/_core.ts";
+import { checkFlow, createFlow, type Flow, run } from "../flow/_core.ts";
 import type { Operator } from "../flow/types.ts";
 import { isThenable, type Sink, type Step } from "../scope/_step.ts";
 import type { Task } from "../scope/_task.ts";
@@ -8,8 +8,10 @@ import type { Callback } from "../scope/context.ts";
 export function operator<T, R>(
   body: (source: Flow<T>, downstream: Sink<R>, task: Task) => Step,
 ): Operator<T, R> {
-  return (source) =>
-    createFlow((downstream, task) => body(source, downstream, task));
+  return (source) => {
+    checkFlow("pipe", "the source", source);
+    return createFlow((downstream, task) => body(source, downstream, task));
+  };
 }
 
 /** Makes an operator that only stands between its source and its collector. */

@@ -1,8 +1,8 @@
 import { NONE } from "../channels/_queue.ts";
-import { type Flow, run } from "../flow/_core.ts";
+import { checkFlow, type Flow, run } from "../flow/_core.ts";
 import type { Terminal } from "../flow/types.ts";
 import { tokenOf } from "../scope/_context.ts";
-import { after } from "../scope/_step.ts";
+import { after, type Step } from "../scope/_step.ts";
 import { perform, type Task } from "../scope/_task.ts";
 import type { Awaitable, Callback, WaitOptions } from "../scope/context.ts";
 import { callback } from "./_stage.ts";
@@ -16,8 +16,22 @@ export function terminal<T, R>(
   body: (source: Flow<T>, task: Task) => Awaitable<R>,
 ): Terminal<T, R> {
   tokenOf(name, options);
-  return (source) =>
-    perform(tokenOf(name, options), (task) => body(source, task));
+  return (source) => {
+    checkFlow(name, "the source", source);
+    return perform(tokenOf(name, options), (task) => body(source, task));
+  };
+}
+
+/** A search that an abort cut short says nothing of what the flow holds. */
+function conclude<R>(
+  searching: Step,
+  task: Task,
+  verdict: () => R,
+): Awaitable<R> {
+  return after(searching, () => {
+    task.check();
+    return verdict();
+  });
 }
 
 /** Gives `found` the first value that `accepts` lets by, or else `NONE`. */
@@ -38,7 +52,7 @@ export function search<T, R>(
         stop();
       }),
   );
-  return after(searching, () => found(match));
+  return conclude(searching, task, () => found(match));
 }
 
 /** Gives `found` the last value, or else `NONE`. */
@@ -48,8 +62,9 @@ export function searchLast<T, R>(
   found: (value: T | typeof NONE) => R,
 ): Awaitable<R> {
   let latest: T | typeof NONE = NONE;
-  return after(
+  return conclude(
     run(source, (value) => void (latest = value), task),
+    task,
     () => found(latest),
   );
 }

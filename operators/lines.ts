@@ -70,7 +70,7 @@ export function lines(
     const flushing = after(reading, () => decode(new Uint8Array(), true));
     return after(
       flushing,
-      () => splitter.rest === "" ? undefined : downstream(splitter.rest),
+      () => splitter.rest === "" ? undefined : split("\n"),
     );
   });
 }

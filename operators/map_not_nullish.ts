@@ -1,8 +1,7 @@
 import type { Operator } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
 import type { Callback } from "../scope/context.ts";
-import { filterNotNullish } from "./filter_not_nullish.ts";
-import { map } from "./map.ts";
+import { callback, stage } from "./_stage.ts";
 
 /**
  * Emits what `transform` makes of each value, unless `null` or `undefined`.
@@ -24,5 +23,14 @@ export function mapNotNullish<T, R>(
   transform: Callback<T, R>,
 ): Operator<T, NonNullable<R>> {
   checkFunction("mapNotNullish", "transform", transform);
-  return (source) => source.pipe(map(transform), filterNotNullish());
+  return stage((downstream, task) =>
+    callback(
+      transform,
+      task,
+      (result) =>
+        result === null || result === undefined
+          ? undefined
+          : downstream(result),
+    )
+  );
 }

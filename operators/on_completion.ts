@@ -3,8 +3,15 @@ import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
 import { TokenContext } from "../scope/_context.ts";
-import { after, attempt, watchErrors } from "../scope/_step.ts";
-import { type Task, unwind } from "../scope/_task.ts";
+import {
+  after,
+  attempt,
+  noop,
+  type Step,
+  toStep,
+  watchErrors,
+} from "../scope/_step.ts";
+import { Task } from "../scope/_task.ts";
 import { operator } from "./_stage.ts";
 
 /** The context of an {@linkcode onCompletion} action. */
@@ -54,7 +61,7 @@ export function onCompletion<T, R = T>(
             ),
         ),
       (error) =>
-        unwind(
+        actWhileThrowing(
           task,
           error,
           () =>
@@ -64,6 +71,23 @@ export function onCompletion<T, R = T>(
         ),
     );
   });
+}
+
+/**
+ * Unlike in `unwind`, only an abort of `task` excuses what `act` throws, since
+ * a stop or a failure leaves the action's signal alive.
+ */
+function actWhileThrowing(
+  task: Task,
+  error: unknown,
+  act: () => unknown,
+): Step {
+  const ending = new Task(task);
+  ending.record(error);
+  const acting = attempt(() => toStep(act()), noop, (later) => {
+    if (!task.explains(later)) ending.keep(later);
+  });
+  return after(acting, () => ending.finish());
 }
 
 function mute(task: Task, status: "failed" | "cancelled"): Completion<unknown> {
