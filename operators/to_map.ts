@@ -7,7 +7,8 @@ import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to the map of a flow of `[key, value]` entries. The last entry for a
- * key wins.
+ * key wins. TypeScript types `[key, value]` as a plain array, so write
+ * `as const` after it, or name the types: `toMap<string, number>()`.
  *
  * @example Index by a key
  * ```ts
