@@ -1,3 +1,4 @@
+import { report } from "../scope/_failure.ts";
 import {
   attempt,
   handled,
@@ -12,8 +13,8 @@ import type { Token } from "../scope/_token.ts";
 const claimed = /* @__PURE__ */ new WeakSet<object>();
 
 /** Marks a source that can be read only once, and refuses a second reading. */
-export function claim(source: object): void {
-  if (claimed.has(source)) {
+export function claim(source: object, isUsed = false): void {
+  if (isUsed || claimed.has(source)) {
     throw new Error(
       "Cannot collect: the source can be read only once, and already was; pass from() a function that makes a new one",
     );
@@ -47,7 +48,8 @@ export function runIterable<T>(
 
 /**
  * An iterator cannot be interrupted while it is in `next()`. On cancellation it
- * is told to return, but is waited for only if it `heeds` the signal.
+ * is told to return, but is waited for only if it `heeds` the signal. A
+ * failure that comes after it was left behind is reported.
  */
 export function runAsyncIterable<T>(
   iterable: AsyncIterable<T>,
@@ -82,14 +84,20 @@ export function runAsyncIterable<T>(
   }
 
   return new Promise((resolve, reject) => {
+    let onError = reject;
     const link = token.listen({
       what: "an async iterator",
       cancel(reason) {
         if (!pulling) return;
         close();
-        if (!heeds()) reject(reason);
+        if (heeds()) return;
+        reject(reason);
+        onError = (error) => token.explains(error) || report(error);
       },
     });
-    pull().finally(() => token.forget(link)).then(resolve, reject);
+    pull().finally(() => token.forget(link)).then(
+      resolve,
+      (error) => onError(error),
+    );
   });
 }

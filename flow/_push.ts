@@ -15,13 +15,15 @@ export interface Pusher<T> extends Observer<T> {
   isClosed(): boolean;
 }
 
+export const DEFAULT_BACKLOG = { capacity: 1024 };
+
 /** Checks the options of the function `name`, and fills in the default. */
 export function backlogOf(
   name: string,
   options: BacklogOptions | undefined,
 ): BacklogOptions {
   checkOptions(name, options);
-  const { capacity = 1024, overflow } = options ?? {};
+  const { capacity = DEFAULT_BACKLOG.capacity, overflow } = options ?? {};
   checkLimit(name, "capacity", capacity);
   if (overflow !== undefined) {
     checkChoice(name, "overflow", overflow, ["dropOldest", "dropLatest"]);

@@ -1,4 +1,5 @@
 import { Alarm, sleep } from "../scope/_alarm.ts";
+import { report } from "../scope/_failure.ts";
 import { Group } from "../scope/_group.ts";
 import { attempt, noop, type Step } from "../scope/_step.ts";
 import { Task } from "../scope/_task.ts";
@@ -48,6 +49,7 @@ class Service extends Task {
 
   grant(credit: number): void {
     this.#credit += credit;
+    this.#pausedAt = performance.now();
     this.#onCredit();
   }
 
@@ -113,12 +115,14 @@ export async function serve(
   token?.check();
   const group = new Group(token);
   const services = new Map<number, Service>();
+  let isClosed = false;
   const open = (request: Open): void => {
     const { id, name, arg } = request;
     const service = new Service(port, request, group);
     const end = (): void => {
       services.delete(id);
       service.end();
+      if (isClosed && service.failed) report(service.error);
     };
     services.set(id, service);
     group.spawn(() =>
@@ -145,7 +149,10 @@ export async function serve(
     }
   };
   const onLost = (): void => port.postMessage({ coldflow: "lost" });
-  const close = (): void => group.cancel();
+  const close = (): void => {
+    isClosed = true;
+    group.cancel();
+  };
   const unlisten = listen(port, { close, exit: close });
   const unreceive = receive(port, onMessage, onLost);
   group.spawn(() => {

@@ -14,7 +14,8 @@ import type { Context } from "../scope/context.ts";
 import { runArray } from "./_array.ts";
 import { createFlow, Flow } from "./_core.ts";
 import { readerOf } from "./_input.ts";
-import type { FlowInput } from "./types.ts";
+import { backlogOf } from "./_push.ts";
+import type { BacklogOptions, FlowInput } from "./types.ts";
 
 /**
  * Makes a flow from an iterable, an async iterable, a web or Node stream, an
@@ -23,6 +24,9 @@ import type { FlowInput } from "./types.ts";
  * or a generator, fails a second collection.
  *
  * A function is called anew for each collection, and may return any of those.
+ *
+ * An Observable cannot be held back, so its values wait for a busy collector in
+ * a buffer, which `options` sets as for `fromEvent`. Other inputs need none.
  *
  * @example A cold flow from a generator
  * ```ts
@@ -44,11 +48,15 @@ export function from<T>(
     | FlowInput<T>
     | PromiseLike<T>
     | ((context: Context) => FlowInput<T> | PromiseLike<T>),
+  options?: BacklogOptions,
 ): Flow<T> {
+  const backlog = backlogOf("create flow", options);
   if (input instanceof Flow) return input;
-  if (typeof input === "function") return fromFunction(input);
+  if (typeof input === "function") return fromFunction(input, backlog);
   if (!isThenable<unknown>(input)) {
-    return createFlow(readerOf("create flow", "input", input));
+    return createFlow(
+      readerOf("create flow", "input", input, undefined, backlog),
+    );
   }
   // Its rejection belongs to the collections, however late they start.
   if (input instanceof Promise) handled(input);
@@ -60,6 +68,7 @@ export function from<T>(
 
 function fromFunction<T>(
   make: (context: Context) => FlowInput<T> | PromiseLike<T>,
+  backlog: BacklogOptions,
 ): Flow<T> {
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
@@ -67,12 +76,12 @@ function fromFunction<T>(
       const context = new TokenContext(group);
       const sink = guard(group, downstream);
       const input = make(context);
-      return isThenable<unknown>(input)
-        ? runPromise(input as PromiseLike<T>, sink, group)
-        : readerOf("create flow", "the function's result", input, context)(
-          sink,
-          group,
-        );
+      if (isThenable<unknown>(input)) {
+        return runPromise(input as PromiseLike<T>, sink, group);
+      }
+      const argument = "the function's result";
+      const read = readerOf("create flow", argument, input, context, backlog);
+      return read(sink, group);
     })
   );
 }

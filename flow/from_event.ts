@@ -1,5 +1,10 @@
 import { badArgument, checkBoolean } from "../scope/_check.ts";
 import { createFlow, type Flow } from "./_core.ts";
+import type {
+  EventEmitterLike,
+  EventOf,
+  EventTargetLike,
+} from "./_event_types.ts";
 import { isEventTarget, isNodeEmitter, listen } from "./_host.ts";
 import { backlogOf, type Pusher, runPushed } from "./_push.ts";
 import type { BacklogOptions } from "./types.ts";
@@ -12,30 +17,6 @@ export interface FromEventOptions extends BacklogOptions {
   readonly passive?: boolean | undefined;
 }
 
-/** The part of an `EventTarget` that {@linkcode fromEvent} needs. */
-export interface EventTargetLike {
-  /** Adds a listener. */
-  addEventListener(type: never, listener: never): unknown;
-  /** Removes it. */
-  removeEventListener(type: never, listener: never): unknown;
-}
-
-/** The part of a Node `EventEmitter` that {@linkcode fromEvent} needs. */
-export interface EventEmitterLike {
-  /** Adds a listener. */
-  on(type: never, listener: never): unknown;
-  /** Removes it. */
-  off(type: never, listener: never): unknown;
-}
-
-/** @internal */
-export type EventOf<Target, Type> = Target extends EventTargetLike
-  ? Target extends {
-    readonly [_ in `on${Type & string}`]: ((event: infer E) => unknown) | null;
-  } ? E
-  : Event
-  : unknown;
-
 /**
  * Makes a flow of the events of an `EventTarget` or a Node `EventEmitter`. It
  * listens only while it is collected, and never completes by itself.
@@ -46,6 +27,9 @@ export type EventOf<Target, Type> = Target extends EventTargetLike
  *
  * An emitter's event gives its argument, or an array if it has several. Its
  * `"error"` event fails the flow, unless that is the type asked for.
+ *
+ * The type of the events comes from the target's `on<type>` property, or from
+ * the overloads of the emitter's `on`. Otherwise, give it as a type argument.
  *
  * @example Wait for an event
  * ```ts

@@ -8,9 +8,15 @@ import {
 } from "../flow/_node_stream.ts";
 import { badArgument } from "../scope/_check.ts";
 import { Cancellation } from "../scope/_failure.ts";
-import { DONE, noop, type Sink, type Step } from "../scope/_step.ts";
+import { DONE, handled, noop, type Sink, type Step } from "../scope/_step.ts";
 import type { Token } from "../scope/_token.ts";
 import { waitFor } from "../scope/_waiter.ts";
+
+/** @internal */
+export interface NodeWritableLike {
+  write(chunk: never): boolean;
+  end(): unknown;
+}
 
 /** Where `pipeTo` writes. The first three stop waiting on cancellation. */
 export interface Destination<T> {
@@ -45,12 +51,15 @@ function closedEarly(): TypeError {
   );
 }
 
+/** A channel keeps its handlers until it closes, so this one can be emptied. */
+function watchClose<T>(inlet: Inlet<T>, onClose?: () => void): () => void {
+  inlet.whenClosed(() => onClose?.());
+  return () => onClose = undefined;
+}
+
 function channel<T>(inlet: Inlet<T>): Opener<T> {
   return (token, fail) => {
-    // A channel keeps its handlers until it closes, so this one lets go itself.
-    let onClose: (() => void) | undefined = () => fail(inlet.sendError);
-    const release = (): void => onClose = undefined;
-    inlet.whenClosed(() => onClose?.());
+    const release = watchClose(inlet, () => fail(inlet.sendError));
     const end = (failed: boolean, cause?: unknown): void => {
       release();
       inlet.close({ failed, cause });
@@ -104,43 +113,46 @@ function webStream<T>(stream: WritableStream<T>): Opener<T> {
 interface NodeWritable<T> extends NodeStream {
   readonly writableEnded?: boolean;
   write(value: T, onWritten: (error?: unknown) => void): boolean;
-  end(onFinish: (error?: unknown) => void): unknown;
+  end(): unknown;
 }
 
 function nodeStream<T>(stream: NodeWritable<T>): Opener<T> {
   return (token, fail) => {
     let unwritten = 0;
     let finished = false;
-    let onDrain = noop;
-    const onWritten = (error?: unknown): void => {
-      if (error) fail(stream.errored ?? error);
-      else if (--unwritten === 0) onDrain();
-    };
-    const flush = (): Step => {
-      if (unwritten === 0) return;
-      return waitFor(token, "a Node stream", (done) => void (onDrain = done));
-    };
-    const close = (): void => {
+    const onClose = (): void => {
       if (!finished && !token.cancelled) fail(stream.errored ?? closedEarly());
     };
+    const waiting = { drain: noop, flush: noop, finish: onClose };
+    const wait = (event: keyof typeof waiting): Promise<void> =>
+      waitFor(token, "a Node stream", (done) => void (waiting[event] = done));
+    const onWritten = (error?: unknown): void => {
+      if (error) fail(stream.errored ?? error);
+      else if (--unwritten === 0) waiting.flush();
+    };
     const unwatch = watchStream(stream, fail);
-    const unlisten = listen(stream, { close });
-    if (stream.destroyed || stream.writableEnded) close();
+    const unlisten = listen(stream, {
+      drain: () => waiting.drain(),
+      finish() {
+        waiting.finish();
+        finished = true;
+      },
+      close: onClose,
+    });
+    if (stream.destroyed || stream.writableEnded) onClose();
     return {
       write(value) {
         token.check();
         const hasRoom = stream.write(value, onWritten);
         unwritten++;
-        if (!hasRoom) return flush();
+        if (!hasRoom) return wait("drain");
       },
-      flush,
-      close: () =>
-        waitFor(token, "a Node stream", (done) =>
-          void stream.end((error) => {
-            if (error) return fail(stream.errored ?? error);
-            finished = true;
-            done();
-          })),
+      flush: () => unwritten > 0 ? wait("flush") : undefined,
+      close() {
+        const finishing = handled(wait("finish"));
+        stream.end();
+        return finishing;
+      },
       // Node takes a falsy reason for a clean end.
       abort: (reason) => void stream.destroy(reason || new Cancellation()),
       release() {

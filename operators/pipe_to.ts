@@ -6,7 +6,7 @@ import { tokenOf } from "../scope/_context.ts";
 import { attempt, noop, type Step } from "../scope/_step.ts";
 import { Task } from "../scope/_task.ts";
 import type { WaitOptions } from "../scope/context.ts";
-import { openerOf } from "./_destinations.ts";
+import { type NodeWritableLike, openerOf } from "./_destinations.ts";
 
 /** What {@linkcode pipeTo} leaves undone, named as for a web stream. */
 export interface PipeToOptions extends WaitOptions {
@@ -14,14 +14,6 @@ export interface PipeToOptions extends WaitOptions {
   readonly preventClose?: boolean | undefined;
   /** Leaves the destination open when the flow fails or is aborted. */
   readonly preventAbort?: boolean | undefined;
-}
-
-/** The part of a Node `Writable` by which {@linkcode pipeTo} knows one. */
-export interface NodeWritableLike {
-  /** Takes a chunk, and tells whether there is room for more. */
-  write(chunk: never): boolean;
-  /** Ends the stream. */
-  end(): unknown;
 }
 
 /**
@@ -68,8 +60,7 @@ export function pipeTo<T>(
         task.cancel(error);
       });
       await step(() => run(source, write, task));
-      await step(flush);
-      if (isSound() && !preventClose) await step(close);
+      await step(isSound() && !preventClose ? close : flush);
       if (!isSound() && !preventAbort) {
         task.cancel(task.error);
         await step(() => abort(task.failed ? task.error : task.reason));
