@@ -1,0 +1,129 @@
+/** The types that the bridges infer. This file is checked, and never run. */
+/// <reference lib="dom" />
+import { EventEmitter } from "node:events";
+import type { Server } from "node:http";
+import type { Socket } from "node:net";
+import { type Readable, Writable } from "node:stream";
+import { parentPort, type Worker as NodeWorker } from "node:worker_threads";
+import * as rx from "rxjs";
+import {
+  Channel,
+  type Context,
+  flatMapConcat,
+  type Flow,
+  flowOf,
+  from,
+  fromEvent,
+  pipeTo,
+  range,
+  toObservable,
+  toReadableStream,
+} from "@coldflow/flow";
+import { connectFlows, serveFlows } from "@coldflow/flow/worker";
+
+type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends
+  (<X>() => X extends B ? 1 : 2) ? true
+  : false;
+
+/** Compiles only if `is` names exactly the type of `value`. */
+declare function typeOf<A>(
+  value: A,
+): { is<B>(...mismatch: Same<A, B> extends true ? [] : [never]): void };
+
+declare function a<T>(): T;
+
+// from
+
+typeOf(from([1, 2])).is<Flow<number>>();
+typeOf(from(new Map([["a", 1]]))).is<Flow<[string, number]>>();
+typeOf(from(Promise.resolve([1]))).is<Flow<number[]>>();
+typeOf(from(new Channel<string>())).is<Flow<string>>();
+typeOf(from(a<ReadableStream<Uint8Array>>())).is<Flow<Uint8Array>>();
+typeOf(from<string>(a<Readable>())).is<Flow<string>>();
+typeOf(from(rx.of(1))).is<Flow<number>>();
+typeOf(from(new rx.Subject<Date>(), { capacity: 1 })).is<Flow<Date>>();
+typeOf(from(() => rx.of("a"))).is<Flow<string>>();
+typeOf(from(() => Promise.resolve("a"))).is<Flow<string>>();
+typeOf(from(async function* ({ signal }) {
+  yield signal.aborted;
+})).is<Flow<boolean>>();
+typeOf(flowOf(1).pipe(flatMapConcat((n) => rx.of(`${n}`)))).is<Flow<string>>();
+// @ts-expect-error A number is no input.
+from(1);
+// @ts-expect-error An Observable cannot be suspended.
+from(rx.of(1), { overflow: "suspend" });
+
+// fromEvent
+
+typeOf(fromEvent(a<HTMLInputElement>(), "keydown")).is<Flow<KeyboardEvent>>();
+typeOf(fromEvent(a<HTMLElement>(), "touchend")).is<Flow<TouchEvent>>();
+typeOf(fromEvent(a<WebSocket>(), "close")).is<Flow<CloseEvent>>();
+typeOf(fromEvent(a<HTMLElement>(), "error")).is<Flow<Event>>();
+typeOf(fromEvent(new EventTarget(), "save")).is<Flow<Event>>();
+typeOf(fromEvent(a<HTMLElement>(), a<string>())).is<Flow<Event>>();
+typeOf(fromEvent<CustomEvent<1>>(document, "x")).is<Flow<CustomEvent<1>>>();
+
+typeOf(fromEvent(a<Socket>(), "close")).is<Flow<boolean>>();
+typeOf(fromEvent(a<Socket>(), "end")).is<Flow<undefined>>();
+typeOf(fromEvent(a<Server>(), "connection")).is<Flow<Socket>>();
+typeOf(fromEvent(a<NodeWorker>(), "exit")).is<Flow<number>>();
+typeOf(fromEvent(a<Socket>(), "other")).is<Flow<unknown>>();
+typeOf(fromEvent(new EventEmitter(), Symbol())).is<Flow<unknown>>();
+
+interface Game {
+  on(type: "move", listener: (x: number, y: number) => void): this;
+  on(type: "quit", listener: (why?: string) => void): this;
+  off(type: string, listener: () => void): this;
+}
+typeOf(fromEvent(a<Game>(), "move")).is<Flow<[x: number, y: number]>>();
+typeOf(fromEvent(a<Game>(), "quit")).is<Flow<string | undefined>>();
+
+// The map of this class is hidden from all but those who import it.
+const scores = new EventEmitter<{ score: [number] }>();
+typeOf(fromEvent(scores, "score")).is<Flow<unknown>>();
+typeOf(fromEvent<number>(scores, "score")).is<Flow<number>>();
+// @ts-expect-error It has no listeners.
+fromEvent({}, "click");
+
+// Terminals
+
+typeOf(range(0, 1).pipe(toReadableStream())).is<ReadableStream<number>>();
+typeOf(rx.from(range(0, 1).pipe(toObservable()))).is<rx.Observable<number>>();
+typeOf(rx.from(range(0, 1))).is<rx.Observable<number>>();
+typeOf(from(range(0, 1).pipe(toObservable()))).is<Flow<number>>();
+typeOf(range(0, 1).pipe(pipeTo(new Writable()))).is<Promise<void>>();
+range(0, 1).pipe(pipeTo(new Channel<number | string>()));
+range(0, 1).pipe(pipeTo(new WritableStream<number | string>()));
+// @ts-expect-error The channel takes no numbers.
+range(0, 1).pipe(pipeTo(new Channel<string>()));
+// @ts-expect-error The stream takes no numbers.
+range(0, 1).pipe(pipeTo(new WritableStream<string>()));
+
+// Workers
+
+const handlers = {
+  none: () => ["a"],
+  upTo: (end: number) => range(0, end),
+  optional: (text = "a") => rx.of(text),
+  async *dates(_: void, { signal }: Context) {
+    if (!signal.aborted) yield new Date();
+  },
+};
+serveFlows(parentPort!, handlers);
+serveFlows(a<MessagePort>(), {
+  inline: (n: number, { signal }) => [n, signal],
+});
+// @ts-expect-error A number is no input.
+serveFlows(a<MessagePort>(), { one: () => 1 });
+
+const remote = connectFlows<typeof handlers>(a<Worker | NodeWorker>());
+typeOf(remote.none()).is<Flow<string>>();
+typeOf(remote.upTo(3)).is<Flow<number>>();
+typeOf(remote.optional()).is<Flow<string>>();
+typeOf(remote.dates()).is<Flow<Date>>();
+// @ts-expect-error The argument is missing.
+remote.upTo();
+// @ts-expect-error The argument is of another type.
+remote.upTo("3");
+// @ts-expect-error There is no such flow.
+remote.other();
