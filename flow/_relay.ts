@@ -3,9 +3,9 @@ import { Queue } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
 import { Cancellation, report } from "../scope/_failure.ts";
 import { Group } from "../scope/_group.ts";
-import { always, type Sink, type Step } from "../scope/_step.ts";
+import { always, type Sink, type Step, toStep } from "../scope/_step.ts";
 import type { Token } from "../scope/_token.ts";
-import { Flow, run } from "./_core.ts";
+import { Flow, type Run, run } from "./_core.ts";
 
 /** The size of a buffer that nobody has chosen. */
 export const DEFAULT_CAPACITY = 64;
@@ -36,6 +36,9 @@ export async function relay<T>(
   try {
     await draining;
   } catch (error) {
+    // The collector's failure comes before any that `onUndelivered` adds.
+    const stops = error instanceof Cancellation || token.explains(error);
+    if (!stops) group.keep(error);
     queue.cancel(reason);
     group.record(error);
   }
@@ -46,6 +49,24 @@ export async function relay<T>(
   await always(() => group.join(), () => queue.onError = report);
 }
 
+/** Relays through a new buffer, and also waits for its `onUndelivered` calls. */
+function buffered<T>(
+  producer: Producer<T>,
+  options: ChannelOptions<T>,
+): Run<T> {
+  const handler = options.onUndelivered;
+  return (sink, task) => {
+    if (!handler) return relay(new Queue(options), producer, sink, task);
+    let group: Group;
+    const onUndelivered = (value: T): void => {
+      const step = toStep(handler(value));
+      if (step) group.spawn(() => step.catch((error) => queue.onError(error)));
+    };
+    const queue = new Queue({ ...options, onUndelivered });
+    return relay(queue, (_, own) => producer(queue, group = own), sink, task);
+  };
+}
+
 /** A flow behind a buffer, which a `buffer` just after it replaces or widens. */
 export class BufferedFlow<T> extends Flow<T> {
   readonly producer: Producer<T>;
@@ -53,9 +74,7 @@ export class BufferedFlow<T> extends Flow<T> {
   readonly options: ChannelOptions<T>;
 
   constructor(producer: Producer<T>, options: ChannelOptions<T> = {}) {
-    super((sink, task) =>
-      relay(new Queue(withDefaultCapacity(options)), producer, sink, task)
-    );
+    super(buffered(producer, withDefaultCapacity(options)));
     this.producer = producer;
     this.options = options;
   }
