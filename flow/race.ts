@@ -6,7 +6,7 @@ import type { ValueOf } from "./types.ts";
 
 /**
  * Follows the flow that is first to emit, complete or fail, and cancels the
- * others. It settles after their cleanup.
+ * others. It settles after their cleanup. With no flows, it is empty.
  *
  * @example The quicker wins
  * ```ts
@@ -27,16 +27,18 @@ export function race<T>(...flows: Flow<T>[]): Flow<T> {
     withGroup(task, (group) => {
       const sink = guard(group, downstream);
       const lanes = flows.map(() => new Task(group));
-      let decided = false;
+      let winner: Task | undefined;
       lanes.forEach((lane, index) => {
         const win = (): void => {
-          if (decided) return;
-          decided = true;
+          if (winner) return;
+          winner = lane;
           for (const other of lanes) if (other !== lane) other.cancel();
         };
         const pass: Sink<T> = (value) => {
-          lane.check();
           win();
+          // Cancelling one loser can make another emit before its own turn.
+          if (winner !== lane) lane.cancel();
+          lane.check();
           return sink(value);
         };
         group.spawn(() => run(flows[index], pass, lane), win, lane);
