@@ -4,7 +4,11 @@ import { createFlow, type Flow, run } from "../flow/_core.ts";
 import { BufferedFlow, DEFAULT_CAPACITY } from "../flow/_relay.ts";
 import type { FlowInput, Operator } from "../flow/types.ts";
 import { checkFunction, checkLimit, checkOptions } from "../scope/_check.ts";
-import { attempt, noop } from "../scope/_step.ts";
+import { Cancellation } from "../scope/_failure.ts";
+import { withGroup } from "../scope/_group.ts";
+import { attempt, noop, type Sink, type Step } from "../scope/_step.ts";
+import { Task } from "../scope/_task.ts";
+import type { Token } from "../scope/_token.ts";
 import type { Awaitable, Callback, Context } from "../scope/context.ts";
 import { flattening } from "./_flatten.ts";
 import { callback } from "./_stage.ts";
@@ -19,9 +23,12 @@ export interface GroupByOptions {
  * Splits a flow by key, and merges what `transform` makes of each group. Every
  * group runs from its first value on, so none waits for another to end.
  *
- * A group can be collected once, and has a buffer of 64; a full one holds the
- * source back. Once a group's flow has ended, later values of its key are
- * dropped. If the source fails, each group gets its values and then the failure.
+ * A group can be collected once, inside the flow that `transform` returns. It
+ * has a buffer of 64, as has the output; a full one holds the source back. Once
+ * a group is no longer read, later values of its key are dropped.
+ *
+ * If the source fails, each group gets its values and then the failure. A flow
+ * that had already stopped reading its group is cancelled.
  *
  * @example The first of each letter
  * ```ts
@@ -50,66 +57,108 @@ export function groupBy<T, K, R>(
   const { maxGroups = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
   return (source) =>
-    new BufferedFlow<R>((output, group) => {
-      /** A key whose group has ended stays, with no queue. */
-      const queues = new Map<K, Queue<T> | undefined>();
-      let end: End | undefined;
+    new BufferedFlow<R>((output, parent) =>
+      withGroup(parent, (group) => {
+        /** A key whose flow has ended stays, with no lane. */
+        const lanes = new Map<K, Lane<T> | undefined>();
 
-      const open = (key: K): void => {
-        if (queues.size >= maxGroups) {
-          throw new RangeError(
-            `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
+        const open = (key: K): void => {
+          if (lanes.size >= maxGroups) {
+            throw new RangeError(
+              `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
+            );
+          }
+          const lane = new Lane<T>(group);
+          lanes.set(key, lane);
+          const collect = flattening<K, R>(
+            "groupBy",
+            (_, context) => transform(lane.members, key, context),
+            output.sink(lane),
+            lane,
           );
-        }
-        const queue = new Queue<T>({ capacity: DEFAULT_CAPACITY });
-        queues.set(key, queue);
-        const retire = (): void => {
-          queues.set(key, undefined);
-          while (queue.poll() !== NONE);
+          const work = (): Step =>
+            attempt(() => collect(key), noop, lane.onError);
+          group.spawn(work, () => {
+            lanes.set(key, undefined);
+            lane.retire();
+            lane.detach();
+          }, lane);
         };
-        const members = collectedOnce(queue, retire);
-        const collect = flattening<K, R>(
-          "groupBy",
-          (_, context) => transform(members, key, context),
-          output.sink(group),
-          group,
+
+        const route = callback(keyOf, group, (key, value: T) => {
+          if (!lanes.has(key)) open(key);
+          return lanes.get(key)?.send(value, group);
+        });
+        const close = (end: End): void =>
+          lanes.forEach((lane) => lane?.close(end));
+        const onFailure = (cause: unknown): void => {
+          if (group.cancelled) throw cause;
+          // Kept without cancelling, so that every group is drained first.
+          group.keep(cause);
+          close({ failed: true, cause });
+        };
+        return attempt(
+          () => run(source, route, group),
+          () => close(COMPLETED),
+          onFailure,
         );
-        group.spawn(() =>
-          attempt(() => collect(key), noop, (error) => {
-            // The source's failure waits until every group has been drained.
-            if (!end?.failed || error !== end.cause) throw error;
-          }), retire);
-      };
-
-      const close = (how: End): void => {
-        end = how;
-        for (const queue of queues.values()) queue?.close(how);
-      };
-
-      const route = callback(keyOf, group, (key, value: T) => {
-        if (!queues.has(key)) open(key);
-        return queues.get(key)?.send(value, group);
-      });
-      return attempt(() => run(source, route, group), () =>
-        close(COMPLETED), (cause) => {
-        if (group.cancelled) {
-          throw cause;
-        }
-        group.keep(cause);
-        close({ failed: true, cause });
-      });
-    });
+      })
+    );
 }
 
-function collectedOnce<T>(queue: Queue<T>, onEnd: () => void): Flow<T> {
-  let collected = false;
-  return createFlow((sink, task) => {
-    if (collected) {
+/** The task of one key's flow, and the buffer through which it is fed. */
+class Lane<T> extends Task {
+  readonly members: Flow<T> = createFlow((sink, task) =>
+    this.#read(sink, task)
+  );
+  readonly #queue = new Queue<T>({ capacity: DEFAULT_CAPACITY });
+  #collected = false;
+  #retired = false;
+
+  send(value: T, token: Token): Step {
+    if (!this.#retired) return this.#queue.send(value, token);
+  }
+
+  /** Passes on how the source ended. */
+  close(end: End): void {
+    if (!this.#retired) this.#queue.close(end);
+    // It no longer reads, so it would never hear of the failure.
+    else if (end.failed) this.cancel();
+  }
+
+  /** Drops the values of this key from now on, and lets the source go on. */
+  retire(): void {
+    this.#retired = true;
+    while (this.#queue.poll() !== NONE);
+    this.#queue.close(COMPLETED);
+  }
+
+  /** Throws what the flow threw, unless the source's failure just came back. */
+  readonly onError = (error: unknown): void => {
+    const { end } = this.#queue;
+    if (!end?.failed || !Object.is(error, end.cause)) throw error;
+  };
+
+  async #read(sink: Sink<T>, task: Task): Promise<void> {
+    if (this.#collected) {
       throw new Error(
         "Cannot collect: a group of groupBy can be collected only once; use share() to read it twice",
       );
     }
-    collected = true;
-    return queue.drain(sink, task).finally(onEnd);
-  });
+    this.#collected = true;
+    try {
+      await this.#queue.drain(sink, task);
+      if (!this.#retired) return;
+      throw new Error(
+        "Cannot collect: a group of groupBy ends with the flow that its transform returned; read it inside that flow",
+      );
+    } catch (error) {
+      // A flow that stops reading must not outlive a failure that was queued.
+      const { end } = this.#queue;
+      const stops = error instanceof Cancellation || task.explains(error);
+      throw stops && end?.failed ? end.cause : error;
+    } finally {
+      this.retire();
+    }
+  }
 }
