@@ -18,7 +18,10 @@ export interface MapConcurrentOptions extends ConcurrencyOptions {
 /**
  * Like `map`, with up to `concurrency` calls under way. A result keeps its
  * call's place until the collector takes it, so nothing piles up behind a slow
- * call. A failure aborts the other calls, waits for them, and is thrown.
+ * call.
+ *
+ * A failure, of a call or of the source, aborts the calls under way and waits
+ * for them. Results that were ready and next in line come before it.
  *
  * @example Two at a time
  * ```ts
@@ -65,7 +68,6 @@ export function mapConcurrent<T, R>(
 
     return run(source, (value) => {
       group.check();
-      const outcome = transform(value, group.context);
       const call: { result: R | typeof NONE } = { result: NONE };
       const finish = (result: R): void => {
         // What an aborted call returns may be cut short, so it is dropped.
@@ -79,8 +81,13 @@ export function mapConcurrent<T, R>(
       if (ordered) line.push(call);
       slots.take();
       group.enter();
-      if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);
-      else finish(outcome);
+      try {
+        const outcome = transform(value, group.context);
+        if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);
+        else finish(outcome);
+      } catch (error) {
+        fail(error);
+      }
       return slots.vacancy();
     }, group);
   });

@@ -1,0 +1,198 @@
+import { test } from "node:test";
+import {
+  concat,
+  type Context,
+  count,
+  delay,
+  delayEach,
+  flowOf,
+  mapConcurrent,
+  onEach,
+  range,
+  takeUntil,
+  timer,
+} from "@coldflow/flow";
+import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import fc from "fast-check";
+import { inFakeTime } from "../_tools/harness.ts";
+import {
+  assertFlatHeap,
+  burst,
+  END,
+  type Event,
+  forAll,
+  pause,
+  script,
+  watch,
+} from "../_tools/scripts.ts";
+
+/** A call that takes as long as its value says. */
+async function work(ms: number, context: Context): Promise<number> {
+  await pause(ms, context);
+  return ms;
+}
+
+test("mapConcurrent() keeps the order of its inputs by default", () =>
+  inFakeTime(async () => {
+    const results = flowOf(30, 10, 20).pipe(
+      mapConcurrent(work, { concurrency: 3 }),
+    );
+    assertEquals(await watch(results), [[30, 30], [30, 10], [30, 20], [
+      30,
+      END,
+    ]]);
+  }));
+
+test("mapConcurrent() emits results as they come when unordered", () =>
+  inFakeTime(async () => {
+    const results = flowOf(30, 10, 20).pipe(
+      mapConcurrent(work, { concurrency: 3, ordered: false }),
+    );
+    assertEquals(await watch(results), [[10, 10], [20, 20], [30, 30], [
+      30,
+      END,
+    ]]);
+  }));
+
+test("mapConcurrent() reads no further than its limit behind a stuck call", () =>
+  inFakeTime(async () => {
+    const read: number[] = [];
+    await range(0, Infinity).pipe(
+      onEach((n) => read.push(n)),
+      mapConcurrent((n, context) => work(n === 0 ? Infinity : 1, context), {
+        concurrency: 3,
+      }),
+      takeUntil(timer(1000)),
+      count(),
+    );
+    assertEquals(read, [0, 1, 2]);
+  }));
+
+test("mapConcurrent() reaches its limit and never passes it", () =>
+  inFakeTime(async () => {
+    for (const source of [range(0, 12), range(0, 12).pipe(delayEach(1))]) {
+      for (const concurrency of [1, 2, 5]) {
+        for (const ordered of [true, false]) {
+          let running = 0;
+          let peak = 0;
+          await source.pipe(
+            mapConcurrent(async (n) => {
+              peak = Math.max(peak, ++running);
+              await delay(20 + n % 3);
+              running--;
+            }, { concurrency, ordered }),
+            count(),
+          );
+          assertEquals(peak, concurrency);
+        }
+      }
+    }
+  }));
+
+test("mapConcurrent() throws a call's own error after the others have finished", () =>
+  inFakeTime(async () => {
+    const error = new Error("boom");
+    const started: number[] = [];
+    const aborted: Event[] = [];
+    const results = range(0, 9).pipe(mapConcurrent(async (n, context) => {
+      started.push(n);
+      if (n === 1) throw await delay(10).then(() => error);
+      await delay(100, context).catch(() => aborted.push([Date.now(), n]));
+      await delay(5);
+    }, { concurrency: 4 }));
+    const log = await watch(results);
+    assertEquals(log, [[15, error]]);
+    assertStrictEquals(log[0][1], error);
+    assertEquals(aborted, [[10, 0], [10, 2], [10, 3]]);
+    assertEquals(started, [0, 1, 2, 3]);
+  }));
+
+test("mapConcurrent() aborts the others at once when a call throws synchronously", () =>
+  inFakeTime(async () => {
+    const error = new Error("boom");
+    const results = script(burst(10, -1), { cleanup: 50 }).pipe(
+      mapConcurrent((ms, context) => {
+        if (ms < 0) throw error;
+        return work(ms, context);
+      }, { concurrency: 2 }),
+    );
+    assertEquals(await watch(results), [[50, error]]);
+  }));
+
+test("mapConcurrent() fails, and does not hang, on a result that cannot be read", async () => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  const results = flowOf(1).pipe(
+    mapConcurrent(() => proxy, { concurrency: 2 }),
+  );
+  await inFakeTime(() => assertRejects(() => results.collect(), TypeError));
+});
+
+test("mapConcurrent() delivers the results that were ready before a failure", () =>
+  inFakeTime(async () => {
+    const error = new Error("boom");
+    const source = script(burst(1, 2, 500, 3), { end: 50, error });
+    const results = source.pipe(mapConcurrent(work, { concurrency: 8 }));
+    assertEquals(await watch(results, 100), [[1, 1], [101, 2], [201, error]]);
+  }));
+
+test("mapConcurrent() drains a long line of results in constant stack", () =>
+  inFakeTime(async () => {
+    const results = range(0, 50_000).pipe(
+      mapConcurrent((n) => n === 0 ? delay(1) : undefined, {
+        concurrency: Infinity,
+      }),
+    );
+    assertEquals(await results.pipe(count()), 50_000);
+  }));
+
+test("mapConcurrent() keeps the heap flat beside a stuck call when unordered", () =>
+  assertFlatHeap((source) =>
+    concat(flowOf(undefined), source).pipe(
+      mapConcurrent(
+        (value, context) => value ? undefined : delay(Infinity, context),
+        {
+          concurrency: 2,
+          ordered: false,
+        },
+      ),
+    ), 200_000));
+
+test("mapConcurrent() starts a call whenever the collector has taken a result", () => {
+  const cases = fc.record({
+    lengths: fc.array(fc.integer({ min: 1, max: 5 }), { maxLength: 10 }),
+    concurrency: fc.integer({ min: 1, max: 4 }),
+    ordered: fc.boolean(),
+    busy: fc.constantFrom(0, 4096, 16_384),
+  });
+  return forAll(
+    cases,
+    ({ lengths, busy, ...options }) =>
+      inFakeTime(async () => {
+        // A power of two of its own keeps each call from ending with another.
+        const costs = lengths.map((length, n) => length * 4096 + 2 ** n);
+        const waiting = [...costs];
+        const calls: Event<number>[] = [];
+        const expected: Event[] = [];
+        let now = 0;
+        let free = 0;
+        while (expected.length < costs.length) {
+          for (
+            const cost of waiting.splice(0, options.concurrency - calls.length)
+          ) calls.push([now + cost, cost]);
+          if (!options.ordered) calls.sort(([a], [b]) => a - b);
+          const [done, cost] = calls.shift()!;
+          now = Math.max(done, free);
+          free = now + busy;
+          expected.push([now, cost]);
+        }
+        assertEquals(
+          await watch(
+            flowOf(...costs).pipe(mapConcurrent(work, options)),
+            busy,
+          ),
+          [...expected, [free, END]],
+        );
+      }),
+  );
+});
