@@ -23,13 +23,18 @@ import { decoupled } from "./_outlet.ts";
 export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
   if (typeof ms !== "function") checkDuration("debounce", "ms", ms);
   return decoupled((source, outlet, group) => {
-    let pending: T;
-    const timer = new Timer(group, () => outlet.push(pending));
+    let pending: T | undefined;
+    const release = (): void => {
+      const value = pending as T;
+      pending = undefined;
+      outlet.push(value);
+    };
+    const timer = new Timer(group, release);
     const hold = (wait: number, value: T): void => {
       pending = value;
       if (wait > 0) return timer.start(wait);
       timer.cancel();
-      outlet.push(value);
+      release();
     };
     const sink: Sink<T> = typeof ms === "number"
       ? (value) => hold(ms, value)
