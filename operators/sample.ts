@@ -9,6 +9,7 @@ import { decoupled } from "./_outlet.ts";
 /**
  * Every `ms` from the start of collection, emits the latest value if there is a
  * new one. It never holds the source back, and drops a value pending at the end.
+ * A tick that finds the collector busy is skipped.
  *
  * @example One reading a second
  * ```ts

@@ -5,7 +5,8 @@ import { operator } from "./_stage.ts";
 
 /**
  * Completes when `notifier` emits or aborts. The source is cancelled, and a
- * value that the collector already has is finished with.
+ * value that the collector already has is finished with. A notifier that
+ * completes without a value changes nothing.
  *
  * @example A graceful stop
  * ```ts

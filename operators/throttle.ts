@@ -21,7 +21,8 @@ export interface ThrottleOptions {
 
 /**
  * Emits at most one value every `ms`, and drops the rest. A trailing value
- * pending at the end is emitted when its window closes.
+ * pending at the end is emitted when its window closes, and dropped on a
+ * failure. The source waits while the collector is busy.
  *
  * @example The start of a burst
  * ```ts
