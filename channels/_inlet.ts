@@ -79,9 +79,9 @@ export abstract class Inlet<T> {
     return (value) => this.send(value, token);
   }
 
-  whenClosed(handler: (cause: unknown) => unknown): void {
-    if (this.end) callSafely(handler, this.end.cause);
-    else (this.#onClose ??= new List()).add(handler);
+  whenClosed(handler: (cause: unknown) => unknown): Waiter["place"] {
+    if (!this.end) return (this.#onClose ??= new List()).add(handler);
+    callSafely(handler, this.end.cause);
   }
 
   close(end: End): boolean {

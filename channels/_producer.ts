@@ -70,7 +70,7 @@ export function toProducerScope<T>(
         coroutine,
         "awaitClose",
         // A cancellation closes the channel too, but must reject this wait.
-        (done) => void inlet.whenClosed(() => coroutine.cancelled || done()),
+        (done) => inlet.whenClosed(() => coroutine.cancelled || done()),
       ).finally(cleanup);
       // The cleanup is waited for even if the block forgets to.
       coroutine.spawn(() => closed);

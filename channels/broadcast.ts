@@ -104,7 +104,7 @@ export function broadcast<T>(
   startProducer(job, fanOut, async () => {
     await waitFor(job, "a subscriber", (start) => {
       fanOut.onSubscribe = start;
-      return void fanOut.whenClosed(() => start());
+      return fanOut.whenClosed(() => start());
     });
     if (!fanOut.end) await block(toProducerScope(job, fanOut));
   });

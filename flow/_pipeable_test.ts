@@ -1,6 +1,16 @@
+import {
+  buffer,
+  flattenMerge,
+  flowOf,
+  groupBy,
+  map,
+  mapLatest,
+  type Operator,
+  share,
+  toArray,
+} from "@coldflow/flow";
 import { test } from "node:test";
 import { assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
-import { flowOf, map, type Operator, toArray } from "@coldflow/flow";
 
 test("pipe() with no steps gives the flow itself", () => {
   const source = flowOf(1);
@@ -39,4 +49,18 @@ test("pipe() names the mistake when a step is given something other than a flow"
     TypeError,
     "Cannot toArray: the source must be a Flow (see from())",
   );
+});
+
+test("a step that buffers or shares refuses what is not a flow at once", () => {
+  for (
+    const step of [
+      buffer(),
+      mapLatest(String),
+      flattenMerge({ concurrency: 1 }),
+      groupBy(String, (it) => it),
+      share(),
+    ]
+  ) {
+    assertThrows(() => step([1]), TypeError, "the source must be a Flow");
+  }
 });

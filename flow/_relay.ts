@@ -5,7 +5,7 @@ import { Cancellation, report } from "../scope/_failure.ts";
 import { Group } from "../scope/_group.ts";
 import { always, type Sink, type Step, toStep } from "../scope/_step.ts";
 import type { Token } from "../scope/_token.ts";
-import { Flow, type Run, run } from "./_core.ts";
+import { checkFlow, Flow, type Run, run } from "./_core.ts";
 
 /** The size of a buffer that nobody has chosen. */
 export const DEFAULT_CAPACITY = 64;
@@ -81,6 +81,7 @@ export class BufferedFlow<T> extends Flow<T> {
 
   /** `source` itself if it has a buffer, or else behind a default one. */
   static of<T>(source: Flow<T>): BufferedFlow<T> {
+    checkFlow("pipe", "the source", source);
     if (source instanceof BufferedFlow) return source;
     return new BufferedFlow((queue, group) =>
       run(source, queue.sink(group), group)

@@ -1,4 +1,4 @@
-import { checkFunction } from "../scope/_check.ts";
+import { badArgument, checkFunction } from "../scope/_check.ts";
 import { createFlow, type Flow } from "./_core.ts";
 import { emitting } from "./_gate.ts";
 import type { Emitter } from "./types.ts";
@@ -23,5 +23,8 @@ export { Flow } from "./_core.ts";
  */
 export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
   checkFunction("create flow", "block", block);
+  if (/Generator/.test(Reflect.get(block, Symbol.toStringTag))) {
+    badArgument("create flow", "block", "no generator (see from())", block);
+  }
   return createFlow((sink, task) => emitting(sink, task, block));
 }

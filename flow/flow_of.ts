@@ -12,6 +12,9 @@ import { createFlow, type Flow } from "./_core.ts";
  * assertEquals(await flowOf(1, 2, 3).pipe(toArray()), [1, 2, 3]);
  * ```
  */
+export function flowOf<T>(...values: T[]): Flow<T>;
+/** A flow of values of several types. */
+export function flowOf<A extends unknown[]>(...values: A): Flow<A[number]>;
 export function flowOf<T>(...values: T[]): Flow<T> {
   return createFlow((sink, task) => runArray(values, sink, task));
 }

@@ -85,3 +85,8 @@ test("emitAll() refuses what is not a flow", async () => {
     "Cannot emitAll: source must be a Flow",
   );
 });
+
+test("flow() refuses a generator, whose values it would never read", () => {
+  assertThrows(() => flow(async function* () {}), TypeError, "from()");
+  assertThrows(() => flow(function* () {}), TypeError, "from()");
+});

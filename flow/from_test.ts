@@ -207,3 +207,14 @@ test("from() reports the failure of an iterator that it left behind", async () =
   await settle();
   assertEquals(reports.errors, [boom]);
 });
+
+test("from() does not take an AbortError in an iterator's cleanup for an early stop", async () => {
+  const error = new DOMException("Someone else's abort", "AbortError");
+  const iterable = {
+    [Symbol.asyncIterator]: () => ({
+      next: () => Promise.resolve({ done: false, value: 1 }),
+      return: () => Promise.reject(error),
+    }),
+  };
+  assertEquals(await assertRejects(() => from(iterable).pipe(first())), error);
+});

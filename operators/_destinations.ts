@@ -51,15 +51,10 @@ function closedEarly(): TypeError {
   );
 }
 
-/** A channel keeps its handlers until it closes, so this one can be emptied. */
-function watchClose<T>(inlet: Inlet<T>, onClose?: () => void): () => void {
-  inlet.whenClosed(() => onClose?.());
-  return () => onClose = undefined;
-}
-
 function channel<T>(inlet: Inlet<T>): Opener<T> {
   return (token, fail) => {
-    const release = watchClose(inlet, () => fail(inlet.sendError));
+    const watch = inlet.whenClosed(() => fail(inlet.sendError));
+    const release = (): void => watch?.unlink();
     const end = (failed: boolean, cause?: unknown): void => {
       release();
       inlet.close({ failed, cause });

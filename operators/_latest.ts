@@ -1,11 +1,11 @@
 import { run } from "../flow/_core.ts";
-import { BufferedFlow } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
 import { Cancellation } from "../scope/_failure.ts";
 import type { Group } from "../scope/_group.ts";
 import type { Sink, Step } from "../scope/_step.ts";
 import { Task } from "../scope/_task.ts";
 import { Waiter } from "../scope/_waiter.ts";
+import { buffering } from "./_buffering.ts";
 
 /**
  * A sink that runs `work` for each value in a task of its own. A new value
@@ -43,12 +43,11 @@ export function latest<T>(
 export function switching<T, R>(
   work: (value: T, sink: Sink<R>, task: Task) => Step,
 ): Operator<T, R> {
-  return (source) =>
-    new BufferedFlow<R>((queue, group) =>
-      run(
-        source,
-        latest(group, (value: T, task) => work(value, queue.sink(task), task)),
-        group,
-      )
-    );
+  return buffering((source, queue, group) =>
+    run(
+      source,
+      latest(group, (value: T, task) => work(value, queue.sink(task), task)),
+      group,
+    )
+  );
 }

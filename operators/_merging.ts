@@ -1,6 +1,6 @@
 import { run } from "../flow/_core.ts";
-import { BufferedFlow } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
+import { buffering } from "./_buffering.ts";
 import { flattening } from "./_flatten.ts";
 import { checkConcurrency, Slots } from "./_slots.ts";
 import type { FlatMapper } from "./flat_map_concat.ts";
@@ -13,16 +13,13 @@ export function merging<T, R>(
   options: ConcurrencyOptions,
 ): Operator<T, R> {
   const concurrency = checkConcurrency(name, options);
-  return (source) =>
-    new BufferedFlow<R>((queue, group) => {
-      const slots = new Slots(concurrency, group);
-      const inner = flattening(name, transform, queue.sink(group), group);
-      return run(
-        source,
-        slots.admit((value: T) =>
-          group.spawn(() => inner(value), slots.release)
-        ),
-        group,
-      );
-    });
+  return buffering((source, queue, group) => {
+    const slots = new Slots(concurrency, group);
+    const inner = flattening(name, transform, queue.sink(group), group);
+    return run(
+      source,
+      slots.admit((value: T) => group.spawn(() => inner(value), slots.release)),
+      group,
+    );
+  });
 }

@@ -1,6 +1,8 @@
+import { Flow } from "../flow/_core.ts";
 import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
+import { after, type Step } from "../scope/_step.ts";
 import { runCatching } from "./_catching.ts";
 import { operator } from "./_stage.ts";
 
@@ -23,13 +25,22 @@ export function catchError<T, R = T>(
   handler: (error: unknown, emitter: Emitter<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("catchError", "handler", handler);
+  const handle = (cause: unknown, emitter: Emitter<R>): Step =>
+    after(handler(cause, emitter), (result) => {
+      // The habit from RxJS, which would lose the failure and emit nothing.
+      if (!(result instanceof Flow)) return;
+      throw new TypeError(
+        "Cannot catchError: the handler returned a flow; pass it to emitAll instead",
+        { cause },
+      );
+    });
   return operator<T, T | R>((source, downstream, task) =>
     runCatching<T>(
       source,
       downstream,
       task,
       (error) =>
-        emitting<R>(downstream, task, (emitter) => handler(error, emitter)),
+        emitting<R>(downstream, task, (emitter) => handle(error, emitter)),
     )
   );
 }

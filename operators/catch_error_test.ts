@@ -60,3 +60,16 @@ test("catchError() does not handle a cleanup that fails during an early stop", a
     error: boom,
   }]);
 });
+
+test("catchError() refuses a returned flow, and keeps the failure as its cause", async () => {
+  const cause = new Error("Offline");
+  const source = flow(() => Promise.reject(cause)).pipe(
+    catchError(() => interval(1)),
+  );
+  const error = await assertRejects(
+    () => source.collect(),
+    TypeError,
+    "emitAll",
+  );
+  assertEquals(error.cause, cause);
+});

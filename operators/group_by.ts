@@ -1,7 +1,7 @@
 import { COMPLETED, type End } from "../channels/_inlet.ts";
 import { NONE, Queue } from "../channels/_queue.ts";
 import { createFlow, type Flow, run } from "../flow/_core.ts";
-import { BufferedFlow, DEFAULT_CAPACITY } from "../flow/_relay.ts";
+import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
 import type { FlowInput, Operator } from "../flow/types.ts";
 import { checkFunction, checkLimit, checkOptions } from "../scope/_check.ts";
 import { Cancellation } from "../scope/_failure.ts";
@@ -10,6 +10,7 @@ import { attempt, noop, type Sink, type Step } from "../scope/_step.ts";
 import { Task } from "../scope/_task.ts";
 import type { Token } from "../scope/_token.ts";
 import type { Awaitable, Callback, Context } from "../scope/context.ts";
+import { buffering } from "./_buffering.ts";
 import { flattening } from "./_flatten.ts";
 import { callback } from "./_stage.ts";
 
@@ -56,54 +57,53 @@ export function groupBy<T, K, R>(
   checkOptions("groupBy", options);
   const { maxGroups = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
-  return (source) =>
-    new BufferedFlow<R>((output, parent) =>
-      withGroup(parent, (group) => {
-        /** A key whose flow has ended stays, with no lane. */
-        const lanes = new Map<K, Lane<T> | undefined>();
+  return buffering((source, output, parent) =>
+    withGroup(parent, (group) => {
+      /** A key whose flow has ended stays, with no lane. */
+      const lanes = new Map<K, Lane<T> | undefined>();
 
-        const open = (key: K): void => {
-          if (lanes.size >= maxGroups) {
-            throw new RangeError(
-              `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
-            );
-          }
-          const lane = new Lane<T>(group);
-          lanes.set(key, lane);
-          const collect = flattening<K, R>(
-            "groupBy",
-            (_, context) => transform(lane.members, key, context),
-            output.sink(lane),
-            lane,
+      const open = (key: K): void => {
+        if (lanes.size >= maxGroups) {
+          throw new RangeError(
+            `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
           );
-          const work = (): Step =>
-            attempt(() => collect(key), noop, lane.onError);
-          group.spawn(work, () => {
-            lanes.set(key, undefined);
-            lane.retire();
-            lane.detach();
-          }, lane);
-        };
-
-        const route = callback(keyOf, group, (key, value: T) => {
-          if (!lanes.has(key)) open(key);
-          return lanes.get(key)?.send(value, group);
-        });
-        const close = (end: End): void =>
-          lanes.forEach((lane) => lane?.close(end));
-        const onFailure = (cause: unknown): void => {
-          if (group.cancelled) throw cause;
-          // Kept without cancelling, so that every group is drained first.
-          group.keep(cause);
-          close({ failed: true, cause });
-        };
-        return attempt(
-          () => run(source, route, group),
-          () => close(COMPLETED),
-          onFailure,
+        }
+        const lane = new Lane<T>(group);
+        lanes.set(key, lane);
+        const collect = flattening<K, R>(
+          "groupBy",
+          (_, context) => transform(lane.members, key, context),
+          output.sink(lane),
+          lane,
         );
-      })
-    );
+        const work = (): Step =>
+          attempt(() => collect(key), noop, lane.onError);
+        group.spawn(work, () => {
+          lanes.set(key, undefined);
+          lane.retire();
+          lane.detach();
+        }, lane);
+      };
+
+      const route = callback(keyOf, group, (key, value: T) => {
+        if (!lanes.has(key)) open(key);
+        return lanes.get(key)?.send(value, group);
+      });
+      const close = (end: End): void =>
+        lanes.forEach((lane) => lane?.close(end));
+      const onFailure = (cause: unknown): void => {
+        if (group.cancelled) throw cause;
+        // Kept without cancelling, so that every group is drained first.
+        group.keep(cause);
+        close({ failed: true, cause });
+      };
+      return attempt(
+        () => run(source, route, group),
+        () => close(COMPLETED),
+        onFailure,
+      );
+    })
+  );
 }
 
 /** The task of one key's flow, and the buffer through which it is fed. */

@@ -3,15 +3,8 @@ import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
 import { TokenContext } from "../scope/_context.ts";
-import {
-  after,
-  attempt,
-  noop,
-  type Step,
-  toStep,
-  watchErrors,
-} from "../scope/_step.ts";
-import { Task } from "../scope/_task.ts";
+import { after, attempt, type Step, watchErrors } from "../scope/_step.ts";
+import { type Task, unwind } from "../scope/_task.ts";
 import { operator } from "./_stage.ts";
 
 /** The context of an {@linkcode onCompletion} action. */
@@ -48,46 +41,23 @@ export function onCompletion<T, R = T>(
   return operator<T, T | R>((source, downstream, task) => {
     let downstreamThrew = false;
     const sink = watchErrors(downstream, () => downstreamThrew = true);
+    const collect = (): Step =>
+      after(run(source, sink, task), () => task.check());
+    const completed = (emitter: Emitter<R>): unknown =>
+      action(
+        undefined,
+        Object.assign(emitter, { status: "completed" as const }),
+      );
+    const threw = (error: unknown): unknown =>
+      downstreamThrew || task.explains(error)
+        ? action(undefined, mute(task, "cancelled"))
+        : action(error, mute(task, "failed"));
     return attempt(
-      () => after(run(source, sink, task), () => task.check()),
-      () =>
-        emitting<R>(
-          downstream,
-          task,
-          (emitter) =>
-            action(
-              undefined,
-              Object.assign(emitter, { status: "completed" as const }),
-            ),
-        ),
-      (error) =>
-        actWhileThrowing(
-          task,
-          error,
-          () =>
-            downstreamThrew || task.explains(error)
-              ? action(undefined, mute(task, "cancelled"))
-              : action(error, mute(task, "failed")),
-        ),
+      collect,
+      () => emitting<R>(downstream, task, completed),
+      (error) => unwind(task, error, () => threw(error)),
     );
   });
-}
-
-/**
- * Unlike in `unwind`, only an abort of `task` excuses what `act` throws, since
- * a stop or a failure leaves the action's signal alive.
- */
-function actWhileThrowing(
-  task: Task,
-  error: unknown,
-  act: () => unknown,
-): Step {
-  const ending = new Task(task);
-  ending.record(error);
-  const acting = attempt(() => toStep(act()), noop, (later) => {
-    if (!task.explains(later)) ending.keep(later);
-  });
-  return after(acting, () => ending.finish());
 }
 
 function mute(task: Task, status: "failed" | "cancelled"): Completion<unknown> {

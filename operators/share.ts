@@ -1,4 +1,4 @@
-import { createFlow, run } from "../flow/_core.ts";
+import { checkFlow, createFlow, run } from "../flow/_core.ts";
 import type { SharedBuffer } from "../flow/_shared_buffer.ts";
 import type { Operator } from "../flow/types.ts";
 import { checkCount, checkOptions } from "../scope/_check.ts";
@@ -45,6 +45,7 @@ export function share<T>(options?: ShareOptions): Operator<T> {
   const { replay = 0 } = options ?? {};
   checkCount("share", "replay", replay);
   return (source) => {
+    checkFlow("pipe", "the source", source);
     let current: Round<T> | undefined;
     /** The latest upstream that has not ended, which a new one waits for. */
     let previous: Group | undefined;

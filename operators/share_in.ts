@@ -1,4 +1,4 @@
-import { type Flow, run } from "../flow/_core.ts";
+import { checkFlow, type Flow, run } from "../flow/_core.ts";
 import { SharedFlow } from "../flow/shared_flow.ts";
 import { checkCount, checkOptions } from "../scope/_check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
@@ -41,6 +41,7 @@ export function shareIn<T>(
   const { started, replay = 0 } = options;
   checkCount("shareIn", "replay", replay);
   return (source) => {
+    checkFlow("pipe", "the source", source);
     const buffer = sharingBuffer<T>(replay);
     startSharing(owner.child("shareIn"), started, {
       census: buffer.census,

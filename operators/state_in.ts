@@ -1,4 +1,4 @@
-import { type Flow, run } from "../flow/_core.ts";
+import { checkFlow, type Flow, run } from "../flow/_core.ts";
 import { Cell } from "../flow/_state.ts";
 import { StateFlow } from "../flow/state_flow.ts";
 import { badArgument, checkOptions } from "../scope/_check.ts";
@@ -32,7 +32,16 @@ export interface StateInOptions<I> {
  * assertEquals(state.value, 2);
  * ```
  */
-export function stateIn<T, I = T>(
+export function stateIn<T>(
+  scope: Scope,
+  options: StateInOptions<NoInfer<T>>,
+): (source: Flow<T>) => StateFlow<T>;
+/** The same, with an `initial` of another type, such as `undefined`. */
+export function stateIn<T, I>(
+  scope: Scope,
+  options: StateInOptions<I>,
+): (source: Flow<T>) => StateFlow<T | I>;
+export function stateIn<T, I>(
   scope: Scope,
   options: StateInOptions<I>,
 ): (source: Flow<T>) => StateFlow<T | I> {
@@ -44,6 +53,7 @@ export function stateIn<T, I = T>(
   }
   const { started, initial } = options;
   return (source) => {
+    checkFlow("pipe", "the source", source);
     const cell = new Cell<T | I>(initial);
     startSharing(owner.child("stateIn"), started, {
       census: cell.census,

@@ -1,8 +1,10 @@
 import { TokenContext } from "./_context.ts";
 import { Cancellation, suppress } from "./_failure.ts";
 import {
+  after,
   attempt,
   isThenable,
+  noop,
   type Sink,
   type Step,
   toStep,
@@ -99,10 +101,11 @@ export function unwind(
 ): Step {
   const task = new Task(token);
   task.record(error);
-  return attempt(() => toStep(cleanup()), () => task.finish(), (later) => {
-    task.fail(later);
-    task.finish();
+  // Only an abort excuses the cleanup: a stop or a failure left its signal alone.
+  const cleaning = attempt(() => toStep(cleanup()), noop, (later) => {
+    if (!token.explains(later)) task.keep(later);
   });
+  return after(cleaning, () => task.finish());
 }
 
 /** Wraps a collector that is called from under `task`, to record its errors. */
