@@ -1,56 +1,35 @@
 /**
- * Runs the suite on the Node that runs this file, or with the argument
- * `node22` or `bun` on one that `npm run test:runtimes` has installed.
+ * The suite for Node, in one process. `node --test` starts one for each file,
+ * and spends most of its time loading the library again.
  */
-import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { availableParallelism } from "node:os";
-import { join } from "node:path";
 import process from "node:process";
-import { ROOT, run, runtime } from "./processes.ts";
-
-const TSCONFIG = join(ROOT, "_tools/tsconfig.json");
-const NODE = [
-  "--import=tsx",
-  "--test",
-  "--test-reporter=dot",
-  `--test-concurrency=${availableParallelism()}`,
-];
-const BUN = [
-  "test",
-  "--dots",
-  "--isolate",
-  "--timeout=60000",
-  `--tsconfig-override=${TSCONFIG}`,
-];
-
-const COMMANDS: Record<string, string[]> = {
-  node: [process.execPath, ...NODE],
-  node22: [runtime("node"), ...NODE],
-  bun: [runtime("bun"), ...BUN],
-};
+import { test } from "node:test";
+import { assert } from "@std/assert";
 
 /** The examples are Deno programs, so their tests run there alone. */
 const PASSED_OVER = /^(\.|node_modules$|dist$|examples$)/;
 
-function findTests(folder: string): string[] {
-  return readdirSync(join(ROOT, folder), { withFileTypes: true })
+function findTests(folder: URL): URL[] {
+  return readdirSync(folder, { withFileTypes: true })
     .filter(({ name }) => !PASSED_OVER.test(name))
     .flatMap((entry) => {
-      const path = `${folder}/${entry.name}`;
-      if (entry.isDirectory()) return findTests(path);
-      return path.endsWith("_test.ts") ? [path] : [];
+      if (entry.isDirectory()) {
+        return findTests(new URL(`${entry.name}/`, folder));
+      }
+      return entry.name.endsWith("_test.ts")
+        ? [new URL(entry.name, folder)]
+        : [];
     });
 }
 
-const name = process.argv[2] ?? "node";
-const [command, ...args] = COMMANDS[name];
-const files = findTests(".");
-console.log(
-  `${files.length} files on ${name} ${run(ROOT, command, "--version")}`,
-);
-process.exitCode = spawnSync(command, [...args, ...files], {
-  cwd: ROOT,
-  env: { ...process.env, TSX_TSCONFIG_PATH: TSCONFIG },
-  stdio: "inherit",
-}).status ?? 1;
+async function load(files: URL[]): Promise<void> {
+  assert(files.length > 0);
+  console.log(`${files.length} test files on Node ${process.version}`);
+  for (const file of files) await import(file.href);
+}
+
+// Tests run in turn, so this one keeps the rest from faking a clock too early.
+// Loading starts outside it, or they would become its subtests.
+const loading = load(findTests(new URL("../../", import.meta.url)));
+test("every test file loads", () => loading);
