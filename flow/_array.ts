@@ -10,7 +10,9 @@ export function runArray<T>(
   for (let i = 0; i < values.length; i++) {
     token.check();
     const step = sink(values[i]);
-    if (step) return resumeArray(step, values, i + 1, sink, token);
+    if (step !== undefined) {
+      return resumeArray(step, values, i + 1, sink, token);
+    }
   }
 }
 

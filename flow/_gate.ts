@@ -23,7 +23,7 @@ const PATIENCE = 1000;
  * rules that the library's own stages keep by construction.
  */
 export class Gate<T> extends Task {
-  readonly emitter: Emitter<T>;
+  declare readonly emitter: Emitter<T>;
   #open = false;
   #busy = false;
   #threw = false;
@@ -121,7 +121,7 @@ export class Gate<T> extends Task {
       this.failed = true;
       error = this.error = misuse(
         "emit after emit threw",
-        "rethrow that error, and use catchError to emit a fallback",
+        "rethrow the error, or use catchError",
         { cause: this.error },
       );
     } else if (!this.cancelled) {
@@ -133,7 +133,7 @@ export class Gate<T> extends Task {
   }
 }
 
-const AWAIT = "await each emit, or use channelFlow to send concurrently";
+const AWAIT = "await each emit, or use channelFlow";
 
 function misuse(mistake: string, fix: string, options?: ErrorOptions): Error {
   return new Error(`Cannot ${mistake}: ${fix}`, options);

@@ -4,11 +4,6 @@ import { perform } from "../scope/_task.ts";
 import { Token } from "../scope/_token.ts";
 import type { Run } from "./_core.ts";
 
-interface Deferred<T> {
-  resolve(value: T | Promise<T>): void;
-  reject(error: unknown): void;
-}
-
 /** Turns pushing into pulling: the producer runs only while `next` waits. */
 export function iterate<T>(
   source: Run<T>,
@@ -16,17 +11,21 @@ export function iterate<T>(
   type Result = IteratorResult<T, undefined>;
   const requests = new List<(result: Result | Promise<Result>) => void>();
   const token = new Token();
-  /** Set while the producer waits for the next request. */
-  let held: Deferred<void> | undefined;
+  /** These end the producer's wait for the next request. */
+  let release: () => void = noop;
+  let interrupt: (reason: unknown) => void = noop;
   let collection: Promise<void> | undefined;
   let over = false;
+
+  const hold = (resolve: () => void, reject: typeof interrupt): void => {
+    release = resolve;
+    interrupt = reject;
+  };
 
   const sink: Sink<T> = (value) => {
     token.check();
     requests.shift()!({ done: false, value });
-    if (requests.isEmpty) {
-      return new Promise((resolve, reject) => held = { resolve, reject });
-    }
+    if (requests.isEmpty) return new Promise(hold);
   };
 
   /** Waits for the cleanup. Only the first to ask is told of a failure. */
@@ -51,17 +50,19 @@ export function iterate<T>(
     collection.then(flush, flush);
   };
 
+  const request = (
+    resolve: (result: Result | Promise<Result>) => void,
+  ): void => {
+    requests.add(resolve);
+    release();
+    if (!collection) start();
+  };
+
   return {
-    next: () =>
-      over ? end() : new Promise((resolve) => {
-        requests.add(resolve);
-        held?.resolve();
-        held = undefined;
-        if (!collection) start();
-      }),
+    next: () => over ? end() : new Promise(request),
     return() {
       token.cancel();
-      held?.reject(token.reason);
+      interrupt(token.reason);
       return end();
     },
     [Symbol.asyncIterator]() {

@@ -49,7 +49,8 @@ export class Reader<T> implements Listener {
   readonly #sleepers: Sleepers | undefined;
   readonly #bed: Link<{ pump(): void }> = new Link(this);
   readonly #link: Link<Listener>;
-  #settle!: (outcome: Step) => void;
+  #resolve!: () => void;
+  #reject!: (error: unknown) => void;
   #busy = false;
   #left = false;
 
@@ -59,7 +60,10 @@ export class Reader<T> implements Listener {
     this.#token = token;
     this.#sleepers = sleepers;
     this.#link = token.listen(this);
-    this.done = new Promise((resolve) => this.#settle = resolve);
+    this.done = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
   }
 
   /** The first `pump`, which moves to a fresh stack when nested too deep. */
@@ -108,11 +112,14 @@ export class Reader<T> implements Listener {
     this.pump();
   };
 
-  readonly #fail = (error: unknown): void => this.#end(Promise.reject(error));
-
-  #end(outcome?: Promise<void>): void {
+  readonly #fail = (error: unknown): void => {
     this.#leave();
-    this.#settle(outcome);
+    this.#reject(error);
+  };
+
+  #end(): void {
+    this.#leave();
+    this.#resolve();
   }
 
   #leave(): void {

@@ -23,7 +23,7 @@ export { Flow } from "./_core.ts";
  */
 export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
   checkFunction("create flow", "block", block);
-  if (/Generator/.test(Reflect.get(block, Symbol.toStringTag))) {
+  if (/Generator/.test(block.constructor.name)) {
     badArgument("create flow", "block", "no generator (see from())", block);
   }
   return createFlow((sink, task) => emitting(sink, task, block));

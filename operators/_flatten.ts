@@ -17,7 +17,6 @@ export function flattening<T, R>(
   // A context of its own tells whether this very callback heeds the signal.
   const context = new TokenContext(task);
   const runInner = (inner: FlowInput<R>): Step => {
-    if (inner instanceof Flow) return run(inner, downstream, task);
     if (typeof inner === "string") {
       badArgument(
         name,
@@ -30,7 +29,11 @@ export function flattening<T, R>(
   };
   return (value) => {
     task.check();
-    return after(transform(value, context), runInner);
+    const inner = transform(value, context);
+    // The usual case goes first, as looking for `then` on an object is slow.
+    return inner instanceof Flow
+      ? run(inner, downstream, task)
+      : after(inner, runInner);
   };
 }
 

@@ -1,4 +1,6 @@
 const NO_BYTES = /* @__PURE__ */ new Uint8Array();
+const LF = 10;
+const CR = 13;
 const STREAM = { stream: true };
 
 /** Byte order marks. That of UTF-32LE starts with that of UTF-16LE. */
@@ -17,6 +19,7 @@ const MARKS: [encoding: string, bytes: number[]][] = [
 export class LineDecoder {
   readonly #fatal: boolean;
   readonly #lineNumber: () => number;
+  readonly #lenient = new TextDecoder("utf-8", { ignoreBOM: true });
   #encoding: string;
   #decoder: InstanceType<typeof TextDecoder> | undefined;
   /** The first bytes, for as long as they could be part of a mark. */
@@ -37,6 +40,16 @@ export class LineDecoder {
     if (bytes.length % 2 === 1) this.#isOdd = !this.#isOdd;
     if (at > 0) yield this.#piece(bytes.subarray(0, at));
     yield this.#piece(bytes.subarray(at, at = this.#lineEnd(bytes, at)));
+    if (this.#encoding === "utf-8") {
+      // A decoder that neither streams nor checks is about twice as fast. Whole
+      // lines need no streaming, and any fault shows as U+FFFD.
+      const end = Math.max(at, bytes.lastIndexOf(LF) + 1);
+      const text = this.#lenient.decode(bytes.subarray(at, end));
+      if (!text.includes("\uFFFD")) {
+        yield text;
+        at = end;
+      }
+    }
     // After a line break the decoder holds nothing, so a new one can take over
     // and go line by line to find the fault.
     const rest = this.#tryPiece(bytes.subarray(at));
@@ -89,7 +102,7 @@ export class LineDecoder {
     for (let i = from; i + width <= bytes.length; i += width) {
       const byte = bytes[i + low];
       if (
-        (byte === 10 || byte === 13) &&
+        (byte === LF || byte === CR) &&
         (width === 1 || bytes[i + 1 - low] === 0)
       ) return i + width;
     }

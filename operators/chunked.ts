@@ -1,7 +1,7 @@
 import { run } from "../flow/_core.ts";
 import type { Operator } from "../flow/types.ts";
 import { checkLimit, checkOptions, checkPeriod } from "../scope/_check.ts";
-import { attempt } from "../scope/_step.ts";
+import { attempt, type Sink } from "../scope/_step.ts";
 import { Timer } from "../scope/_timer.ts";
 import { decoupled } from "./_outlet.ts";
 
@@ -43,13 +43,16 @@ export function chunked<T>(
       if (full.length > 0) outlet.push(full);
     };
     const timer = new Timer(group, flush);
-    const add = outlet.whenFree((value: T) => {
-      if (chunk.push(value) >= size) {
+    const add: Sink<T> = (value) => {
+      if (outlet.busy) return addWhenFree(value);
+      const length = chunk.push(value);
+      if (length >= size) {
         flush();
         return outlet.ready();
       }
-      if (chunk.length === 1) timer.start(timeout);
-    });
+      if (length === 1) timer.start(timeout);
+    };
+    const addWhenFree = outlet.whenFree(add);
     return attempt(() => run(source, add, group), flush, (error) => {
       group.fail(error);
       flush();

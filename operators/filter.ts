@@ -2,7 +2,8 @@ import type { Operator } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
 import { isThenable, type Step } from "../scope/_step.ts";
 import type { Callback, Context } from "../scope/context.ts";
-import { later, stage } from "./_stage.ts";
+import { Chained, headOf } from "./_chain.ts";
+import { stage } from "./_stage.ts";
 
 /** Keeps the values that a type guard accepts, and narrows their type. */
 export function filter<T, S extends T>(
@@ -27,16 +28,24 @@ export function filter<T extends In, In = T>(
 ): Operator<T>;
 export function filter<T>(predicate: Callback<T>): Operator<T> {
   checkFunction("filter", "predicate", predicate);
-  // `callback`, unrolled: one call less per value, as in `map`.
-  return stage((downstream, task) => {
-    const { context } = task;
-    const pass = (keep: unknown, value: T): Step =>
-      keep ? downstream(value) : undefined;
-    return (value) => {
-      task.check();
-      const keep = predicate(value, context);
-      if (isThenable(keep)) return later(keep, pass, value);
-      if (keep) return downstream(value);
-    };
-  });
+  return stage((downstream, task) =>
+    headOf(new Filtering(predicate, downstream, task))
+  );
+}
+
+class Filtering<T> extends Chained<T, unknown, T> {
+  emit(value: T): Step {
+    const { fn, task } = this;
+    task.check();
+    const keep = fn(value, this.context);
+    if (keep === false) return;
+    if (keep !== true && isThenable(keep)) return this.#later(keep, value);
+    if (keep) return this.next.emit(value);
+  }
+
+  #later(keep: PromiseLike<unknown>, value: T): Step {
+    return Promise.resolve(keep).then((it) =>
+      it ? this.next.emit(value) : undefined
+    );
+  }
 }

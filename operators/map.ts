@@ -1,7 +1,8 @@
 import type { Operator } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
-import { isThenable } from "../scope/_step.ts";
+import { isThenable, type Step } from "../scope/_step.ts";
 import type { Callback } from "../scope/context.ts";
+import { Chained, headOf } from "./_chain.ts";
 import { stage } from "./_stage.ts";
 
 /**
@@ -18,15 +19,18 @@ import { stage } from "./_stage.ts";
  */
 export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("map", "transform", transform);
-  // `callback`, unrolled: one call less per value in the commonest stage.
-  return stage((downstream, task) => {
-    const { context } = task;
-    return (value) => {
-      task.check();
-      const result = transform(value, context);
-      return isThenable(result)
-        ? Promise.resolve(result).then(downstream)
-        : downstream(result);
-    };
-  });
+  return stage((downstream, task) =>
+    headOf(new Mapping(transform, downstream, task))
+  );
+}
+
+class Mapping<T, R> extends Chained<T, R, R> {
+  emit(value: T): Step {
+    const { fn, task } = this;
+    task.check();
+    const result = fn(value, this.context);
+    return isThenable(result)
+      ? Promise.resolve(result).then(this.downstream)
+      : this.next.emit(result);
+  }
 }

@@ -7,12 +7,12 @@ import { toStep } from "./_step.ts";
  */
 export class Cancellation {
   readonly name = "AbortError";
-  readonly message: string;
-  declare readonly cause?: unknown;
+  declare readonly message: string;
+  declare readonly cause: unknown;
 
-  constructor(message = "The work is no longer needed", cause?: unknown) {
+  constructor(message = "The work was cancelled", cause?: unknown) {
     this.message = message;
-    if (cause !== undefined) this.cause = cause;
+    this.cause = cause;
   }
 
   static {

@@ -1,6 +1,6 @@
 /** A place in a {@linkcode List}, by which its value can leave in O(1). */
 export class Link<T> {
-  readonly value: T;
+  declare readonly value: T;
   previous: Link<T> = this;
   next: Link<T> = this;
 

@@ -60,7 +60,7 @@ export class Task extends Token {
 
   protected failWith(error: unknown): void {
     this.keep(error);
-    this.cancel(new Cancellation("Related work failed", error));
+    this.cancel(new Cancellation("Other work failed", error));
   }
 
   /** Throws what was taken, or else the reason of a cancelled parent. */

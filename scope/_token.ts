@@ -20,7 +20,7 @@ export class Token implements Listener {
   cancelled = false;
   reason: unknown;
   listeners: List<Listener> | undefined;
-  readonly parent: Token | undefined;
+  declare readonly parent: Token | undefined;
   #link: Link<Listener> | undefined;
   #controller: AbortController | undefined;
 

@@ -1,0 +1,50 @@
+import type { Sink, Step } from "../scope/_step.ts";
+import type { Task } from "../scope/_task.ts";
+import type { Callback, Context } from "../scope/context.ts";
+
+/** A sink as an object. */
+interface Emitting<T> {
+  emit(value: T): Step;
+}
+
+/** A sink that may be the face of a {@linkcode Chained} stage. */
+type Head<T> = Sink<T> & { chained?: Emitting<T> };
+
+/**
+ * A stage as an object. An engine cannot inline a call that reaches many
+ * closures, but does inline one that reaches at most four classes. So `map` and
+ * `filter` call each other as objects, and every other stage through `Exit`.
+ */
+export class Chained<T, Result, Out> {
+  declare readonly fn: Callback<T, Result>;
+  declare readonly downstream: Sink<Out>;
+  declare readonly task: Task;
+  declare readonly context: Context;
+  declare readonly next: Emitting<Out>;
+
+  constructor(fn: Callback<T, Result>, downstream: Head<Out>, task: Task) {
+    this.fn = fn;
+    this.downstream = downstream;
+    this.task = task;
+    this.context = task.context;
+    this.next = downstream.chained ?? new Exit(downstream);
+  }
+}
+
+class Exit<T> implements Emitting<T> {
+  declare readonly downstream: Sink<T>;
+
+  constructor(downstream: Sink<T>) {
+    this.downstream = downstream;
+  }
+
+  emit(value: T): Step {
+    return this.downstream(value);
+  }
+}
+
+export function headOf<T>(chained: Emitting<T>): Sink<T> {
+  const head: Head<T> = (value) => chained.emit(value);
+  head.chained = chained;
+  return head;
+}
