@@ -100,7 +100,10 @@ export const CROWDS: Record<string, (tick: () => boolean) => Promise<unknown>> =
       const part = lib.flow<number>(async ({ emit }) => {
         while (tick()) await emit(0);
       });
-      return lib.merge(...Array.from({ length: 10_000 }, () => part)).collect();
+      // A collector that waits keeps all producers parked at both readings.
+      return lib.merge(...Array.from({ length: 10_000 }, () => part)).collect(
+        later,
+      );
     },
     "100,000 jobs at a time in one scope": (tick) =>
       lib.scope(async ({ launch }) => {

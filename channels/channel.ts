@@ -56,6 +56,8 @@ export class Channel<T> extends Sending<T> implements ReceiveChannel<T> {
     return value === NONE ? this.#wait(token) : Promise.resolve(value);
   }
 
+  // Waking a tick later than it could lets the sender get ahead, so that the
+  // next receives find a value in the buffer and need not wait at all.
   async #wait(token: Token | undefined): Promise<T> {
     return this.#queue.unwrap(await this.#queue.receive(token));
   }

@@ -121,7 +121,7 @@ export class Gate<T> extends Task {
       this.failed = true;
       error = this.error = misuse(
         "emit after emit threw",
-        "rethrow the error, or use catchError",
+        "rethrow that error, and use catchError",
         { cause: this.error },
       );
     } else if (!this.cancelled) {
