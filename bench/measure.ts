@@ -2,11 +2,17 @@ export function median(samples: number[]): number {
   return samples.toSorted((a, b) => a - b)[samples.length >> 1];
 }
 
-/** The milliseconds that `run` takes. */
+/** A shorter sample would mostly time the garbage that the last library left. */
+const SAMPLE_MS = 100;
+
+/** The mean milliseconds that `run` takes, repeated to fill one sample. */
 export async function time(run: () => unknown): Promise<number> {
   const start = performance.now();
-  await run();
-  return performance.now() - start;
+  for (let runs = 1;; runs++) {
+    await run();
+    const elapsed = performance.now() - start;
+    if (elapsed >= SAMPLE_MS) return elapsed / runs;
+  }
 }
 
 /**

@@ -10,7 +10,7 @@ import { entrants, warmUp } from "./contest.ts";
 import { printHeader, printRow, race, round } from "./measure.ts";
 import { type Workload, type WorkloadName, WORKLOADS } from "./workloads.ts";
 
-const ROUNDS = 11;
+const ROUNDS = 7;
 
 const { values: { chart }, positionals } = parseArgs({
   options: { chart: { type: "string" } },

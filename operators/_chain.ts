@@ -13,7 +13,7 @@ type Head<T> = Sink<T> & { chained?: Emitting<T> };
 /**
  * A stage as an object. An engine cannot inline a call that reaches many
  * closures, but does inline one that reaches at most four classes. So `map` and
- * `filter` call each other as objects, and every other stage through `Exit`.
+ * `filter` call each other and `fold` as objects, and all else through `Exit`.
  */
 export class Chained<T, Result, Out> {
   declare readonly fn: Callback<T, Result>;

@@ -1,8 +1,10 @@
 import { run } from "../flow/_core.ts";
 import type { Terminal } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
-import { after, isThenable, type Sink } from "../scope/_step.ts";
+import { after, isThenable, type Step } from "../scope/_step.ts";
+import type { Task } from "../scope/_task.ts";
 import type { Awaitable, Context, WaitOptions } from "../scope/context.ts";
+import { headOf } from "./_chain.ts";
 import { terminal } from "./_terminal.ts";
 
 /** Makes a new total from the old one and a value. */
@@ -30,16 +32,32 @@ export function fold<T, R>(
 ): Terminal<T, R> {
   checkFunction("fold", "reducer", reducer);
   return terminal("fold", options, (source, task) => {
-    const { context } = task;
-    let total = initial;
-    const keep = (result: R): void => void (total = result);
-    // `accumulate`, unrolled: two calls less per value.
-    const sink: Sink<T> = (value) => {
-      task.check();
-      const result = reducer(total, value, context);
-      if (isThenable(result)) return Promise.resolve(result).then(keep);
-      total = result;
-    };
-    return after(run(source, sink, task), () => total);
+    const folding = new Folding(initial, reducer, task);
+    return after(run(source, headOf(folding), task), () => folding.total);
   });
+}
+
+/** A class, so that a `map` or a `filter` before it can inline it. */
+class Folding<T, R> {
+  total: R;
+  readonly #reducer: Reducer<T, R>;
+  readonly #task: Task;
+  readonly #context: Context;
+
+  constructor(initial: R, reducer: Reducer<T, R>, task: Task) {
+    this.total = initial;
+    this.#reducer = reducer;
+    this.#task = task;
+    this.#context = task.context;
+  }
+
+  emit(value: T): Step {
+    const reducer = this.#reducer;
+    this.#task.check();
+    const result = reducer(this.total, value, this.#context);
+    if (isThenable(result)) return Promise.resolve(result).then(this.#keep);
+    this.total = result;
+  }
+
+  readonly #keep = (total: R): void => void (this.total = total);
 }
