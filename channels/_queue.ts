@@ -6,8 +6,8 @@ import {
   checkOptions,
 } from "../scope/_check.ts";
 import { callSafely, report } from "../scope/_failure.ts";
-import { List } from "../scope/_list.ts";
-import type { Sink } from "../scope/_step.ts";
+import { Link, List } from "../scope/_list.ts";
+import { noop, type Sink } from "../scope/_step.ts";
 import type { Token } from "../scope/_token.ts";
 import { Waiter } from "../scope/_waiter.ts";
 import { type End, Inlet } from "./_inlet.ts";
@@ -163,22 +163,38 @@ export class Queue<T> extends Inlet<T> {
 
   /** Passes values to `sink` until the end, and throws the cause of a failure. */
   async drain(sink: Sink<T>, token: Token): Promise<void> {
-    while (true) {
-      token.check();
-      let value = this.poll();
-      if (value === NONE) {
-        if (this.end?.failed) throw this.end.cause;
-        if (this.end) return;
-        const result = await this.receive(token);
-        if (result.state === "closed") continue;
-        value = result.value;
-        if (token.cancelled) {
-          this.undeliver(value);
-          continue;
+    // One place in line and one listener serve every wait, unlike `receive`.
+    let wake: (result?: Received<T>) => void = noop;
+    const place = new Link<Receiver<T>>({ resolve: (result) => wake(result) });
+    const park = (resolve: typeof wake): void => {
+      wake = resolve;
+      this.receivers.append(place);
+    };
+    const cancel = (): void => {
+      place.unlink();
+      wake();
+    };
+    const link = token.listen({ what: "receive", cancel });
+    try {
+      while (true) {
+        token.check();
+        let value = this.poll();
+        if (value === NONE) {
+          if (this.end?.failed) throw this.end.cause;
+          if (this.end) return;
+          const result = await new Promise<Received<T> | undefined>(park);
+          if (result?.state !== "ok") continue;
+          value = result.value;
+          if (token.cancelled) {
+            this.undeliver(value);
+            continue;
+          }
         }
+        const step = sink(value);
+        if (step) await step;
       }
-      const step = sink(value);
-      if (step) await step;
+    } finally {
+      token.forget(link);
     }
   }
 

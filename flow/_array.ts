@@ -1,5 +1,6 @@
 import type { Sink, Step } from "../scope/_step.ts";
 import type { Token } from "../scope/_token.ts";
+import { chainTo } from "./_chain.ts";
 
 /** Emits the items of an array. Its own loop spares two calls per value. */
 export function runArray<T>(
@@ -7,9 +8,10 @@ export function runArray<T>(
   sink: Sink<T>,
   token: Token,
 ): Step {
+  const next = chainTo(sink);
   for (let i = 0; i < values.length; i++) {
     token.check();
-    const step = sink(values[i]);
+    const step = next.emit(values[i]);
     if (step !== undefined) {
       return resumeArray(step, values, i + 1, sink, token);
     }

@@ -1,10 +1,10 @@
+import { headOf } from "../flow/_chain.ts";
 import { run } from "../flow/_core.ts";
 import type { Terminal } from "../flow/types.ts";
 import { checkFunction } from "../scope/_check.ts";
 import { after, isThenable, type Step } from "../scope/_step.ts";
 import type { Task } from "../scope/_task.ts";
 import type { Awaitable, Context, WaitOptions } from "../scope/context.ts";
-import { headOf } from "./_chain.ts";
 import { terminal } from "./_terminal.ts";
 
 /** Makes a new total from the old one and a value. */

@@ -12,8 +12,8 @@ type Head<T> = Sink<T> & { chained?: Emitting<T> };
 
 /**
  * A stage as an object. An engine cannot inline a call that reaches many
- * closures, but does inline one that reaches at most four classes. So `map` and
- * `filter` call each other and `fold` as objects, and all else through `Exit`.
+ * closures, but does inline one that reaches at most four classes. So `map`,
+ * `filter` and `fold` are called as objects, and all else through `Exit`.
  */
 export class Chained<T, Result, Out> {
   declare readonly fn: Callback<T, Result>;
@@ -22,12 +22,12 @@ export class Chained<T, Result, Out> {
   declare readonly context: Context;
   declare readonly next: Emitting<Out>;
 
-  constructor(fn: Callback<T, Result>, downstream: Head<Out>, task: Task) {
+  constructor(fn: Callback<T, Result>, downstream: Sink<Out>, task: Task) {
     this.fn = fn;
     this.downstream = downstream;
     this.task = task;
     this.context = task.context;
-    this.next = downstream.chained ?? new Exit(downstream);
+    this.next = chainTo(downstream);
   }
 }
 
@@ -41,6 +41,10 @@ class Exit<T> implements Emitting<T> {
   emit(value: T): Step {
     return this.downstream(value);
   }
+}
+
+export function chainTo<T>(sink: Head<T>): Emitting<T> {
+  return sink.chained ?? new Exit(sink);
 }
 
 export function headOf<T>(chained: Emitting<T>): Sink<T> {
