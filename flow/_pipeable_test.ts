@@ -64,3 +64,11 @@ test("a step that buffers or shares refuses what is not a flow at once", () => {
     assertThrows(() => step([1]), TypeError, "the source must be a Flow");
   }
 });
+
+test("pipe() refuses a terminal that was not called", () => {
+  assertThrows(
+    () => flowOf(1).pipe(toArray),
+    TypeError,
+    "write pipe(toArray())",
+  );
+});

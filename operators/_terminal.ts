@@ -1,5 +1,5 @@
 import { NONE } from "../channels/_queue.ts";
-import { checkFlow, type Flow, run } from "../flow/_core.ts";
+import { checkFlow, Flow, run } from "../flow/_core.ts";
 import type { Terminal } from "../flow/types.ts";
 import { tokenOf } from "../scope/_context.ts";
 import { after, type Step } from "../scope/_step.ts";
@@ -15,6 +15,11 @@ export function terminal<T, R>(
   options: WaitOptions | undefined,
   body: (source: Flow<T>, task: Task) => Awaitable<R>,
 ): Terminal<T, R> {
+  if (options instanceof Flow) {
+    throw new TypeError(
+      `Cannot ${name}: it was given a flow as its options; write pipe(${name}())`,
+    );
+  }
   tokenOf(name, options);
   return (source) => {
     checkFlow(name, "the source", source);
