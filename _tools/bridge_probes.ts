@@ -43,11 +43,3 @@ export class Probe {
     });
   }
 }
-
-/** Emits `values`, then throws `error`. */
-export function failing<T>(error: unknown, ...values: T[]): Flow<T> {
-  return flow(async ({ emit }) => {
-    for (const value of values) await emit(value);
-    throw error;
-  });
-}

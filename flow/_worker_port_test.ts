@@ -9,13 +9,8 @@ import {
 } from "@std/assert";
 import { first, flowOf, range, toArray } from "@coldflow/flow";
 import { connectFlows, serveFlows } from "@coldflow/flow/worker";
-import {
-  failing,
-  failureOf,
-  gate,
-  hasSettled,
-  Probe,
-} from "../_tools/bridge_probes.ts";
+import { failureOf, gate, hasSettled, Probe } from "../_tools/bridge_probes.ts";
+import { failing } from "../_tools/sample_flows.ts";
 import {
   captureReports,
   CountingController,

@@ -15,13 +15,8 @@ import {
   pipeTo,
   toArray,
 } from "@coldflow/flow";
-import {
-  failing,
-  failureOf,
-  gate,
-  hasSettled,
-  Probe,
-} from "../_tools/bridge_probes.ts";
+import { failureOf, gate, hasSettled, Probe } from "../_tools/bridge_probes.ts";
+import { failing } from "../_tools/sample_flows.ts";
 import { CountingController, settle } from "../_tools/harness.ts";
 
 const boom = new Error("boom");

@@ -2,7 +2,8 @@ import { test } from "node:test";
 import * as rx from "rxjs";
 import { assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
 import { flowOf, from, range, toArray, toObservable } from "@coldflow/flow";
-import { failing, failureOf, Probe } from "../_tools/bridge_probes.ts";
+import { failureOf, Probe } from "../_tools/bridge_probes.ts";
+import { failing } from "../_tools/sample_flows.ts";
 import { captureReports, settle } from "../_tools/harness.ts";
 
 const boom = new Error("boom");

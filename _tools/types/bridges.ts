@@ -20,15 +20,7 @@ import {
   toReadableStream,
 } from "@coldflow/flow";
 import { connectFlows, serveFlows } from "@coldflow/flow/worker";
-
-type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends
-  (<X>() => X extends B ? 1 : 2) ? true
-  : false;
-
-/** Compiles only if `is` names exactly the type of `value`. */
-declare function typeOf<A>(
-  value: A,
-): { is<B>(...mismatch: Same<A, B> extends true ? [] : [never]): void };
+import { typeOf } from "./type_of.ts";
 
 declare function a<T>(): T;
 

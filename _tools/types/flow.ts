@@ -54,17 +54,7 @@ import {
   withLatestFrom,
   zip,
 } from "@coldflow/flow";
-
-type Equal<A, B> = (<X>() => X extends A ? 1 : 2) extends
-  (<X>() => X extends B ? 1 : 2) ? true
-  : false;
-
-/** The expected type comes second, so that it cannot steer the inference. */
-declare function typeOf<Actual>(value: Actual): {
-  is<Expected>(
-    ...proof: Equal<Actual, Expected> extends true ? [] : [never]
-  ): void;
-};
+import { typeOf } from "./type_of.ts";
 
 declare const numbers: Flow<number>;
 declare const strings: Flow<string>;

@@ -9,11 +9,8 @@ import {
   onTimeout,
   select,
 } from "@coldflow/flow";
+import { typeOf } from "./type_of.ts";
 
-type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends
-  (<T>() => T extends B ? 1 : 2) ? true : false;
-
-declare function typeOf<A>(value: A): { is<B>(verdict: Equal<A, B>): void };
 declare const numbers: Channel<number>;
 declare const texts: Channel<string>;
 declare const job: Job;
@@ -29,22 +26,22 @@ typeOf(select([
   onSend(texts, "a", () => Promise.resolve(new Date())),
   onTimeout(1, () => "late" as const),
   onJoin(job, () => undefined),
-])).is<Promise<number | string[] | null | Date | "late" | undefined>>(true);
+])).is<Promise<number | string[] | null | Date | "late" | undefined>>();
 
 // Falsy entries add nothing to it.
 typeOf(select([
   enabled && onReceive(texts, (text) => text),
   enabled ? onReceive(numbers, (n) => n) : undefined,
   null,
-])).is<Promise<string | number>>(true);
+])).is<Promise<string | number>>();
 
 typeOf(select([numbers, numbers].map((it) => onReceive(it, (n) => n > 0)))).is<
   Promise<boolean>
->(true);
+>();
 
 const mixed = select([onReceive(numbers, (n) => n), onTimeout(1, String)]);
 // @ts-expect-error The result is not just one member of the union.
-typeOf(mixed).is<Promise<number>>(true);
+typeOf(mixed).is<Promise<number>>();
 
 // @ts-expect-error The value must fit the channel.
 onSend(numbers, "a", () => {});
