@@ -1,7 +1,7 @@
-import type { Waiter } from "../scope/_waiter.ts";
-import type { Awaitable, Callback, Context } from "../scope/context.ts";
+import type { Awaitable, Callback, Context } from "../_core/types.ts";
+import type { Waiter } from "../_core/waiter.ts";
 import type { Queue, Received } from "./_queue.ts";
-import type { SelectClause } from "./select.ts";
+import type { SelectClause } from "./types.ts";
 
 /** Runs the handler of the clause that was chosen, or throws in its place. */
 export type Choice<R> = (context: Context) => Awaitable<R>;

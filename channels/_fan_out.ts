@@ -3,15 +3,15 @@ import {
   checkBoolean,
   checkLimit,
   checkOptions,
-} from "../scope/_check.ts";
-import { DONE, noop } from "../scope/_step.ts";
-import type { Waiter } from "../scope/_waiter.ts";
+} from "../_core/check.ts";
+import { NONE } from "../_core/none.ts";
+import { DONE, noop } from "../_core/step.ts";
+import type { Waiter } from "../_core/waiter.ts";
 import { type End, Inlet, type Sender } from "./_inlet.ts";
-import { NONE, type Queue } from "./_queue.ts";
+import type { Queue } from "./_queue.ts";
 import { queueOf } from "./_sending.ts";
-import type { BroadcastOptions } from "./broadcast.ts";
 import { Channel } from "./channel.ts";
-import type { ChannelOptions } from "./types.ts";
+import type { BroadcastOptions, ChannelOptions } from "./types.ts";
 
 /**
  * Copies each value to the queue of every subscriber, or to none: a send waits

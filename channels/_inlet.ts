@@ -1,8 +1,8 @@
-import { callSafely } from "../scope/_failure.ts";
-import { List } from "../scope/_list.ts";
-import type { Sink, Step } from "../scope/_step.ts";
-import type { Token } from "../scope/_token.ts";
-import { Waiter } from "../scope/_waiter.ts";
+import { callSafely } from "../_core/failure.ts";
+import { List } from "../_core/list.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import { Waiter } from "../_core/waiter.ts";
 import { ClosedSendChannelError } from "./errors.ts";
 
 /** How a channel ended. A flag of its own, as `undefined` can be thrown too. */

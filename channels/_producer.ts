@@ -1,11 +1,11 @@
-import { checkOptionalFunction } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
+import { checkOptionalFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import type { Context, WaitOptions } from "../_core/types.ts";
+import { waitFor } from "../_core/waiter.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { waitFor } from "../scope/_waiter.ts";
-import type { Context, WaitOptions } from "../scope/context.ts";
 import type { Inlet } from "./_inlet.ts";
 import { inlets, Sending, sendTo } from "./_sending.ts";
-import type { ProducerScope } from "./produce.ts";
+import type { ProducerScope } from "./types.ts";
 
 /**
  * Starts `work` as the producer of `inlet`, and ties the two together:

@@ -4,19 +4,17 @@ import {
   checkCount,
   checkOptionalFunction,
   checkOptions,
-} from "../scope/_check.ts";
-import { callSafely, report } from "../scope/_failure.ts";
-import { Link, List } from "../scope/_list.ts";
-import { noop, type Sink } from "../scope/_step.ts";
-import type { Token } from "../scope/_token.ts";
-import { Waiter } from "../scope/_waiter.ts";
+} from "../_core/check.ts";
+import { callSafely, report } from "../_core/failure.ts";
+import { Link, List } from "../_core/list.ts";
+import { NONE } from "../_core/none.ts";
+import { Ring } from "../_core/ring.ts";
+import { noop, type Sink } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import { Waiter } from "../_core/waiter.ts";
 import { type End, Inlet } from "./_inlet.ts";
-import { Ring } from "./_ring.ts";
 import { ClosedReceiveChannelError } from "./errors.ts";
 import type { ChannelOptions, ChannelResult, Overflow } from "./types.ts";
-
-/** Stands for no value, as `undefined` is a value like any other. */
-export const NONE: unique symbol = /* @__PURE__ */ Symbol("none");
 
 /** What a receiver that waited is given. */
 export type Received<T> = Exclude<

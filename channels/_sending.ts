@@ -1,8 +1,8 @@
-import { badArgument, checkFunction } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { DONE } from "../scope/_step.ts";
-import type { Token } from "../scope/_token.ts";
-import type { WaitOptions } from "../scope/context.ts";
+import { badArgument, checkFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { DONE } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import type { WaitOptions } from "../_core/types.ts";
 import type { Inlet } from "./_inlet.ts";
 import { Queue } from "./_queue.ts";
 import type { ChannelResult, ReceiveChannel, SendChannel } from "./types.ts";

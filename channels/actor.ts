@@ -1,6 +1,6 @@
-import { checkFunction } from "../scope/_check.ts";
+import { checkFunction } from "../_core/check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { checkChannelOptions } from "./_queue.ts";
 import { queueOf } from "./_sending.ts";
 import { Channel } from "./channel.ts";

@@ -1,22 +1,17 @@
+import { reasonOrDefault } from "../_core/failure.ts";
+import { NONE } from "../_core/none.ts";
+import { waitFor } from "../_core/waiter.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import { reasonOrDefault } from "../scope/_failure.ts";
-import { waitFor } from "../scope/_waiter.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { FanOut, subscriberOptions } from "./_fan_out.ts";
 import { forwarding, startProducer, toProducerScope } from "./_producer.ts";
-import { NONE } from "./_queue.ts";
 import { inletOf, queueOf, Sending } from "./_sending.ts";
 import { consumeEach } from "./consume_each.ts";
-import type { ProducerScope } from "./produce.ts";
-import type { ReceiveChannel } from "./types.ts";
-
-/**
- * Either how far a subscriber may fall behind before senders wait, at least 1,
- * or `conflated`: nobody waits, and a subscriber gets the latest value.
- */
-export type BroadcastOptions = { readonly capacity: number } | {
-  readonly conflated: true;
-};
+import type {
+  BroadcastOptions,
+  ProducerScope,
+  ReceiveChannel,
+} from "./types.ts";
 
 /**
  * A channel whose every subscriber receives every value sent after it

@@ -1,11 +1,12 @@
-import { checkLimit } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { DISPOSE } from "../scope/_dispose.ts";
-import { reasonOrDefault } from "../scope/_failure.ts";
-import { after } from "../scope/_step.ts";
-import { Token } from "../scope/_token.ts";
-import type { WaitOptions } from "../scope/context.ts";
-import { checkChannelOptions, NONE, Queue, type Received } from "./_queue.ts";
+import { checkLimit } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { DISPOSE } from "../_core/dispose.ts";
+import { reasonOrDefault } from "../_core/failure.ts";
+import { NONE } from "../_core/none.ts";
+import { after } from "../_core/step.ts";
+import { Token } from "../_core/token.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { checkChannelOptions, Queue, type Received } from "./_queue.ts";
 import { Sending } from "./_sending.ts";
 import type { ChannelOptions, ChannelResult, ReceiveChannel } from "./types.ts";
 

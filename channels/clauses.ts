@@ -1,12 +1,16 @@
-import { Alarm } from "../scope/_alarm.ts";
-import { checkDuration, checkFunction } from "../scope/_check.ts";
+import { Alarm } from "../_core/alarm.ts";
+import { checkDuration, checkFunction } from "../_core/check.ts";
+import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { JobHandle } from "../scope/_coroutine.ts";
-import type { Awaitable, Callback, Context } from "../scope/context.ts";
-import type { Job } from "../scope/job.ts";
+import type { Job } from "../scope/types.ts";
 import { type Choice, Clause, receiveClause } from "./_clause.ts";
 import { inletOf, queueOf } from "./_sending.ts";
-import type { SelectClause } from "./select.ts";
-import type { ChannelResult, ReceiveChannel, SendChannel } from "./types.ts";
+import type {
+  ChannelResult,
+  ReceiveChannel,
+  SelectClause,
+  SendChannel,
+} from "./types.ts";
 
 /** A `select` clause that receives. It throws if the channel has ended. */
 export function onReceive<T, R>(

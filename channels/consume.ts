@@ -1,5 +1,5 @@
-import { checkFunction } from "../scope/_check.ts";
-import type { Awaitable } from "../scope/context.ts";
+import { checkFunction } from "../_core/check.ts";
+import type { Awaitable } from "../_core/types.ts";
 import { queueOf } from "./_sending.ts";
 import type { ReceiveChannel } from "./types.ts";
 

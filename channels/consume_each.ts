@@ -1,8 +1,8 @@
-import { checkFunction } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { toStep } from "../scope/_step.ts";
-import { perform } from "../scope/_task.ts";
-import type { Callback, WaitOptions } from "../scope/context.ts";
+import { checkFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { toStep } from "../_core/step.ts";
+import { perform } from "../_core/task.ts";
+import type { Callback, WaitOptions } from "../_core/types.ts";
 import { queueOf } from "./_sending.ts";
 import { consume } from "./consume.ts";
 import type { ReceiveChannel } from "./types.ts";

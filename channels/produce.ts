@@ -1,23 +1,11 @@
-import { checkFunction } from "../scope/_check.ts";
+import { checkFunction } from "../_core/check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { startProducer, toProducerScope } from "./_producer.ts";
 import { checkChannelOptions } from "./_queue.ts";
 import { queueOf } from "./_sending.ts";
 import { Channel } from "./channel.ts";
-import type { ChannelOptions, ReceiveChannel, SendChannel } from "./types.ts";
-
-/**
- * A scope that is also the sending end of a channel. Its `send` is cancelled
- * with it, and its members work when destructured.
- */
-export interface ProducerScope<in T> extends Scope, SendChannel<T> {
-  /**
-   * Waits until the channel is closed, or rejects when the producer is
-   * cancelled. Either way it first runs `cleanup` and waits for it.
-   */
-  awaitClose(cleanup?: () => unknown): Promise<void>;
-}
+import type { ChannelOptions, ProducerScope, ReceiveChannel } from "./types.ts";
 
 /**
  * Launches `block` in `scope`, and returns the channel that it sends to. The

@@ -1,15 +1,10 @@
-import { badArgument, checkBoolean } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { Task } from "../scope/_task.ts";
-import { waitFor } from "../scope/_waiter.ts";
-import type { WaitOptions } from "../scope/context.ts";
+import { badArgument, checkBoolean } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { Task } from "../_core/task.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { waitFor } from "../_core/waiter.ts";
 import { type Choice, Clause } from "./_clause.ts";
-
-/** One branch of a {@linkcode select}, whose handler gives an `R`. */
-export interface SelectClause<out R> {
-  /** Carries the handler's type. It does not exist at run time. */
-  readonly "~result": R;
-}
+import type { SelectClause } from "./types.ts";
 
 /** Options for {@linkcode select}. */
 export interface SelectOptions extends WaitOptions {

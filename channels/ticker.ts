@@ -3,10 +3,10 @@ import {
   checkDuration,
   checkOptions,
   checkPeriod,
-} from "../scope/_check.ts";
+} from "../_core/check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import { delay } from "../scope/delay.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { produce } from "./produce.ts";
 import type { ReceiveChannel } from "./types.ts";
 

@@ -1,4 +1,5 @@
-import type { WaitOptions } from "../scope/context.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import type { Scope } from "../scope/types.ts";
 
 /** What a full buffer does with one more value. */
 export type Overflow = "suspend" | "dropOldest" | "dropLatest";
@@ -68,4 +69,30 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   receiveMany(max: number, options?: WaitOptions): Promise<T[]>;
   /** Closes the channel, discards its values and fails its waiting senders. */
   cancel(reason?: unknown): void;
+}
+
+/**
+ * A scope that is also the sending end of a channel. Its `send` is cancelled
+ * with it, and its members work when destructured.
+ */
+export interface ProducerScope<in T> extends Scope, SendChannel<T> {
+  /**
+   * Waits until the channel is closed, or rejects when the producer is
+   * cancelled. Either way it first runs `cleanup` and waits for it.
+   */
+  awaitClose(cleanup?: () => unknown): Promise<void>;
+}
+
+/**
+ * Either how far a subscriber may fall behind before senders wait, at least 1,
+ * or `conflated`: nobody waits, and a subscriber gets the latest value.
+ */
+export type BroadcastOptions = { readonly capacity: number } | {
+  readonly conflated: true;
+};
+
+/** One branch of a `select`, whose handler gives an `R`. */
+export interface SelectClause<out R> {
+  /** Carries the handler's type. It does not exist at run time. */
+  readonly "~result": R;
 }

@@ -1,7 +1,7 @@
 import { Channel } from "@coldflow/flow";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { test } from "node:test";
-import { finish, start } from "../_tools/run_example.ts";
+import { finish, start } from "../_tools/support/run_example.ts";
 
 const crawl = (...args: string[]) =>
   start("crawler.ts", ["-N=127.0.0.1"], args);

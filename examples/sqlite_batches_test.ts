@@ -1,7 +1,7 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { DatabaseSync } from "node:sqlite";
 import { test } from "node:test";
-import { finish, folderOf, start } from "../_tools/run_example.ts";
+import { finish, folderOf, start } from "../_tools/support/run_example.ts";
 
 const ROWS = Array.from({ length: 2400 }, (_, id) => JSON.stringify({ id }));
 

@@ -11,7 +11,7 @@ import {
 } from "@coldflow/flow";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { test } from "node:test";
-import { finish, start } from "../_tools/run_example.ts";
+import { finish, start } from "../_tools/support/run_example.ts";
 import { eventHandler } from "./sse.ts";
 
 function serve(upstream: Flow<unknown>) {

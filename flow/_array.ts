@@ -1,5 +1,5 @@
-import type { Sink, Step } from "../scope/_step.ts";
-import type { Token } from "../scope/_token.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
 import { chainTo } from "./_chain.ts";
 
 /** Emits the items of an array. Its own loop spares two calls per value. */

@@ -1,6 +1,6 @@
-import type { Sink, Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
-import type { Callback, Context } from "../scope/context.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import type { Callback, Context } from "../_core/types.ts";
 
 /** A sink as an object. */
 interface Emitting<T> {

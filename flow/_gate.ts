@@ -1,4 +1,4 @@
-import { TokenContext } from "../scope/_context.ts";
+import { TokenContext } from "../_core/context.ts";
 import {
   always,
   attempt,
@@ -9,10 +9,10 @@ import {
   type Step,
   toStep,
   watchErrors,
-} from "../scope/_step.ts";
-import { Task } from "../scope/_task.ts";
-import type { Token } from "../scope/_token.ts";
-import { checkFlow, type Flow, run } from "./_core.ts";
+} from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { checkFlow, type Flow, run } from "./_flow.ts";
 import type { Emitter } from "./types.ts";
 
 /** How often a block may ignore a refusal before `emit` throws outright. */

@@ -1,8 +1,7 @@
-import { List } from "../scope/_list.ts";
-import { DONE, noop, type Sink } from "../scope/_step.ts";
-import { perform } from "../scope/_task.ts";
-import { Token } from "../scope/_token.ts";
-import type { Run } from "./_core.ts";
+import { List } from "../_core/list.ts";
+import { DONE, noop, type Sink } from "../_core/step.ts";
+import { perform, type Run } from "../_core/task.ts";
+import { Token } from "../_core/token.ts";
 
 /** Turns pushing into pulling: the producer runs only while `next` waits. */
 export function iterate<T>(

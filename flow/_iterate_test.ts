@@ -13,8 +13,8 @@ import {
   takeUntil,
   timer,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/harness.ts";
-import { counting, failing } from "../_tools/sample_flows.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
+import { counting, failing } from "../_tools/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

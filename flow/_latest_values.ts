@@ -1,4 +1,4 @@
-import { NONE } from "../channels/_queue.ts";
+import { NONE } from "../_core/none.ts";
 
 /** The latest value of each of several flows. */
 export class Latest {

@@ -1,5 +1,5 @@
 // deno-fmt-ignore-file
-import { checkFunction } from "../scope/_check.ts";
+import { checkFunction } from "../_core/check.ts";
 
 
 

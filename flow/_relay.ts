@@ -1,11 +1,12 @@
+import { Cancellation, report } from "../_core/failure.ts";
+import { Group } from "../_core/group.ts";
+import { always, type Sink, type Step, toStep } from "../_core/step.ts";
+import type { Run } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
 import { COMPLETED } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
-import { Cancellation, report } from "../scope/_failure.ts";
-import { Group } from "../scope/_group.ts";
-import { always, type Sink, type Step, toStep } from "../scope/_step.ts";
-import type { Token } from "../scope/_token.ts";
-import { checkFlow, Flow, type Run, run } from "./_core.ts";
+import { checkFlow, Flow, run } from "./_flow.ts";
 
 /** The size of a buffer that nobody has chosen. */
 export const DEFAULT_CAPACITY = 64;

@@ -1,7 +1,7 @@
-import type { ProducerScope } from "../channels/produce.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
-import type { Flow } from "./_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
+import type { ProducerScope } from "../channels/types.ts";
+import type { Flow } from "./_flow.ts";
 import { channelFlow } from "./channel_flow.ts";
 
 /**

@@ -1,8 +1,8 @@
+import { checkFunction } from "../_core/check.ts";
 import { startProducer, toProducerScope } from "../channels/_producer.ts";
-import type { ProducerScope } from "../channels/produce.ts";
-import { checkFunction } from "../scope/_check.ts";
+import type { ProducerScope } from "../channels/types.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
-import type { Flow } from "./_core.ts";
+import type { Flow } from "./_flow.ts";
 import { BufferedFlow } from "./_relay.ts";
 
 /**

@@ -1,6 +1,6 @@
+import { DONE, type Sink } from "../_core/step.ts";
 import { Queue } from "../channels/_queue.ts";
-import { DONE, type Sink } from "../scope/_step.ts";
-import { checkFlows, createFlow, type Flow, run } from "./_core.ts";
+import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import { Latest } from "./_latest_values.ts";
 import { type Producer, relay } from "./_relay.ts";
 import type { ValuesOf } from "./types.ts";

@@ -1,5 +1,5 @@
 import { runArray } from "./_array.ts";
-import { checkFlows, createFlow, type Flow, run } from "./_core.ts";
+import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
 /**

@@ -1,5 +1,5 @@
-import { noop } from "../scope/_step.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { noop } from "../_core/step.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * A flow that completes at once.

@@ -1,9 +1,9 @@
-import { badArgument, checkFunction } from "../scope/_check.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { badArgument, checkFunction } from "../_core/check.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 import { emitting } from "./_gate.ts";
 import type { Emitter } from "./types.ts";
 
-export { Flow } from "./_core.ts";
+export { Flow } from "./_flow.ts";
 
 /**
  * Makes a flow from a block that emits. The block runs once per collection, and

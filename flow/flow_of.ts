@@ -1,5 +1,5 @@
 import { runArray } from "./_array.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * A flow of the given values.

@@ -6,8 +6,8 @@ import {
   assertThrows,
 } from "@std/assert";
 import { delay, first, flow, range, take } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/harness.ts";
-import { counting, eventsOf, failing } from "../_tools/sample_flows.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
+import { counting, eventsOf, failing } from "../_tools/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

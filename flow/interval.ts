@@ -1,6 +1,6 @@
-import { sleep } from "../scope/_alarm.ts";
-import { checkPeriod } from "../scope/_check.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { sleep } from "../_core/alarm.ts";
+import { checkPeriod } from "../_core/check.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * Emits 0, 1, 2, … without end, waiting `ms` before each. The wait starts when

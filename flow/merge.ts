@@ -1,4 +1,4 @@
-import { checkFlows, type Flow, run } from "./_core.ts";
+import { checkFlows, type Flow, run } from "./_flow.ts";
 import { BufferedFlow } from "./_relay.ts";
 import type { ValueOf } from "./types.ts";
 

@@ -1,7 +1,7 @@
-import { withGroup } from "../scope/_group.ts";
-import type { Sink } from "../scope/_step.ts";
-import { guard, Task } from "../scope/_task.ts";
-import { checkFlows, createFlow, type Flow, run } from "./_core.ts";
+import { withGroup } from "../_core/group.ts";
+import type { Sink } from "../_core/step.ts";
+import { guard, Task } from "../_core/task.ts";
+import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
 /**

@@ -1,6 +1,6 @@
-import { checkNumber } from "../scope/_check.ts";
-import { loop } from "../scope/_step.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { checkNumber } from "../_core/check.ts";
+import { loop } from "../_core/step.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * Counts from `start` up to, but not including, `end`, which may be infinite.

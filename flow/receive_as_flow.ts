@@ -1,6 +1,6 @@
 import { queueOf } from "../channels/_sending.ts";
 import type { ReceiveChannel } from "../channels/types.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * A flow that borrows `channel`, and leaves it open. Each value goes to just

@@ -1,7 +1,7 @@
-import { sleep } from "../scope/_alarm.ts";
-import { checkDuration } from "../scope/_check.ts";
+import { sleep } from "../_core/alarm.ts";
+import { checkDuration } from "../_core/check.ts";
 import { runArray } from "./_array.ts";
-import { createFlow, type Flow } from "./_core.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * Emits 0 after `ms`, and completes.

@@ -9,17 +9,17 @@ import {
   checkFunction,
   checkLimit,
   checkOptions,
-} from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { handled } from "../scope/_step.ts";
-import type { Context, WaitOptions } from "../scope/context.ts";
-import { createFlow, type Flow } from "./_core.ts";
+} from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { handled } from "../_core/step.ts";
+import type { Context, WaitOptions } from "../_core/types.ts";
+import { createFlow, type Flow } from "./_flow.ts";
 import { DEFAULT_CAPACITY } from "./_relay.ts";
-import { Client } from "./_worker_client.ts";
-import { portOf } from "./_worker_port.ts";
-import { serve } from "./_worker_server.ts";
-import { from } from "./from.ts";
-import type { FlowInput } from "./types.ts";
+import { from } from "./bridges/from.ts";
+import type { FlowInput } from "./bridges/types.ts";
+import { Client } from "./worker/_client.ts";
+import { portOf } from "./worker/_port.ts";
+import { serve } from "./worker/_server.ts";
 
 /** A web or Node `Worker`, a worker's `self` or `parentPort`, or a `MessagePort`. */
 export interface Endpoint {

@@ -1,5 +1,5 @@
-import { type Group, withGroup } from "../scope/_group.ts";
-import { List } from "../scope/_list.ts";
+import { type Group, withGroup } from "../_core/group.ts";
+import { List } from "../_core/list.ts";
 import {
   after,
   attempt,
@@ -8,9 +8,9 @@ import {
   type Step,
   toStep,
   watchErrors,
-} from "../scope/_step.ts";
-import { Waiter } from "../scope/_waiter.ts";
-import { checkFlows, createFlow, type Flow, run } from "./_core.ts";
+} from "../_core/step.ts";
+import { Waiter } from "../_core/waiter.ts";
+import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValuesOf } from "./types.ts";
 
 /**

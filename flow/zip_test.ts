@@ -9,8 +9,14 @@ import {
   zip,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/harness.ts";
-import { burst, END, script, silent, watch } from "../_tools/scripts.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
+import {
+  burst,
+  END,
+  script,
+  silent,
+  watch,
+} from "../_tools/support/scripts.ts";
 
 test("zip() makes typed tuples until its shortest input ends", async () => {
   const tuples: [string, number, undefined][] = await zip(

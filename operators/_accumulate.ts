@@ -1,7 +1,7 @@
-import { NONE } from "../channels/_queue.ts";
-import { after, type Sink, type Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
-import type { Reducer } from "./fold.ts";
+import { NONE } from "../_core/none.ts";
+import { after, type Sink, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import type { Reducer } from "./types.ts";
 
 /**
  * A sink that folds values with a user's `reducer`, and gives `next` each new

@@ -1,9 +1,9 @@
+import type { Group } from "../_core/group.ts";
+import type { Step } from "../_core/step.ts";
 import type { Queue } from "../channels/_queue.ts";
-import { checkFlow, type Flow } from "../flow/_core.ts";
+import { checkFlow, type Flow } from "../flow/_flow.ts";
 import { BufferedFlow } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
-import type { Group } from "../scope/_group.ts";
-import type { Step } from "../scope/_step.ts";
 
 /** Makes an operator that sends to a buffer, with which a `buffer` can fuse. */
 export function buffering<T, R>(

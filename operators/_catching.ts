@@ -1,12 +1,12 @@
-import { type Flow, run } from "../flow/_core.ts";
 import {
   attempt,
   noop,
   type Sink,
   type Step,
   watchErrors,
-} from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
+} from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 
 /**
  * Collects `source`, and gives `onFailure` only what failed upstream: never the

@@ -1,11 +1,11 @@
-import { Flow, run } from "../flow/_core.ts";
-import { readerOf } from "../flow/_input.ts";
-import type { FlowInput } from "../flow/types.ts";
-import { badArgument } from "../scope/_check.ts";
-import { TokenContext } from "../scope/_context.ts";
-import { after, type Sink, type Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
-import type { FlatMapper } from "./flat_map_concat.ts";
+import { badArgument } from "../_core/check.ts";
+import { TokenContext } from "../_core/context.ts";
+import { after, type Sink, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import { Flow, run } from "../flow/_flow.ts";
+import { readerOf } from "../flow/bridges/_input.ts";
+import type { FlowInput } from "../flow/bridges/types.ts";
+import type { FlatMapper } from "./types.ts";
 
 /** A sink that collects what a user's `transform` makes of each value. */
 export function flattening<T, R>(

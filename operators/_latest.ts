@@ -1,10 +1,10 @@
-import { run } from "../flow/_core.ts";
+import { Cancellation } from "../_core/failure.ts";
+import type { Group } from "../_core/group.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import { Waiter } from "../_core/waiter.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { Cancellation } from "../scope/_failure.ts";
-import type { Group } from "../scope/_group.ts";
-import type { Sink, Step } from "../scope/_step.ts";
-import { Task } from "../scope/_task.ts";
-import { Waiter } from "../scope/_waiter.ts";
 import { buffering } from "./_buffering.ts";
 
 /**

@@ -1,10 +1,9 @@
-import { run } from "../flow/_core.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { buffering } from "./_buffering.ts";
 import { flattening } from "./_flatten.ts";
 import { checkConcurrency, Slots } from "./_slots.ts";
-import type { FlatMapper } from "./flat_map_concat.ts";
-import type { ConcurrencyOptions } from "./flat_map_merge.ts";
+import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /** The body of `flatMapMerge` and `flattenMerge`. */
 export function merging<T, R>(

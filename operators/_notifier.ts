@@ -1,10 +1,10 @@
-import { createFlow, Flow, run } from "../flow/_core.ts";
-import { runPushed } from "../flow/_push.ts";
-import { badArgument } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { type Group, withGroup } from "../scope/_group.ts";
-import type { Sink, Step } from "../scope/_step.ts";
-import { guard, type Task } from "../scope/_task.ts";
+import { badArgument } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { type Group, withGroup } from "../_core/group.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import { guard, type Task } from "../_core/task.ts";
+import { createFlow, Flow, run } from "../flow/_flow.ts";
+import { runPushed } from "../flow/bridges/_push.ts";
 
 /** Gives the `notifier` argument of the function `name` as a flow. */
 export function toNotifier(

@@ -1,8 +1,8 @@
-import type { Flow } from "../flow/_core.ts";
+import { type Group, withGroup } from "../_core/group.ts";
+import { noop, type Sink, type Step } from "../_core/step.ts";
+import { Waiter } from "../_core/waiter.ts";
+import type { Flow } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { type Group, withGroup } from "../scope/_group.ts";
-import { noop, type Sink, type Step } from "../scope/_step.ts";
-import { Waiter } from "../scope/_waiter.ts";
 import { later, operator } from "./_stage.ts";
 
 /**

@@ -1,12 +1,12 @@
-import type { Census } from "../flow/_census.ts";
-import { type Pusher, runPushed } from "../flow/_push.ts";
+import { Alarm } from "../_core/alarm.ts";
+import { badArgument } from "../_core/check.ts";
+import { noop, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
 import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
-import { SharedBuffer } from "../flow/_shared_buffer.ts";
-import { Alarm } from "../scope/_alarm.ts";
-import { badArgument } from "../scope/_check.ts";
+import { type Pusher, runPushed } from "../flow/bridges/_push.ts";
+import type { Census } from "../flow/hot/_census.ts";
+import { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { noop, type Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
 import { latest } from "./_latest.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 

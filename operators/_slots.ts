@@ -1,9 +1,9 @@
-import { checkLimit, checkOptions } from "../scope/_check.ts";
-import type { Sink, Step } from "../scope/_step.ts";
-import type { Token } from "../scope/_token.ts";
-import { Waiter } from "../scope/_waiter.ts";
+import { checkLimit, checkOptions } from "../_core/check.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import { Waiter } from "../_core/waiter.ts";
 import { later } from "./_stage.ts";
-import type { ConcurrencyOptions } from "./flat_map_merge.ts";
+import type { ConcurrencyOptions } from "./types.ts";
 
 /** A count of free places, for the one upstream that waits its turn. */
 export class Slots {

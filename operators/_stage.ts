@@ -1,8 +1,8 @@
-import { checkFlow, createFlow, type Flow, run } from "../flow/_core.ts";
+import { isThenable, type Sink, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import type { Callback } from "../_core/types.ts";
+import { checkFlow, createFlow, type Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { isThenable, type Sink, type Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
-import type { Callback } from "../scope/context.ts";
 
 /** Makes an operator from what it does in one collection of its source. */
 export function operator<T, R>(

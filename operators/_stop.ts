@@ -1,7 +1,7 @@
-import { type Flow, run } from "../flow/_core.ts";
-import { Cancellation } from "../scope/_failure.ts";
-import { attempt, noop, type Sink, type Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
+import { Cancellation } from "../_core/failure.ts";
+import { attempt, noop, type Sink, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 
 /**
  * Collects `source` until the sink calls `stop`, which unwinds the upstream by

@@ -1,10 +1,10 @@
-import { NONE } from "../channels/_queue.ts";
-import { checkFlow, Flow, run } from "../flow/_core.ts";
+import { tokenOf } from "../_core/context.ts";
+import { NONE } from "../_core/none.ts";
+import { after, type Step } from "../_core/step.ts";
+import { perform, type Task } from "../_core/task.ts";
+import type { Awaitable, Callback, WaitOptions } from "../_core/types.ts";
+import { checkFlow, Flow, run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { after, type Step } from "../scope/_step.ts";
-import { perform, type Task } from "../scope/_task.ts";
-import type { Awaitable, Callback, WaitOptions } from "../scope/context.ts";
 import { callback } from "./_stage.ts";
 import { runUntilStop } from "./_stop.ts";
 import { NoSuchElementError } from "./no_such_element_error.ts";

@@ -1,8 +1,8 @@
+import { checkLimit } from "../_core/check.ts";
 import { Queue } from "../channels/_queue.ts";
-import { run } from "../flow/_core.ts";
+import { run } from "../flow/_flow.ts";
 import { relay } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkLimit } from "../scope/_check.ts";
 import { operator } from "./_stage.ts";
 
 /**

@@ -1,13 +1,10 @@
 import { subscriberOptions } from "../channels/_fan_out.ts";
 import { forwarding } from "../channels/_producer.ts";
-import {
-  type Broadcast,
-  broadcast,
-  type BroadcastOptions,
-} from "../channels/broadcast.ts";
-import type { Flow } from "../flow/_core.ts";
+import { type Broadcast, broadcast } from "../channels/broadcast.ts";
+import type { BroadcastOptions } from "../channels/types.ts";
+import type { Flow } from "../flow/_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 
 /**
  * Collects the flow into a `Broadcast`, from just after its first `subscribe()`.

@@ -1,11 +1,11 @@
+import { checkOptions } from "../_core/check.ts";
+import { attempt, toStep } from "../_core/step.ts";
+import { unwind } from "../_core/task.ts";
+import { Token } from "../_core/token.ts";
 import { checkChannelOptions } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
 import { BufferedFlow, withDefaultCapacity } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkOptions } from "../scope/_check.ts";
-import { attempt, toStep } from "../scope/_step.ts";
-import { unwind } from "../scope/_task.ts";
-import { Token } from "../scope/_token.ts";
 
 /** Options for {@linkcode buffer}. */
 export type BufferOptions<T> = Omit<ChannelOptions<T>, "capacity">;

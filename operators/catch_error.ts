@@ -1,8 +1,8 @@
-import { Flow } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { after, type Step } from "../_core/step.ts";
+import { Flow } from "../flow/_flow.ts";
 import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after, type Step } from "../scope/_step.ts";
 import { runCatching } from "./_catching.ts";
 import { operator } from "./_stage.ts";
 

@@ -1,8 +1,8 @@
-import { run } from "../flow/_core.ts";
+import { checkLimit, checkOptions, checkPeriod } from "../_core/check.ts";
+import { attempt, type Sink } from "../_core/step.ts";
+import { Timer } from "../_core/timer.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkLimit, checkOptions, checkPeriod } from "../scope/_check.ts";
-import { attempt, type Sink } from "../scope/_step.ts";
-import { Timer } from "../scope/_timer.ts";
 import { decoupled } from "./_outlet.ts";
 
 /** Options for {@linkcode chunked}. */

@@ -13,7 +13,7 @@ import {
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/harness.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   burst,
   durations,
@@ -23,7 +23,7 @@ import {
   schedules,
   script,
   watch,
-} from "../_tools/scripts.ts";
+} from "../_tools/support/scripts.ts";
 
 test("chunked() emits the remainder at the end, and never an empty chunk", async () => {
   assertEquals(await range(0, 3).pipe(chunked(2), toArray()), [[0, 1], [2]]);

@@ -1,9 +1,9 @@
-import { run } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { withGroup } from "../_core/group.ts";
+import { toStep } from "../_core/step.ts";
+import type { Callback, WaitOptions } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { withGroup } from "../scope/_group.ts";
-import { toStep } from "../scope/_step.ts";
-import type { Callback, WaitOptions } from "../scope/context.ts";
 import { latest } from "./_latest.ts";
 import { terminal } from "./_terminal.ts";
 

@@ -1,9 +1,9 @@
-import { run } from "../flow/_core.ts";
+import { checkDuration } from "../_core/check.ts";
+import { after, type Sink } from "../_core/step.ts";
+import { Timer } from "../_core/timer.ts";
+import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkDuration } from "../scope/_check.ts";
-import { after, type Sink } from "../scope/_step.ts";
-import { Timer } from "../scope/_timer.ts";
-import type { Callback } from "../scope/context.ts";
 import { decoupled } from "./_outlet.ts";
 
 /**

@@ -1,5 +1,5 @@
+import { checkDuration } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkDuration } from "../scope/_check.ts";
 import { delay } from "../scope/delay.ts";
 import { onEach } from "./on_each.ts";
 

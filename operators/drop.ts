@@ -1,5 +1,5 @@
+import { checkCount } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkCount } from "../scope/_check.ts";
 import { stage } from "./_stage.ts";
 
 /**

@@ -1,8 +1,8 @@
+import { checkFunction } from "../_core/check.ts";
+import { isThenable, type Step } from "../_core/step.ts";
+import type { Callback, Context } from "../_core/types.ts";
 import { Chained, headOf } from "../flow/_chain.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { isThenable, type Step } from "../scope/_step.ts";
-import type { Callback, Context } from "../scope/context.ts";
 import { stage } from "./_stage.ts";
 
 /** Keeps the values that a type guard accepts, and narrows their type. */

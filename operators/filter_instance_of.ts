@@ -1,5 +1,5 @@
+import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
 import { filter } from "./filter.ts";
 
 /**

@@ -1,6 +1,6 @@
+import { checkFunction } from "../_core/check.ts";
+import type { Callback, Context, WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import type { Callback, Context, WaitOptions } from "../scope/context.ts";
 import { orUndefined, search, terminal } from "./_terminal.ts";
 
 /** Resolves to the first value that a type guard accepts, or `undefined`. */

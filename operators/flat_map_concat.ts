@@ -1,11 +1,8 @@
-import type { FlowInput, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import type { Callback } from "../scope/context.ts";
+import { checkFunction } from "../_core/check.ts";
+import type { Operator } from "../flow/types.ts";
 import { flattening } from "./_flatten.ts";
 import { stage } from "./_stage.ts";
-
-/** What a `flatMap…` callback makes of a value: any flow input but a string. */
-export type FlatMapper<T, R> = Callback<T, FlowInput<R> & object>;
+import type { FlatMapper } from "./types.ts";
 
 /**
  * Collects the flow that `transform` makes of each value, one after another.

@@ -16,8 +16,12 @@ import {
   timer,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/harness.ts";
-import { abortAfter, counting, eventsOf } from "../_tools/sample_flows.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
+import {
+  abortAfter,
+  counting,
+  eventsOf,
+} from "../_tools/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

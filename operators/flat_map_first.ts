@@ -1,11 +1,11 @@
-import { run } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { withGroup } from "../_core/group.ts";
+import { guard } from "../_core/task.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { withGroup } from "../scope/_group.ts";
-import { guard } from "../scope/_task.ts";
 import { flattening } from "./_flatten.ts";
 import { operator } from "./_stage.ts";
-import type { FlatMapper } from "./flat_map_concat.ts";
+import type { FlatMapper } from "./types.ts";
 
 /**
  * Collects the flow that `transform` makes of a value, and ignores the values

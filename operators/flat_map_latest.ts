@@ -1,8 +1,8 @@
+import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
 import { flattening } from "./_flatten.ts";
 import { switching } from "./_latest.ts";
-import type { FlatMapper } from "./flat_map_concat.ts";
+import type { FlatMapper } from "./types.ts";
 
 /**
  * Collects the flow that `transform` makes of the newest value. A new value

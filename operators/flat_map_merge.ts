@@ -1,13 +1,7 @@
+import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
 import { merging } from "./_merging.ts";
-import type { FlatMapper } from "./flat_map_concat.ts";
-
-/** The limit of a concurrent operator. */
-export interface ConcurrencyOptions {
-  /** How many may run at once. It has no default, and may be `Infinity`. */
-  readonly concurrency: number;
-}
+import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /**
  * Collects the flow that `transform` makes of each value, up to `concurrency`

@@ -16,14 +16,14 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { inFakeTime } from "../_tools/harness.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
   script,
   silent,
   watch,
-} from "../_tools/scripts.ts";
+} from "../_tools/support/scripts.ts";
 
 const waitFor = (ms: number): Flow<number> => script([[ms, ms]]);
 

@@ -1,4 +1,5 @@
-import type { FlowInput, Operator } from "../flow/types.ts";
+import type { FlowInput } from "../flow/bridges/types.ts";
+import type { Operator } from "../flow/types.ts";
 import { flattening, identity } from "./_flatten.ts";
 import { stage } from "./_stage.ts";
 

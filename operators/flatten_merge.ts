@@ -1,7 +1,8 @@
-import type { FlowInput, Operator } from "../flow/types.ts";
+import type { FlowInput } from "../flow/bridges/types.ts";
+import type { Operator } from "../flow/types.ts";
 import { identity } from "./_flatten.ts";
 import { merging } from "./_merging.ts";
-import type { ConcurrencyOptions } from "./flat_map_merge.ts";
+import type { ConcurrencyOptions } from "./types.ts";
 
 /**
  * Collects each flow of a flow of flows, up to `concurrency` at once.

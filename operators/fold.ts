@@ -1,18 +1,12 @@
+import { checkFunction } from "../_core/check.ts";
+import { after, isThenable, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import type { Context, WaitOptions } from "../_core/types.ts";
 import { headOf } from "../flow/_chain.ts";
-import { run } from "../flow/_core.ts";
+import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after, isThenable, type Step } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
-import type { Awaitable, Context, WaitOptions } from "../scope/context.ts";
 import { terminal } from "./_terminal.ts";
-
-/** Makes a new total from the old one and a value. */
-export type Reducer<T, R> = (
-  total: R,
-  value: T,
-  context: Context,
-) => Awaitable<R>;
+import type { Reducer } from "./types.ts";
 
 /**
  * Resolves to the total that `reducer` makes of `initial` and every value.

@@ -27,7 +27,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/harness.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -37,7 +37,7 @@ import {
   silent,
   untimed,
   watch,
-} from "../_tools/scripts.ts";
+} from "../_tools/support/scripts.ts";
 
 const parity = (n: number): number => n % 2;
 

@@ -1,7 +1,6 @@
-import type { Flow } from "../flow/_core.ts";
+import type { Flow } from "../flow/_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Job } from "../scope/job.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Job, Scope } from "../scope/types.ts";
 
 /**
  * Collects the flow in a job of `scope`, for the sake of its side effects.

@@ -1,13 +1,13 @@
-import { run } from "../flow/_core.ts";
-import { runIterable } from "../flow/_iterators.ts";
-import type { Operator } from "../flow/types.ts";
 import {
   badArgument,
   checkBoolean,
   checkLimit,
   checkOptions,
-} from "../scope/_check.ts";
-import { after, loop, type Sink, type Step } from "../scope/_step.ts";
+} from "../_core/check.ts";
+import { after, loop, type Sink, type Step } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
+import { runIterable } from "../flow/bridges/_iterators.ts";
+import type { Operator } from "../flow/types.ts";
 import { LineDecoder } from "./_line_decoder.ts";
 import { LineSplitter } from "./_line_splitter.ts";
 import { operator } from "./_stage.ts";

@@ -1,13 +1,13 @@
-import { NONE } from "../channels/_queue.ts";
-import { Ring } from "../channels/_ring.ts";
-import { run } from "../flow/_core.ts";
+import { checkBoolean, checkFunction } from "../_core/check.ts";
+import { NONE } from "../_core/none.ts";
+import { Ring } from "../_core/ring.ts";
+import { isThenable } from "../_core/step.ts";
+import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkBoolean, checkFunction } from "../scope/_check.ts";
-import { isThenable } from "../scope/_step.ts";
-import type { Callback } from "../scope/context.ts";
 import { decoupled } from "./_outlet.ts";
 import { checkConcurrency, Slots } from "./_slots.ts";
-import type { ConcurrencyOptions } from "./flat_map_merge.ts";
+import type { ConcurrencyOptions } from "./types.ts";
 
 /** Options for {@linkcode mapConcurrent}. */
 export interface MapConcurrentOptions extends ConcurrencyOptions {

@@ -14,7 +14,7 @@ import {
 } from "@coldflow/flow";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/harness.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -24,7 +24,7 @@ import {
   pause,
   script,
   watch,
-} from "../_tools/scripts.ts";
+} from "../_tools/support/scripts.ts";
 
 /** A call that takes as long as its value says. */
 async function work(ms: number, context: Context): Promise<number> {

@@ -1,7 +1,7 @@
+import { checkFunction } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
+import type { Callback } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
-import type { Callback } from "../scope/context.ts";
 import { switching } from "./_latest.ts";
 
 /**

@@ -80,6 +80,7 @@ export * from "./to_set.ts";
 export * from "./transform.ts";
 export * from "./transform_latest.ts";
 export * from "./transform_while.ts";
+export * from "./types.ts";
 export * from "./while_subscribed.ts";
 export * from "./windowed.ts";
 export * from "./with_index.ts";

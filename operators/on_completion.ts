@@ -1,10 +1,10 @@
-import { run } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { TokenContext } from "../_core/context.ts";
+import { after, attempt, type Step, watchErrors } from "../_core/step.ts";
+import { type Task, unwind } from "../_core/task.ts";
+import { run } from "../flow/_flow.ts";
 import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { TokenContext } from "../scope/_context.ts";
-import { after, attempt, type Step, watchErrors } from "../scope/_step.ts";
-import { type Task, unwind } from "../scope/_task.ts";
 import { operator } from "./_stage.ts";
 
 /** The context of an {@linkcode onCompletion} action. */

@@ -12,8 +12,12 @@ import {
   range,
   take,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/harness.ts";
-import { abortAfter, eventsOf, failing } from "../_tools/sample_flows.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
+import {
+  abortAfter,
+  eventsOf,
+  failing,
+} from "../_tools/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

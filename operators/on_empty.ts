@@ -1,8 +1,8 @@
-import { run } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { after, type Sink } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after, type Sink } from "../scope/_step.ts";
 import { operator } from "./_stage.ts";
 
 /**

@@ -1,9 +1,9 @@
+import { badArgument, checkFunction } from "../_core/check.ts";
+import { after, noop } from "../_core/step.ts";
 import { emitting } from "../flow/_gate.ts";
-import { type Hub, hubs } from "../flow/_hub.ts";
-import { SharedFlow } from "../flow/shared_flow.ts";
+import { type Hub, hubs } from "../flow/hot/_hub.ts";
+import { SharedFlow } from "../flow/hot/shared_flow.ts";
 import type { Emitter } from "../flow/types.ts";
-import { badArgument, checkFunction } from "../scope/_check.ts";
-import { after, noop } from "../scope/_step.ts";
 
 /**
  * Runs `action` for each collector of a shared flow once it is subscribed, so

@@ -1,4 +1,4 @@
-import { NONE } from "../channels/_queue.ts";
+import { NONE } from "../_core/none.ts";
 import type { Operator } from "../flow/types.ts";
 import { stage } from "./_stage.ts";
 

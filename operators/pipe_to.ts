@@ -1,12 +1,15 @@
+import { checkBoolean } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { attempt, noop, type Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { WaitOptions } from "../_core/types.ts";
 import type { SendChannel } from "../channels/types.ts";
-import { run } from "../flow/_core.ts";
+import { run } from "../flow/_flow.ts";
+import {
+  type NodeWritableLike,
+  openerOf,
+} from "../flow/bridges/_destinations.ts";
 import type { Terminal } from "../flow/types.ts";
-import { checkBoolean } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { attempt, noop, type Step } from "../scope/_step.ts";
-import { Task } from "../scope/_task.ts";
-import type { WaitOptions } from "../scope/context.ts";
-import { type NodeWritableLike, openerOf } from "./_destinations.ts";
 
 /** What {@linkcode pipeTo} leaves undone, named as for a web stream. */
 export interface PipeToOptions extends WaitOptions {

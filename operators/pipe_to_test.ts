@@ -15,9 +15,14 @@ import {
   pipeTo,
   toArray,
 } from "@coldflow/flow";
-import { failureOf, gate, hasSettled, Probe } from "../_tools/bridge_probes.ts";
-import { failing } from "../_tools/sample_flows.ts";
-import { CountingController, settle } from "../_tools/harness.ts";
+import {
+  failureOf,
+  gate,
+  hasSettled,
+  Probe,
+} from "../_tools/support/bridge_probes.ts";
+import { failing } from "../_tools/support/sample_flows.ts";
+import { CountingController, settle } from "../_tools/support/harness.ts";
 
 const boom = new Error("boom");
 

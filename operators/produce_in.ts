@@ -2,10 +2,10 @@ import { startProducer } from "../channels/_producer.ts";
 import { queueOf } from "../channels/_sending.ts";
 import { Channel } from "../channels/channel.ts";
 import type { ReceiveChannel } from "../channels/types.ts";
-import type { Flow } from "../flow/_core.ts";
+import type { Flow } from "../flow/_flow.ts";
 import { BufferedFlow, withDefaultCapacity } from "../flow/_relay.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 
 /**
  * Collects the flow into a channel, as `produce` would. The channel has a

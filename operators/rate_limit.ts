@@ -1,9 +1,9 @@
-import { run } from "../flow/_core.ts";
+import { Alarm } from "../_core/alarm.ts";
+import { checkLimit, checkPeriod } from "../_core/check.ts";
+import { type Link, List } from "../_core/list.ts";
+import { always } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { Alarm } from "../scope/_alarm.ts";
-import { checkLimit, checkPeriod } from "../scope/_check.ts";
-import { type Link, List } from "../scope/_list.ts";
-import { always } from "../scope/_step.ts";
 import { Slots } from "./_slots.ts";
 import { operator } from "./_stage.ts";
 

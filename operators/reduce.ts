@@ -1,9 +1,9 @@
+import { checkFunction } from "../_core/check.ts";
+import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import type { WaitOptions } from "../scope/context.ts";
 import { orThrow, searchLast, terminal } from "./_terminal.ts";
-import type { Reducer } from "./fold.ts";
 import { runningReduce } from "./running_reduce.ts";
+import type { Reducer } from "./types.ts";
 
 /**
  * Like `fold`, starting from the first value. It rejects with a

@@ -1,7 +1,7 @@
-import { run } from "../flow/_core.ts";
+import { checkCount } from "../_core/check.ts";
+import { loop } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkCount } from "../scope/_check.ts";
-import { loop } from "../scope/_step.ts";
 import { operator } from "./_stage.ts";
 
 /**

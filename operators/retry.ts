@@ -1,4 +1,3 @@
-import type { Operator } from "../flow/types.ts";
 import {
   badArgument,
   checkCount,
@@ -6,9 +5,10 @@ import {
   checkNumber,
   checkOptions,
   checkPeriod,
-} from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
-import type { Callback } from "../scope/context.ts";
+} from "../_core/check.ts";
+import { after } from "../_core/step.ts";
+import type { Callback } from "../_core/types.ts";
+import type { Operator } from "../flow/types.ts";
 import { delay } from "../scope/delay.ts";
 import { retryWhen } from "./retry_when.ts";
 

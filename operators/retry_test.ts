@@ -10,13 +10,13 @@ import {
   take,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/harness.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   abortAfter,
   counting,
   eventsOf,
   failing,
-} from "../_tools/sample_flows.ts";
+} from "../_tools/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

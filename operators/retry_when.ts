@@ -1,7 +1,7 @@
+import { checkFunction } from "../_core/check.ts";
+import { after, loop, type Step } from "../_core/step.ts";
+import type { Awaitable, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after, loop, type Step } from "../scope/_step.ts";
-import type { Awaitable, Context } from "../scope/context.ts";
 import { runCatching } from "./_catching.ts";
 import { operator } from "./_stage.ts";
 

@@ -1,9 +1,9 @@
-import { NONE } from "../channels/_queue.ts";
+import { checkFunction } from "../_core/check.ts";
+import { NONE } from "../_core/none.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
 import { accumulate } from "./_accumulate.ts";
 import { stage } from "./_stage.ts";
-import type { Reducer } from "./fold.ts";
+import type { Reducer } from "./types.ts";
 
 /**
  * Emits the first value, and then the running total after each later one.

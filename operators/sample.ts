@@ -1,9 +1,9 @@
-import { NONE } from "../channels/_queue.ts";
-import { run } from "../flow/_core.ts";
+import { checkPeriod } from "../_core/check.ts";
+import { NONE } from "../_core/none.ts";
+import { after } from "../_core/step.ts";
+import { Timer } from "../_core/timer.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkPeriod } from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
-import { Timer } from "../scope/_timer.ts";
 import { decoupled } from "./_outlet.ts";
 
 /**

@@ -1,10 +1,10 @@
-import { run } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
 import { accumulate } from "./_accumulate.ts";
 import { operator } from "./_stage.ts";
-import type { Reducer } from "./fold.ts";
+import type { Reducer } from "./types.ts";
 
 /**
  * Emits `initial`, and then the running total after each value.

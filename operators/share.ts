@@ -1,10 +1,10 @@
-import { checkFlow, createFlow, run } from "../flow/_core.ts";
-import type { SharedBuffer } from "../flow/_shared_buffer.ts";
+import { checkCount, checkOptions } from "../_core/check.ts";
+import { Group } from "../_core/group.ts";
+import { after, attempt, type Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import { checkFlow, createFlow, run } from "../flow/_flow.ts";
+import type { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkCount, checkOptions } from "../scope/_check.ts";
-import { Group } from "../scope/_group.ts";
-import { after, attempt, type Step } from "../scope/_step.ts";
-import { Task } from "../scope/_task.ts";
 import { sharingBuffer } from "./_sharing.ts";
 
 /** Options for {@linkcode share}. */

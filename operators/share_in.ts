@@ -1,8 +1,8 @@
-import { checkFlow, type Flow, run } from "../flow/_core.ts";
-import { SharedFlow } from "../flow/shared_flow.ts";
-import { checkCount, checkOptions } from "../scope/_check.ts";
+import { checkCount, checkOptions } from "../_core/check.ts";
+import { checkFlow, type Flow, run } from "../flow/_flow.ts";
+import { SharedFlow } from "../flow/hot/shared_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { checkStarted, sharingBuffer, startSharing } from "./_sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 

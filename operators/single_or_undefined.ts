@@ -1,5 +1,5 @@
+import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import type { WaitOptions } from "../scope/context.ts";
 import { orUndefined, searchSingle, terminal } from "./_terminal.ts";
 
 /**

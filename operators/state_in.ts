@@ -1,9 +1,9 @@
-import { checkFlow, type Flow, run } from "../flow/_core.ts";
-import { Cell } from "../flow/_state.ts";
-import { StateFlow } from "../flow/state_flow.ts";
-import { badArgument, checkOptions } from "../scope/_check.ts";
+import { badArgument, checkOptions } from "../_core/check.ts";
+import { checkFlow, type Flow, run } from "../flow/_flow.ts";
+import { Cell } from "../flow/hot/_state.ts";
+import { StateFlow } from "../flow/hot/state_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { checkStarted, startSharing } from "./_sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 

@@ -13,7 +13,7 @@ import {
   toArray,
   whileSubscribed,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/harness.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
 
 test("stateIn() holds the initial value, then the latest, and is read-only", () =>
   inFakeTime(async () => {

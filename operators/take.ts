@@ -1,6 +1,6 @@
+import { checkCount } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkCount } from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
 import { operator } from "./_stage.ts";
 import { runUntilStop } from "./_stop.ts";
 

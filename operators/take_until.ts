@@ -1,4 +1,4 @@
-import { type Flow, run } from "../flow/_core.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { runBeside, toNotifier } from "./_notifier.ts";
 import { operator } from "./_stage.ts";

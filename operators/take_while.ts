@@ -1,6 +1,6 @@
+import { checkFunction } from "../_core/check.ts";
+import type { Callback, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import type { Callback, Context } from "../scope/context.ts";
 import { callback, operator } from "./_stage.ts";
 import { runUntilStop } from "./_stop.ts";
 

@@ -1,14 +1,14 @@
-import { NONE } from "../channels/_queue.ts";
-import { run } from "../flow/_core.ts";
-import type { Operator } from "../flow/types.ts";
 import {
   badArgument,
   checkBoolean,
   checkOptions,
   checkPeriod,
-} from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
-import { Timer } from "../scope/_timer.ts";
+} from "../_core/check.ts";
+import { NONE } from "../_core/none.ts";
+import { after } from "../_core/step.ts";
+import { Timer } from "../_core/timer.ts";
+import { run } from "../flow/_flow.ts";
+import type { Operator } from "../flow/types.ts";
 import { decoupled } from "./_outlet.ts";
 
 /** Options for {@linkcode throttle}. At least one edge must be on. */

@@ -1,8 +1,8 @@
-import { run } from "../flow/_core.ts";
+import { checkPeriod } from "../_core/check.ts";
+import { after, noop } from "../_core/step.ts";
+import { Timer } from "../_core/timer.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkPeriod } from "../scope/_check.ts";
-import { after, noop } from "../scope/_step.ts";
-import { Timer } from "../scope/_timer.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
 import { decoupled } from "./_outlet.ts";
 

@@ -10,8 +10,8 @@ import {
   TimeoutError,
 } from "@coldflow/flow";
 import { assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
-import { inFakeTime } from "../_tools/harness.ts";
-import { END, script, silent, watch } from "../_tools/scripts.ts";
+import { inFakeTime } from "../_tools/support/harness.ts";
+import { END, script, silent, watch } from "../_tools/support/scripts.ts";
 
 test("timeout() starts its wait again after each value", () =>
   inFakeTime(async () => {

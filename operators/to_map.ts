@@ -1,8 +1,8 @@
-import { run } from "../flow/_core.ts";
+import { badArgument } from "../_core/check.ts";
+import { after, type Sink } from "../_core/step.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
-import { badArgument } from "../scope/_check.ts";
-import { after, type Sink } from "../scope/_step.ts";
-import type { WaitOptions } from "../scope/context.ts";
 import { terminal } from "./_terminal.ts";
 
 /**

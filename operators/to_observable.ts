@@ -1,10 +1,10 @@
-import { type Flow, run } from "../flow/_core.ts";
-import { observableKey } from "../flow/_host.ts";
-import type { Observer } from "../flow/types.ts";
-import { badArgument } from "../scope/_check.ts";
-import { callSafely, report } from "../scope/_failure.ts";
-import { attempt } from "../scope/_step.ts";
-import { Task } from "../scope/_task.ts";
+import { badArgument } from "../_core/check.ts";
+import { callSafely, report } from "../_core/failure.ts";
+import { attempt } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import { type Flow, run } from "../flow/_flow.ts";
+import { observableKey } from "../flow/bridges/_shapes.ts";
+import type { Observer } from "../flow/bridges/types.ts";
 
 /**
  * A flow as an interop Observable. It is also async iterable, which is how the

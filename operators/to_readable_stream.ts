@@ -1,7 +1,7 @@
-import { type Flow, run } from "../flow/_core.ts";
+import { reasonOrDefault } from "../_core/failure.ts";
+import type { Task } from "../_core/task.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 import { iterate } from "../flow/_iterate.ts";
-import { reasonOrDefault } from "../scope/_failure.ts";
-import type { Task } from "../scope/_task.ts";
 
 /**
  * Makes a web stream of one collection, which starts at the first read and

@@ -1,7 +1,7 @@
-import { run } from "../flow/_core.ts";
+import { after } from "../_core/step.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
-import { after } from "../scope/_step.ts";
-import type { WaitOptions } from "../scope/context.ts";
 import { terminal } from "./_terminal.ts";
 
 /**

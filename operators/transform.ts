@@ -1,7 +1,7 @@
-import { run } from "../flow/_core.ts";
+import { checkFunction } from "../_core/check.ts";
+import { run } from "../flow/_flow.ts";
 import { withGate } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
 import { operator } from "./_stage.ts";
 
 /**

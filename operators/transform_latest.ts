@@ -1,6 +1,6 @@
+import { checkFunction } from "../_core/check.ts";
 import { emitting } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
 import { switching } from "./_latest.ts";
 
 /**

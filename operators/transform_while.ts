@@ -1,8 +1,8 @@
+import { checkFunction } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
+import type { Awaitable } from "../_core/types.ts";
 import { withGate } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { checkFunction } from "../scope/_check.ts";
-import { after } from "../scope/_step.ts";
-import type { Awaitable } from "../scope/context.ts";
 import { operator } from "./_stage.ts";
 import { runUntilStop } from "./_stop.ts";
 

@@ -1,4 +1,4 @@
-import { checkDuration, checkOptions } from "../scope/_check.ts";
+import { checkDuration, checkOptions } from "../_core/check.ts";
 
 /** Options for {@linkcode whileSubscribed}. */
 export interface WhileSubscribedOptions {

@@ -1,6 +1,6 @@
-import { Ring } from "../channels/_ring.ts";
+import { checkOptions, checkSize } from "../_core/check.ts";
+import { Ring } from "../_core/ring.ts";
 import type { Operator } from "../flow/types.ts";
-import { checkOptions, checkSize } from "../scope/_check.ts";
 import { stage } from "./_stage.ts";
 
 /** Options for {@linkcode windowed}. */

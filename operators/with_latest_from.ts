@@ -1,7 +1,7 @@
-import { checkFlows, type Flow, run } from "../flow/_core.ts";
+import type { Sink } from "../_core/step.ts";
+import { checkFlows, type Flow, run } from "../flow/_flow.ts";
 import { Latest } from "../flow/_latest_values.ts";
 import type { Operator, ValuesOf } from "../flow/types.ts";
-import type { Sink } from "../scope/_step.ts";
 import { runBeside } from "./_notifier.ts";
 import { operator } from "./_stage.ts";
 

@@ -1,7 +1,7 @@
+import { sleep } from "../_core/alarm.ts";
+import { checkLimit } from "../_core/check.ts";
+import { after, type Step } from "../_core/step.ts";
 import type { Operator } from "../flow/types.ts";
-import { sleep } from "../scope/_alarm.ts";
-import { checkLimit } from "../scope/_check.ts";
-import { after, type Step } from "../scope/_step.ts";
 import { stage } from "./_stage.ts";
 
 /**

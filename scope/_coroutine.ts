@@ -3,17 +3,16 @@ import {
   checkBoolean,
   checkFunction,
   checkOptionalFunction,
-} from "./_check.ts";
-import { TokenContext, tokenOf } from "./_context.ts";
-import { callSafely, reasonOrDefault, report } from "./_failure.ts";
-import { Group } from "./_group.ts";
-import { type Link, List } from "./_list.ts";
-import { after, DONE } from "./_step.ts";
-import type { Token } from "./_token.ts";
-import { waitFor } from "./_waiter.ts";
-import type { Awaitable, WaitOptions } from "./context.ts";
-import type { Job } from "./job.ts";
-import type { Scope, ScopeOptions } from "./scope.ts";
+} from "../_core/check.ts";
+import { TokenContext, tokenOf } from "../_core/context.ts";
+import { callSafely, reasonOrDefault, report } from "../_core/failure.ts";
+import { Group } from "../_core/group.ts";
+import { type Link, List } from "../_core/list.ts";
+import { after, DONE } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
+import { waitFor } from "../_core/waiter.ts";
+import type { Job, Scope, ScopeOptions } from "./types.ts";
 
 const IS_ACTIVE: PropertyDescriptor = {
   enumerable: true,

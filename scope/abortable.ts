@@ -1,8 +1,8 @@
-import { badArgument } from "./_check.ts";
-import { tokenOf } from "./_context.ts";
-import { isThenable } from "./_step.ts";
-import { Waiter } from "./_waiter.ts";
-import type { WaitOptions } from "./context.ts";
+import { badArgument } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { isThenable } from "../_core/step.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { Waiter } from "../_core/waiter.ts";
 
 /**
  * Waits for `promise`, or walks away from it when the signal aborts. The work

@@ -1,10 +1,10 @@
-import { tokenOf } from "./_context.ts";
+import { tokenOf } from "../_core/context.ts";
+import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { DONE } from "../_core/step.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { waitFor } from "../_core/waiter.ts";
 import { checkScopeOptions, Coroutine } from "./_coroutine.ts";
-import { ASYNC_DISPOSE } from "./_dispose.ts";
-import { DONE } from "./_step.ts";
-import { waitFor } from "./_waiter.ts";
-import type { WaitOptions } from "./context.ts";
-import type { Scope, ScopeOptions } from "./scope.ts";
+import type { Scope, ScopeOptions } from "./types.ts";
 
 /** A scope that lives until its owner cancels or disposes of it. */
 export interface OwnedScope extends Scope, AsyncDisposable {

@@ -1,12 +1,12 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { createScope, delay, type Job } from "@coldflow/flow";
-import { collectGarbage } from "../_tools/gc.ts";
+import { collectGarbage } from "../_tools/support/gc.ts";
 import {
   captureReports,
   CountingController,
   inFakeTime,
-} from "../_tools/harness.ts";
+} from "../_tools/support/harness.ts";
 
 test("await using cancels a scope's jobs, and waits for their cleanup", () =>
   inFakeTime(async (now) => {

@@ -1,7 +1,7 @@
-import { sleep } from "./_alarm.ts";
-import { checkDuration } from "./_check.ts";
-import { tokenOf } from "./_context.ts";
-import type { WaitOptions } from "./context.ts";
+import { sleep } from "../_core/alarm.ts";
+import { checkDuration } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import type { WaitOptions } from "../_core/types.ts";
 
 /**
  * Waits `ms` milliseconds. `Infinity` waits until the signal aborts, and waits

@@ -7,7 +7,11 @@ import {
 } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import { delay } from "@coldflow/flow";
-import { CountingController, inFakeTime, settle } from "../_tools/harness.ts";
+import {
+  CountingController,
+  inFakeTime,
+  settle,
+} from "../_tools/support/harness.ts";
 
 const DAY = 86_400_000;
 

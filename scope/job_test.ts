@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { delay, scope } from "@coldflow/flow";
-import { CountingController, inFakeTime } from "../_tools/harness.ts";
+import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
 
 function fail(): never {
   throw "bad";

@@ -4,11 +4,11 @@
  *
  * @module
  */
+export * from "../_core/types.ts";
 export * from "./abortable.ts";
-export * from "./context.ts";
 export * from "./create_scope.ts";
 export * from "./delay.ts";
-export * from "./job.ts";
+export * from "./types.ts";
 export * from "./scope.ts";
 export * from "./timeout_error.ts";
 export * from "./with_timeout.ts";

@@ -1,37 +1,7 @@
-import { checkFunction } from "./_check.ts";
+import { checkFunction } from "../_core/check.ts";
+import type { Awaitable } from "../_core/types.ts";
 import { checkScopeOptions, Coroutine } from "./_coroutine.ts";
-import type { Awaitable, Context, WaitOptions } from "./context.ts";
-import type { Job } from "./job.ts";
-
-/** A context that owns concurrent jobs. Its methods work when destructured. */
-export interface Scope extends Context {
-  /**
-   * True until the scope finishes or is cancelled. Read it from the scope each
-   * time: a destructured copy never changes.
-   */
-  readonly isActive: boolean;
-  /**
-   * Runs `block` in a child scope, up to its first wait before returning. In a
-   * cancelled scope the block never starts; a finished scope throws.
-   *
-   * To repeat work, loop. A job that launches its successor in its own scope
-   * nests without end, and a few thousand levels overflow the stack.
-   */
-  launch<T>(block: (scope: Scope) => Awaitable<T>): Job<T>;
-  /** Aborts the scope's signal and all its jobs. */
-  cancel(reason?: unknown): void;
-}
-
-/** Options for {@linkcode scope} and `createScope`. */
-export interface ScopeOptions extends WaitOptions {
-  /** Keeps a job's failure from cancelling the scope and its other jobs. */
-  readonly supervisor?: boolean | undefined;
-  /**
-   * Gets each job's failure that the scope does not throw and whose `result()`
-   * nobody asked for. Without it, such a failure is an uncaught error.
-   */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
-}
+import type { Scope, ScopeOptions } from "./types.ts";
 
 /**
  * Runs `block`, and resolves to its result once every job that it launched has

@@ -1,10 +1,10 @@
-import { Alarm } from "./_alarm.ts";
-import { checkDuration, checkFunction } from "./_check.ts";
-import { tokenOf } from "./_context.ts";
+import { Alarm } from "../_core/alarm.ts";
+import { checkDuration, checkFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
-import type { Awaitable, WaitOptions } from "./context.ts";
-import type { Scope } from "./scope.ts";
 import { TimeoutError } from "./timeout_error.ts";
+import type { Scope } from "./types.ts";
 
 /**
  * Runs `block` in a scope that is cancelled after `ms`. It then waits for the

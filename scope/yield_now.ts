@@ -1,6 +1,6 @@
-import { sleep } from "./_alarm.ts";
-import { tokenOf } from "./_context.ts";
-import type { WaitOptions } from "./context.ts";
+import { sleep } from "../_core/alarm.ts";
+import { tokenOf } from "../_core/context.ts";
+import type { WaitOptions } from "../_core/types.ts";
 
 /**
  * Lets timers and I/O run, which awaiting a resolved promise does not.

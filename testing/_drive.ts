@@ -1,8 +1,8 @@
-import { Alarm } from "../scope/_alarm.ts";
+import { Alarm } from "../_core/alarm.ts";
+import { callSafely, report } from "../_core/failure.ts";
+import { noop } from "../_core/step.ts";
+import { Token } from "../_core/token.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { callSafely, report } from "../scope/_failure.ts";
-import { noop } from "../scope/_step.ts";
-import { Token } from "../scope/_token.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
 import { install } from "./_install.ts";
 import type { VirtualClock } from "./_virtual_clock.ts";

@@ -1,9 +1,10 @@
+import { Group } from "../_core/group.ts";
+import { NONE } from "../_core/none.ts";
+import type { Sink } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
 import { COMPLETED } from "../channels/_inlet.ts";
-import { NONE, Queue } from "../channels/_queue.ts";
-import { type Flow, run } from "../flow/_core.ts";
-import { Group } from "../scope/_group.ts";
-import type { Sink } from "../scope/_step.ts";
-import type { Task } from "../scope/_task.ts";
+import { Queue } from "../channels/_queue.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 
 interface FlowEvent {
   readonly kind: "value" | "completion" | "failure";

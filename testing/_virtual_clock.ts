@@ -1,4 +1,4 @@
-import { noop } from "../scope/_step.ts";
+import { noop } from "../_core/step.ts";
 
 interface VirtualTimer {
   readonly id: number;

@@ -1,8 +1,8 @@
-import { checkFlow, type Flow } from "../flow/_core.ts";
-import { checkCount, checkFunction } from "../scope/_check.ts";
-import { tokenOf } from "../scope/_context.ts";
-import { perform } from "../scope/_task.ts";
-import type { Awaitable, WaitOptions } from "../scope/context.ts";
+import { checkCount, checkFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { perform } from "../_core/task.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
+import { checkFlow, type Flow } from "../flow/_flow.ts";
 import { Recording } from "./_recording.ts";
 
 /** Reads the events of a flow in order. The wrong kind of event is a failure. */

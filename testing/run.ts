@@ -1,14 +1,14 @@
-import { sleep } from "../scope/_alarm.ts";
+import { sleep } from "../_core/alarm.ts";
 import {
   checkFunction,
   checkNumber,
   checkOptions,
   checkPeriod,
-} from "../scope/_check.ts";
+} from "../_core/check.ts";
+import type { Awaitable } from "../_core/types.ts";
+import { waitFor } from "../_core/waiter.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
-import { waitFor } from "../scope/_waiter.ts";
-import type { Awaitable } from "../scope/context.ts";
-import type { Scope } from "../scope/scope.ts";
+import type { Scope } from "../scope/types.ts";
 import { drive } from "./_drive.ts";
 import { VirtualClock } from "./_virtual_clock.ts";
 

@@ -1,8 +1,8 @@
+import { sleep } from "../_core/alarm.ts";
+import { badArgument, checkNumber, checkOptions } from "../_core/check.ts";
 import { Queue } from "../channels/_queue.ts";
-import { createFlow, type Flow } from "../flow/_core.ts";
+import { createFlow, type Flow } from "../flow/_flow.ts";
 import { type Producer, relay } from "../flow/_relay.ts";
-import { sleep } from "../scope/_alarm.ts";
-import { badArgument, checkNumber, checkOptions } from "../scope/_check.ts";
 
 /** Options for {@linkcode timed}. */
 export interface TimedOptions {

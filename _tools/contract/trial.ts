@@ -9,7 +9,11 @@ import {
   type Operator,
   type Terminal,
 } from "@coldflow/flow";
-import { captureReports, CountingController, inFakeTime } from "../harness.ts";
+import {
+  captureReports,
+  CountingController,
+  inFakeTime,
+} from "../support/harness.ts";
 import { call, callbacksOf, rewrite, type Row, SOURCE } from "./row.ts";
 
 /** The source's wait before each value. Times in rows are shorter. */

@@ -11,7 +11,7 @@ export async function bundle(
   try {
     const { outputFiles } = await build({
       stdin: { contents: program, resolveDir: TOOLS },
-      tsconfig: `${TOOLS}tsconfig.json`,
+      tsconfig: `${TOOLS}std/tsconfig.json`,
       bundle: true,
       format: "esm",
       target: "es2022",

@@ -1,0 +1,91 @@
+import { badArgument, checkFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { noop, type Sink, type Step, toStep } from "../_core/step.ts";
+import { perform, type Run, type Task } from "../_core/task.ts";
+import type { Callback, WaitOptions } from "../_core/types.ts";
+import { iterate } from "./_iterate.ts";
+import { Pipeable } from "./_pipeable.ts";
+
+let construct: <T>(body: Run<T>) => Flow<T>;
+let bodyOf: <T>(source: Flow<T>) => Run<T>;
+
+/**
+ * A cold asynchronous stream. It does nothing until collected, and each
+ * collection runs it from the start. Make one with `flow`, `flowOf` or `from`.
+ *
+ * @example Collect, pipe or iterate
+ * ```ts
+ * import { flowOf, last } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const numbers = flowOf(1, 2, 3);
+ * let sum = 0;
+ *
+ * await numbers.collect((n) => sum += n);
+ * for await (const n of numbers) sum += n;
+ *
+ * assertEquals(sum, 12);
+ * assertEquals(await numbers.pipe(last()), 3);
+ * ```
+ */
+export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
+  readonly #body: Run<T>;
+
+  /** @internal */
+  protected constructor(body: Run<T>) {
+    super();
+    this.#body = body;
+  }
+
+  static {
+    construct = (body) => new Flow(body);
+    bodyOf = (source) => source.#body;
+  }
+
+  /**
+   * Runs the flow, and calls `action` with each value, one at a time. It
+   * settles only when all that it started has finished, cleanup included.
+   */
+  collect(action: Callback<T> = noop, options?: WaitOptions): Promise<void> {
+    checkFunction("collect", "action", action);
+    return perform(tokenOf("collect", options), (task) => {
+      const { context } = task;
+      return this.#body((value) => {
+        task.check();
+        return toStep(action(value, context));
+      }, task);
+    });
+  }
+
+  /**
+   * Computes a value only when one is asked for. `return()` interrupts a
+   * waiting producer, and waits for its cleanup.
+   */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
+    return iterate(this.#body);
+  }
+}
+
+export function createFlow<T>(body: Run<T>): Flow<T> {
+  return construct(body);
+}
+
+/** Collects `source` from inside the library. Once cancelled, nothing starts. */
+export function run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step {
+  task.check();
+  return bodyOf(source)(sink, task);
+}
+
+export function checkFlow(
+  name: string,
+  argument: string,
+  value: unknown,
+): void {
+  if (!(value instanceof Flow)) {
+    badArgument(name, argument, "a Flow (see from())", value);
+  }
+}
+
+export function checkFlows(name: string, flows: readonly unknown[]): void {
+  for (const source of flows) checkFlow(name, "each input", source);
+}

@@ -1,0 +1,58 @@
+import { badArgument } from "../../_core/check.ts";
+import { TokenContext } from "../../_core/context.ts";
+import type { Run } from "../../_core/task.ts";
+import { queueOf } from "../../channels/_sending.ts";
+import { Channel } from "../../channels/channel.ts";
+import { runArray } from "../_array.ts";
+import { Flow, run } from "../_flow.ts";
+import { runAsyncIterable, runIterable } from "./_iterators.ts";
+import { isNodeStream } from "./_node_stream.ts";
+import { isObservable, runObservable } from "./_observables.ts";
+import { DEFAULT_BACKLOG } from "./_push.ts";
+import { has } from "./_shapes.ts";
+import { type NodeReadable, runNodeStream, runWebStream } from "./_streams.ts";
+import type { BacklogOptions, FlowInput } from "./types.ts";
+
+/**
+ * Finds how to read `input`, or throws for the function `name`. `maker` is the
+ * context of the callback that returned it, if one did, and `backlog` is for
+ * an Observable, which comes last: any other way to read can hold a source back.
+ */
+export function readerOf<T>(
+  name: string,
+  argument: string,
+  input: FlowInput<T>,
+  maker?: TokenContext,
+  backlog: BacklogOptions = DEFAULT_BACKLOG,
+): Run<T> {
+  if (input instanceof Flow) return (sink, task) => run(input, sink, task);
+  if (Array.isArray(input)) return (sink, task) => runArray(input, sink, task);
+  if (input instanceof Channel) {
+    return (sink, task) => queueOf<T>(name, input).drain(sink, task);
+  }
+  if (has(input, "getReader")) {
+    return (sink, task) => runWebStream(input as ReadableStream<T>, sink, task);
+  }
+  if (has(input, Symbol.asyncIterator)) {
+    if (isNodeStream(input) && has(input, "read")) {
+      return (sink, task) =>
+        runNodeStream(input as NodeReadable<T>, sink, task);
+    }
+    const heeds = (): boolean =>
+      maker !== undefined && TokenContext.isHeeded(maker);
+    return (sink, task) =>
+      runAsyncIterable(input as AsyncIterable<T>, sink, task, heeds);
+  }
+  if (has(input, Symbol.iterator)) {
+    return (sink, task) => runIterable(input as Iterable<T>, sink, task);
+  }
+  if (isObservable(input)) {
+    return (sink, task) => runObservable(input, backlog, sink, task);
+  }
+  badArgument(
+    name,
+    argument,
+    "a flow, an iterable, a stream or an Observable",
+    input,
+  );
+}

@@ -1,0 +1,103 @@
+import { report } from "../../_core/failure.ts";
+import {
+  attempt,
+  handled,
+  loop,
+  noop,
+  type Sink,
+  type Step,
+} from "../../_core/step.ts";
+import { unwind } from "../../_core/task.ts";
+import type { Token } from "../../_core/token.ts";
+
+const claimed = /* @__PURE__ */ new WeakSet<object>();
+
+/** Marks a source that can be read only once, and refuses a second reading. */
+export function claim(source: object, isUsed = false): void {
+  if (isUsed || claimed.has(source)) {
+    throw new Error(
+      "Cannot collect: the source can be read only once, and already was; pass from() a function that makes a new one",
+    );
+  }
+  claimed.add(source);
+}
+
+export function runIterable<T>(
+  iterable: Iterable<T>,
+  sink: Sink<T>,
+  token: Token,
+): Step {
+  const iterator = iterable[Symbol.iterator]();
+  if (iterator as unknown === iterable) claim(iterator);
+  let open = true;
+  const turn = (): Step => {
+    token.check();
+    // An iterator that throws has ended, and is not told to return.
+    open = false;
+    const result = iterator.next();
+    if (result.done) return;
+    open = true;
+    return sink(result.value);
+  };
+  return attempt(
+    () => loop(() => open, turn),
+    noop,
+    (error) => unwind(token, error, () => open && iterator.return?.()),
+  );
+}
+
+/**
+ * An iterator cannot be interrupted while it is in `next()`. On cancellation it
+ * is told to return, but is waited for only if it `heeds` the signal. A
+ * failure that comes after it was left behind is reported.
+ */
+export function runAsyncIterable<T>(
+  iterable: AsyncIterable<T>,
+  sink: Sink<T>,
+  token: Token,
+  heeds: () => boolean,
+): Promise<void> {
+  const iterator = iterable[Symbol.asyncIterator]();
+  if (iterator as unknown === iterable) claim(iterator);
+  let pulling = false;
+  let closing: Promise<unknown> | undefined;
+  const close = (): Promise<unknown> =>
+    closing ??= handled(new Promise((resolve) => resolve(iterator.return?.())));
+
+  async function pull(): Promise<void> {
+    try {
+      while (true) {
+        token.check();
+        pulling = true;
+        const result = await iterator.next();
+        pulling = false;
+        if (result.done) break;
+        token.check();
+        const step = sink(result.value);
+        if (step) await step;
+      }
+    } catch (error) {
+      if (pulling && !closing) throw error;
+      return unwind(token, error, close);
+    }
+    await closing;
+  }
+
+  return new Promise((resolve, reject) => {
+    let onError = reject;
+    const link = token.listen({
+      what: "an async iterator",
+      cancel(reason) {
+        if (!pulling) return;
+        close();
+        if (heeds()) return;
+        reject(reason);
+        onError = (error) => token.explains(error) || report(error);
+      },
+    });
+    pull().finally(() => token.forget(link)).then(
+      resolve,
+      (error) => onError(error),
+    );
+  });
+}

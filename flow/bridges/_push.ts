@@ -1,0 +1,97 @@
+import { checkChoice, checkLimit, checkOptions } from "../../_core/check.ts";
+import { callSafely } from "../../_core/failure.ts";
+import type { Sink } from "../../_core/step.ts";
+import { Task } from "../../_core/task.ts";
+import type { Token } from "../../_core/token.ts";
+import { COMPLETED, type End } from "../../channels/_inlet.ts";
+import { Queue } from "../../channels/_queue.ts";
+import type { ChannelOptions } from "../../channels/types.ts";
+import { END, Reader } from "../hot/_reader.ts";
+import type { BacklogOptions, Observer } from "./types.ts";
+
+/** What a source that cannot be held back is given. */
+export interface Pusher<T> extends Observer<T> {
+  /** True once no more values are wanted, even if `subscribe` still runs. */
+  isClosed(): boolean;
+}
+
+export const DEFAULT_BACKLOG = { capacity: 1024 };
+
+/** Checks the options of the function `name`, and fills in the default. */
+export function backlogOf(
+  name: string,
+  options: BacklogOptions | undefined,
+): BacklogOptions {
+  checkOptions(name, options);
+  const { capacity = DEFAULT_BACKLOG.capacity, overflow } = options ?? {};
+  checkLimit(name, "capacity", capacity);
+  if (overflow !== undefined) {
+    checkChoice(name, "overflow", overflow, ["dropOldest", "dropLatest"]);
+  }
+  return { capacity, overflow };
+}
+
+/**
+ * Collects a source that cannot be held back. An idle collector is called at
+ * once, inside the source's own call, and a busy one finds a backlog. A backlog
+ * that is full with no dropping policy ends in an error for the function `name`.
+ *
+ * `subscribe` starts the source, and returns how to stop it.
+ */
+export function runPushed<T>(
+  name: string,
+  subscribe: (pusher: Pusher<T>) => () => void,
+  options: ChannelOptions<T>,
+  sink: Sink<T>,
+  token: Token,
+): Promise<void> {
+  const backlog = new Queue(options);
+  const task = new Task(token);
+  let unsubscribe: (() => void) | undefined;
+  const stop = (): void => {
+    const action = unsubscribe;
+    unsubscribe = undefined;
+    if (action) callSafely(action, undefined, (error) => task.keep(error));
+  };
+  const close = (end: End): void => {
+    if (!backlog.close(end)) return;
+    if (end.failed) task.keep(end.cause);
+    stop();
+    reader.pump();
+  };
+  const reader = new Reader<T>(
+    {
+      poll: () => backlog.hasValue || !backlog.end ? backlog.poll() : END,
+      leave() {
+        backlog.cancel(undefined);
+        stop();
+      },
+    },
+    sink,
+    task,
+  );
+  const fail = (cause: unknown): void => close({ failed: true, cause });
+  try {
+    unsubscribe = subscribe({
+      next(value) {
+        if (backlog.end) return;
+        if (backlog.offer(value)) return reader.pump();
+        fail(
+          new Error(
+            `Cannot keep up with ${name}: its buffer of ${options.capacity} is full; raise capacity, or set overflow to "dropOldest" or "dropLatest"`,
+          ),
+        );
+      },
+      error: fail,
+      complete: () => close(COMPLETED),
+      isClosed: () => backlog.end !== undefined,
+    });
+  } catch (error) {
+    fail(error);
+  }
+  if (backlog.end) stop();
+  if (task.cancelled) reader.cancel();
+  return reader.done.catch((error) => task.record(error)).then(() =>
+    task.finish()
+  );
+}

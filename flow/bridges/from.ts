@@ -1,0 +1,95 @@
+import { TokenContext } from "../../_core/context.ts";
+import { withGroup } from "../../_core/group.ts";
+import {
+  after,
+  handled,
+  isThenable,
+  type Sink,
+  type Step,
+} from "../../_core/step.ts";
+import { guard } from "../../_core/task.ts";
+import type { Token } from "../../_core/token.ts";
+import type { Context } from "../../_core/types.ts";
+import { abortable } from "../../scope/abortable.ts";
+import { runArray } from "../_array.ts";
+import { createFlow, Flow } from "../_flow.ts";
+import { readerOf } from "./_input.ts";
+import { backlogOf } from "./_push.ts";
+import type { BacklogOptions, FlowInput } from "./types.ts";
+
+/**
+ * Makes a flow from an iterable, an async iterable, a web or Node stream, an
+ * Observable or a promise, which gives one value. When collection stops early,
+ * the source is closed. A source that can be read only once, such as a stream
+ * or a generator, fails a second collection.
+ *
+ * A function is called anew for each collection, and may return any of those.
+ *
+ * An Observable cannot be held back, so its values wait for a busy collector in
+ * a buffer, which `options` sets as for `fromEvent`. Other inputs need none.
+ *
+ * @example A cold flow from a generator
+ * ```ts
+ * import { delay, first, from, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const letters = from(async function* ({ signal }) {
+ *   yield "a";
+ *   await delay(1, { signal });
+ *   yield "b";
+ * });
+ *
+ * assertEquals(await letters.pipe(toArray()), ["a", "b"]);
+ * assertEquals(await letters.pipe(first()), "a");
+ * ```
+ */
+export function from<T>(
+  input:
+    | FlowInput<T>
+    | PromiseLike<T>
+    | ((context: Context) => FlowInput<T> | PromiseLike<T>),
+  options?: BacklogOptions,
+): Flow<T> {
+  const backlog = backlogOf("create flow", options);
+  if (input instanceof Flow) return input;
+  if (typeof input === "function") return fromFunction(input, backlog);
+  if (!isThenable<unknown>(input)) {
+    return createFlow(
+      readerOf("create flow", "input", input, undefined, backlog),
+    );
+  }
+  // Its rejection belongs to the collections, however late they start.
+  if (input instanceof Promise) handled(input);
+  const promise = input as PromiseLike<T>;
+  return createFlow((sink, task) =>
+    runPromise(abortable(Promise.resolve(promise), task.context), sink, task)
+  );
+}
+
+function fromFunction<T>(
+  make: (context: Context) => FlowInput<T> | PromiseLike<T>,
+  backlog: BacklogOptions,
+): Flow<T> {
+  // A task of its own aborts the function's signal on an early stop too.
+  return createFlow((downstream, parent) =>
+    withGroup(parent, (group) => {
+      const context = new TokenContext(group);
+      const sink = guard(group, downstream);
+      const input = make(context);
+      if (isThenable<unknown>(input)) {
+        return runPromise(input as PromiseLike<T>, sink, group);
+      }
+      const argument = "the function's result";
+      const read = readerOf("create flow", argument, input, context, backlog);
+      return read(sink, group);
+    })
+  );
+}
+
+function runPromise<T>(
+  promise: PromiseLike<T>,
+  sink: Sink<T>,
+  token: Token,
+): Step {
+  return after(promise, (value) => runArray([value], sink, token));
+}

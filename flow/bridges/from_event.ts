@@ -1,0 +1,113 @@
+import { badArgument, checkBoolean } from "../../_core/check.ts";
+import { createFlow, type Flow } from "../_flow.ts";
+import type {
+  EventEmitterLike,
+  EventOf,
+  EventTargetLike,
+} from "./_event_types.ts";
+import { backlogOf, type Pusher, runPushed } from "./_push.ts";
+import { isEventTarget, isNodeEmitter, listen } from "./_shapes.ts";
+import type { BacklogOptions } from "./types.ts";
+
+/** How {@linkcode fromEvent} buffers and listens. */
+export interface FromEventOptions extends BacklogOptions {
+  /** Listens to an `EventTarget` in the capture phase. */
+  readonly capture?: boolean | undefined;
+  /** Promises an `EventTarget` not to call `preventDefault`. */
+  readonly passive?: boolean | undefined;
+}
+
+/**
+ * Makes a flow of the events of an `EventTarget` or a Node `EventEmitter`. It
+ * listens only while it is collected, and never completes by itself.
+ *
+ * An idle collector is called during the dispatch, so `preventDefault` works.
+ * Events wait for a busy one in a buffer, and none is dropped unless `overflow`
+ * says which: a full buffer fails the flow.
+ *
+ * An emitter's event gives its argument, or an array if it has several. Its
+ * `"error"` event fails the flow, unless that is the type asked for.
+ *
+ * The type of the events comes from the target's `on<type>` property, or from
+ * the overloads of the emitter's `on`. Otherwise, give it as a type argument.
+ *
+ * @example Wait for an event
+ * ```ts
+ * import { first, fromEvent } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const target = new EventTarget();
+ * const saved = fromEvent<CustomEvent<string>>(target, "save").pipe(first());
+ * target.dispatchEvent(new CustomEvent("save", { detail: "draft" }));
+ *
+ * assertEquals((await saved).detail, "draft");
+ * ```
+ */
+export function fromEvent<
+  Target extends EventTargetLike | EventEmitterLike,
+  Type extends string | symbol,
+>(
+  target: Target,
+  type: Type,
+  options?: FromEventOptions,
+): Flow<EventOf<Target, Type>>;
+/** Names the type of the events, for a target that does not declare it. */
+export function fromEvent<T>(
+  target: EventTargetLike | EventEmitterLike,
+  type: string | symbol,
+  options?: FromEventOptions,
+): Flow<T>;
+export function fromEvent(
+  target: unknown,
+  type: string | symbol,
+  options?: FromEventOptions,
+): Flow<unknown> {
+  const backlog = backlogOf("fromEvent", options);
+  const subscribe = subscriberOf(target, type, flagsOf(options));
+  const name = `fromEvent("${String(type)}")`;
+  return createFlow((sink, task) =>
+    runPushed(name, subscribe, backlog, sink, task)
+  );
+}
+
+type Flags = { capture?: boolean; passive?: boolean };
+
+// A flag that is left out stays out: the default of `passive` varies by event.
+function flagsOf(options: FromEventOptions | undefined): Flags {
+  const flags: Flags = {};
+  for (const name of ["capture", "passive"] as const) {
+    const value = options?.[name];
+    if (value === undefined) continue;
+    checkBoolean("fromEvent", name, value);
+    flags[name] = value;
+  }
+  return flags;
+}
+
+function subscriberOf(
+  target: unknown,
+  type: string | symbol,
+  flags: Flags,
+): (pusher: Pusher<unknown>) => () => void {
+  if (isEventTarget(target)) {
+    if (typeof type !== "string") {
+      badArgument("fromEvent", "type", "a string", type);
+    }
+    return ({ next }) => {
+      target.addEventListener(type, next, flags);
+      return () => target.removeEventListener(type, next, flags);
+    };
+  }
+  if (!isNodeEmitter(target)) {
+    const expected = "an EventTarget or an EventEmitter";
+    badArgument("fromEvent", "target", expected, target);
+  }
+  if (typeof type !== "string" && typeof type !== "symbol") {
+    badArgument("fromEvent", "type", "a string or a symbol", type);
+  }
+  return ({ next, error }) =>
+    listen(target, {
+      error,
+      [type]: (...args: unknown[]) => next(args.length > 1 ? args : args[0]),
+    });
+}

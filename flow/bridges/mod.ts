@@ -1,0 +1,4 @@
+/** Flows from what the platform has: iterators, streams, promises and events. */
+export * from "./from.ts";
+export * from "./from_event.ts";
+export * from "./types.ts";

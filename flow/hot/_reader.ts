@@ -1,0 +1,132 @@
+import { Link, List } from "../../_core/list.ts";
+import { NONE } from "../../_core/none.ts";
+import { DONE, noop, type Sink, type Step } from "../../_core/step.ts";
+import type { Listener, Token } from "../../_core/token.ts";
+
+/** What a {@linkcode Feed} gives when it will have no more values. */
+export const END: unique symbol = /* @__PURE__ */ Symbol("end");
+
+/** How deep subscribers that subscribe others may nest on the stack. */
+export const MAX_NESTING = 32;
+
+let nesting = 0;
+
+/** One collector's view of a source that runs whether or not it is read. */
+export interface Feed<T> {
+  /** Takes the next value, if there is one. It throws the source's failure. */
+  poll(): T | typeof NONE | typeof END;
+  /** Called once, as soon as no more values are wanted. It must not throw. */
+  leave(): void;
+}
+
+/** Readers that have caught up, and one microtask to wake them all. */
+export class Sleepers {
+  readonly idle: List<{ pump(): void }> = new List();
+  #scheduled = false;
+
+  readonly wake = (): void => {
+    if (this.#scheduled || this.idle.isEmpty) return;
+    this.#scheduled = true;
+    DONE.then(this.#pumpAll);
+  };
+
+  readonly #pumpAll = (): void => {
+    this.#scheduled = false;
+    // Readers that fall asleep again line up behind this mark.
+    const mark = this.idle.add({ pump: noop });
+    while (mark.next !== mark) this.idle.shift()!.pump();
+  };
+}
+
+/** Moves values from a feed to a collector, with no promise unless it waits. */
+export class Reader<T> implements Listener {
+  readonly what = "a hot flow";
+  /** Settles once the feed has been left and the collector is done. */
+  readonly done: Promise<void>;
+  readonly #feed: Feed<T>;
+  readonly #sink: Sink<T>;
+  readonly #token: Token;
+  readonly #sleepers: Sleepers | undefined;
+  readonly #bed: Link<{ pump(): void }> = new Link(this);
+  readonly #link: Link<Listener>;
+  #resolve!: () => void;
+  #reject!: (error: unknown) => void;
+  #busy = false;
+  #left = false;
+
+  constructor(feed: Feed<T>, sink: Sink<T>, token: Token, sleepers?: Sleepers) {
+    this.#feed = feed;
+    this.#sink = sink;
+    this.#token = token;
+    this.#sleepers = sleepers;
+    this.#link = token.listen(this);
+    this.done = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  /** The first `pump`, which moves to a fresh stack when nested too deep. */
+  greet(prelude?: () => Step): void {
+    if (nesting >= MAX_NESTING) return this.pump(() => DONE.then(prelude));
+    nesting++;
+    try {
+      this.pump(prelude);
+    } finally {
+      nesting--;
+    }
+  }
+
+  /** Delivers what the feed has, after `prelude`, unless already doing so. */
+  pump(prelude?: () => Step): void {
+    if (this.#busy) return;
+    this.#busy = true;
+    try {
+      let step = prelude?.();
+      while (!step) {
+        this.#token.check();
+        const value = this.#feed.poll();
+        if (value === END) return this.#end();
+        if (value === NONE) return this.#sleep();
+        step = this.#sink(value);
+      }
+      step.then(this.#resume, this.#fail);
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  // A cancelled collector gives up its place at once, however slow its cleanup.
+  cancel(): void {
+    this.#leave();
+    this.pump();
+  }
+
+  #sleep(): void {
+    this.#busy = false;
+    this.#sleepers?.idle.append(this.#bed);
+  }
+
+  readonly #resume = (): void => {
+    this.#busy = false;
+    this.pump();
+  };
+
+  readonly #fail = (error: unknown): void => {
+    this.#leave();
+    this.#reject(error);
+  };
+
+  #end(): void {
+    this.#leave();
+    this.#resolve();
+  }
+
+  #leave(): void {
+    if (this.#left) return;
+    this.#left = true;
+    this.#bed.unlink();
+    this.#token.forget(this.#link);
+    this.#feed.leave();
+  }
+}

@@ -1,0 +1,44 @@
+import { badArgument, checkFunction } from "../../_core/check.ts";
+import type { ValuesOf } from "../types.ts";
+import { hubs } from "./_hub.ts";
+import { Derived, State } from "./_state.ts";
+import { StateFlow } from "./state_flow.ts";
+
+/**
+ * A state computed from others. It is always current and never half updated,
+ * needs no scope, and subscribes to its inputs only while it has subscribers.
+ * `compute` must be synchronous, and runs again only when an input has changed,
+ * by `Object.is`. What it throws goes to whoever reads or collects the state.
+ *
+ * @example A total
+ * ```ts
+ * import { deriveState, MutableStateFlow } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const price = new MutableStateFlow(3);
+ * const amount = new MutableStateFlow(2);
+ * const total = deriveState([price, amount], (p, n) => p * n);
+ * amount.value = 5;
+ *
+ * assertEquals(total.value, 15);
+ * ```
+ */
+export function deriveState<const F extends readonly StateFlow<unknown>[], R>(
+  inputs: F,
+  compute: (...values: ValuesOf<F>) => R,
+): StateFlow<R> {
+  if (!Array.isArray(inputs)) {
+    badArgument("deriveState", "inputs", "an array", inputs);
+  }
+  const states = inputs.map((input): State<unknown> => {
+    const state = hubs.get(input);
+    return state instanceof State
+      ? state
+      : badArgument("deriveState", "each input", "a StateFlow", input);
+  });
+  checkFunction("deriveState", "compute", compute);
+  // The states give their values in the order of `inputs`.
+  return new StateFlow(
+    new Derived(states, compute as (...values: unknown[]) => R),
+  );
+}

@@ -1,0 +1,81 @@
+import { checkCount, checkOptions } from "../../_core/check.ts";
+import { tokenOf } from "../../_core/context.ts";
+import { toPromise } from "../../_core/step.ts";
+import type { WaitOptions } from "../../_core/types.ts";
+import { checkOverflow } from "../../channels/_queue.ts";
+import type { Overflow } from "../../channels/types.ts";
+import { countFlow } from "./_count_flow.ts";
+import { SharedBuffer } from "./_shared_buffer.ts";
+import { SharedFlow } from "./shared_flow.ts";
+import type { StateFlow } from "./state_flow.ts";
+
+/** Options for {@linkcode MutableSharedFlow}. */
+export interface SharedFlowOptions {
+  /** How many of the latest values a new collector gets first. 0 by default. */
+  readonly replay?: number | undefined;
+  /** How many more a slow collector may fall behind by. 0 by default. */
+  readonly extraBuffer?: number | undefined;
+  /** What a full buffer does: `"suspend"`, the default, holds `emit` back. */
+  readonly overflow?: Overflow | undefined;
+}
+
+/**
+ * An event bus with backpressure. All collectors read one buffer, each at its
+ * own pace. With no collector, only the replayed values are kept.
+ *
+ * @example Publish and subscribe
+ * ```ts
+ * import { MutableSharedFlow, take, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const events = new MutableSharedFlow<string>();
+ * const heard = events.pipe(take(2), toArray());
+ * await events.emit("open");
+ * await events.emit("close");
+ *
+ * assertEquals(await heard, ["open", "close"]);
+ * ```
+ */
+export class MutableSharedFlow<in out T> extends SharedFlow<T> {
+  readonly #buffer: SharedBuffer<T>;
+  #subscriptionCount: StateFlow<number> | undefined;
+
+  /** Makes a shared flow, by default one with no buffer. */
+  constructor(options?: SharedFlowOptions) {
+    const name = "create MutableSharedFlow";
+    checkOptions(name, options);
+    const { replay = 0, extraBuffer = 0, overflow = "suspend" } = options ?? {};
+    checkCount(name, "replay", replay);
+    checkCount(name, "extraBuffer", extraBuffer);
+    checkOverflow(name, "replay + extraBuffer", replay + extraBuffer, overflow);
+    const buffer = new SharedBuffer<T>(replay, extraBuffer, overflow);
+    super(buffer);
+    this.#buffer = buffer;
+  }
+
+  /** The number of collectors. */
+  get subscriptionCount(): StateFlow<number> {
+    return this.#subscriptionCount ??= countFlow(this.#buffer.census);
+  }
+
+  /** Waits until the buffer has room or, with none, all collectors have it. */
+  emit(value: T, options?: WaitOptions): Promise<void> {
+    const token = tokenOf("emit", options);
+    return toPromise(() => this.#buffer.emit(value, token));
+  }
+
+  /** Emits unless that would wait, and tells whether it did. */
+  tryEmit(value: T): boolean {
+    return this.#buffer.tryEmit(value);
+  }
+
+  /** Forgets the replayed values. Present collectors still get them. */
+  resetReplayCache(): void {
+    this.#buffer.resetReplayCache();
+  }
+
+  /** A view that cannot emit. */
+  asSharedFlow(): SharedFlow<T> {
+    return new SharedFlow(this.#buffer);
+  }
+}
