@@ -20,7 +20,11 @@ const paths = Object.values(LAYERS);
 module.exports = {
   forbidden: [
     { name: "circle", from: {}, to: { circular: true } },
-    { name: "leaves-the-library", from: { path: paths }, to: { pathNot: paths } },
+    {
+      name: "leaves-the-library",
+      from: { path: paths },
+      to: { pathNot: paths },
+    },
     ...Object.keys(LAYERS).slice(1).map((layer, above) => ({
       name: `points-up-from-${layer}`,
       from: { path: LAYERS[layer] },

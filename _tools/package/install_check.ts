@@ -4,7 +4,14 @@ import process from "node:process";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { onPath, ROOT, run, runtime, scratch } from "../runtimes/processes.ts";
+import {
+  newestNode,
+  onPath,
+  ROOT,
+  run,
+  runtime,
+  scratch,
+} from "../runtimes/processes.ts";
 
 const CONSUMER = join(ROOT, "_tools/package/consumer.ts");
 const PRINTED = "[[0,4],[16]] ready 60000 function";
@@ -49,7 +56,7 @@ for (const [name, source] of Object.entries(SOURCES)) {
     compile(path, "--module", "nodenext");
 
     assertEquals(run(path, process.execPath, "main.js"), PRINTED);
-    assertEquals(run(path, runtime("node"), "main.js"), PRINTED);
+    assertEquals(run(path, newestNode(), "main.js"), PRINTED);
     assertEquals(run(path, runtime("bun"), "main.ts"), PRINTED);
     assertEquals(
       run(path, onPath("deno"), "run", "--check", "main.ts"),

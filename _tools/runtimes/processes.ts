@@ -12,8 +12,15 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 /** The path of a runtime that `npm run test:runtimes` installs. */
-export function runtime(name: "bun" | "node" | "workerd"): string {
+export function runtime(name: "bun" | "workerd"): string {
   return join(ROOT, "_tools/runtimes/node_modules/.bin", name);
+}
+
+/** The path of the second Node that the tests run on. */
+export function newestNode(): string {
+  const path = process.env.NEWEST_NODE;
+  if (!path) throw new Error("Set NEWEST_NODE to the path of a Node");
+  return path;
 }
 
 /** The path of a program that the system must provide. */
