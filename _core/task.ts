@@ -37,30 +37,39 @@ export class Task extends Token {
     this.cancel(reason);
   }
 
-  /** Takes what the work threw, unless that is just its own cancellation. */
-  fail(error: unknown): void {
-    if (!this.explains(error)) this.failWith(error);
+  /** Whether `error` is an early stop or a cancellation, and so no failure. */
+  isStop(error: unknown): boolean {
+    return error instanceof Cancellation || this.explains(error);
   }
 
-  /** Takes what a collector threw, which must come out again whatever it is. */
-  record(error: unknown): void {
-    if (error instanceof Cancellation || this.explains(error)) this.stop(error);
-    else this.failWith(error);
-  }
-
-  /** Takes a failure, but lets the work go on. */
-  keep(error: unknown): void {
+  /**
+   * Takes an error, and tells whether it counts: the cancellation of the token
+   * that it was thrown `under` does not. For a collector, that is the parent.
+   */
+  keep(error: unknown, under: Token = this): boolean {
+    if (under.explains(error)) return false;
     // Whoever started an early stop drops it, and all that is filed under it.
-    if (this.failed && !(this.error instanceof Cancellation)) {
-      return suppress(this.error, error);
+    if (error instanceof Cancellation) {
+      if (this.failed) return true;
+    } else if (this.failed && !(this.error instanceof Cancellation)) {
+      suppress(this.error, error);
+      return true;
     }
-    this.failed = true;
     this.error = error;
+    return this.failed = true;
   }
 
-  protected failWith(error: unknown): void {
-    this.keep(error);
-    this.cancel(new Cancellation("Other work failed", error));
+  /** Like `keep`, but also cancels the work. */
+  fail(error: unknown, under?: Token): void {
+    if (this.keep(error, under)) this.onFailure(error);
+  }
+
+  protected onFailure(error: unknown): void {
+    this.cancel(
+      error instanceof Cancellation
+        ? error
+        : new Cancellation("Other work failed", error),
+    );
   }
 
   /** Throws what was taken, or else the reason of a cancelled parent. */
@@ -103,17 +112,18 @@ export function unwind(
   cleanup: () => unknown,
 ): Step {
   const task = new Task(token);
-  task.record(error);
-  // Only an abort excuses the cleanup: a stop or a failure left its signal alone.
-  const cleaning = attempt(() => toStep(cleanup()), noop, (later) => {
-    if (!token.explains(later)) task.keep(later);
-  });
+  task.keep(error);
+  const cleaning = attempt(
+    () => toStep(cleanup()),
+    noop,
+    (later) => void task.keep(later),
+  );
   return after(cleaning, () => task.finish());
 }
 
-/** Wraps a collector that is called from under `task`, to record its errors. */
+/** Wraps a collector that is called from under `task`, to take its errors. */
 export function guard<T>(task: Task, sink: Sink<T>): Sink<T> {
-  const watched = watchErrors(sink, (error) => task.record(error));
+  const watched = watchErrors(sink, (error) => task.fail(error, task.parent));
   return (value) => {
     task.check();
     return watched(value);

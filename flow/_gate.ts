@@ -34,7 +34,7 @@ export class Gate<T> extends Task {
     super(parent);
     const onThrow = (error: unknown): void => {
       this.#threw = !parent.cancelled;
-      this.record(error);
+      this.fail(error, parent);
     };
     const drain = (source: Flow<T>): Step => {
       checkFlow("emitAll", "source", source);
@@ -139,21 +139,12 @@ function misuse(mistake: string, fix: string, options?: ErrorOptions): Error {
   return new Error(`Cannot ${mistake}: ${fix}`, options);
 }
 
-/** Runs `work`, which lets any number of blocks in turn emit into `sink`. */
-export function withGate<T>(
+/** Like `run`, for a user's block that emits. */
+export function runBlock<T>(
+  block: (emitter: Emitter<T>) => unknown,
   sink: Sink<T>,
   token: Token,
-  work: (gate: Gate<T>) => Step,
 ): Step {
   const gate = new Gate(sink, token);
-  return always(() => work(gate), () => gate.detach());
-}
-
-/** Runs one block that emits into `sink`. */
-export function emitting<T>(
-  sink: Sink<T>,
-  token: Token,
-  block: (emitter: Emitter<T>) => unknown,
-): Step {
-  return withGate(sink, token, (gate) => gate.admit(block));
+  return always(() => gate.admit(block), () => gate.detach());
 }

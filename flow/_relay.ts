@@ -38,10 +38,9 @@ export async function relay<T>(
     await draining;
   } catch (error) {
     // The collector's failure comes before any that `onUndelivered` adds.
-    const stops = error instanceof Cancellation || token.explains(error);
-    if (!stops) group.keep(error);
+    group.keep(error, token);
     queue.cancel(reason);
-    group.record(error);
+    group.fail(error, token);
   }
   token.forget(link);
   // A producer that closed the queue itself may still be running.

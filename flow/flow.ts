@@ -1,6 +1,6 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { createFlow, type Flow } from "./_flow.ts";
-import { emitting } from "./_gate.ts";
+import { runBlock } from "./_gate.ts";
 import type { Emitter } from "./types.ts";
 
 export { Flow } from "./_flow.ts";
@@ -26,5 +26,5 @@ export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
   if (/Generator/.test(block.constructor.name)) {
     badArgument("create flow", "block", "no generator (see from())", block);
   }
-  return createFlow((sink, task) => emitting(sink, task, block));
+  return createFlow((sink, task) => runBlock(block, sink, task));
 }

@@ -72,7 +72,7 @@ function zipInto(
     const collect = (): Step =>
       attempt(() => run(source, sink, group), noop, (error) => {
         group.fail(error);
-        if (index === 0 && thrown) group.record(thrown.error);
+        if (index === 0 && thrown) group.fail(thrown.error, group.parent);
       });
     group.spawn(collect, () => group.cancel());
   });

@@ -7,7 +7,7 @@ import type { Reducer } from "./types.ts";
  * A sink that folds values with a user's `reducer`, and gives `next` each new
  * total. With `NONE` to start from, the first value is the first total.
  */
-export function accumulate<T, R>(
+export function accumulating<T, R>(
   initial: R | typeof NONE,
   reducer: Reducer<T, R>,
   task: Task,

@@ -5,7 +5,10 @@ import type { Task } from "../_core/task.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import { readerOf } from "../flow/bridges/_input.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
-import type { FlatMapper } from "./types.ts";
+import type { Operator } from "../flow/types.ts";
+import { operatorWithBuffer } from "./_operator.ts";
+import { checkConcurrency, Slots } from "./_slots.ts";
+import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /** A sink that collects what a user's `transform` makes of each value. */
 export function flattening<T, R>(
@@ -39,4 +42,22 @@ export function flattening<T, R>(
 
 export function identity<T>(value: T): T {
   return value;
+}
+
+/** `flatMapMerge`, under the name that its errors use. */
+export function mergeOperator<T, R>(
+  name: string,
+  transform: FlatMapper<T, R>,
+  options: ConcurrencyOptions,
+): Operator<T, R> {
+  const concurrency = checkConcurrency(name, options);
+  return operatorWithBuffer((source, queue, group) => {
+    const slots = new Slots(concurrency, group);
+    const inner = flattening(name, transform, queue.sink(group), group);
+    return run(
+      source,
+      slots.admit((value: T) => group.spawn(() => inner(value), slots.release)),
+      group,
+    );
+  });
 }

@@ -5,13 +5,13 @@ import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { buffering } from "./_buffering.ts";
+import { operatorWithBuffer } from "./_operator.ts";
 
 /**
  * A sink that runs `work` for each value in a task of its own. A new value
  * cancels the run before it, and waits for that one's cleanup.
  */
-export function latest<T>(
+export function switching<T>(
   group: Group,
   work: (value: T, task: Task) => Step,
 ): Sink<T> {
@@ -40,13 +40,13 @@ export function latest<T>(
 }
 
 /** Makes a `…Latest` operator, whose runs send to a buffer that can fuse. */
-export function switching<T, R>(
+export function latestOperator<T, R>(
   work: (value: T, sink: Sink<R>, task: Task) => Step,
 ): Operator<T, R> {
-  return buffering((source, queue, group) =>
+  return operatorWithBuffer((source, queue, group) =>
     run(
       source,
-      latest(group, (value: T, task) => work(value, queue.sink(task), task)),
+      switching(group, (value: T, task) => work(value, queue.sink(task), task)),
       group,
     )
   );

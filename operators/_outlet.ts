@@ -1,9 +1,6 @@
-import { type Group, withGroup } from "../_core/group.ts";
+import type { Group } from "../_core/group.ts";
 import { noop, type Sink, type Step } from "../_core/step.ts";
 import { Waiter } from "../_core/waiter.ts";
-import type { Flow } from "../flow/_flow.ts";
-import type { Operator } from "../flow/types.ts";
-import { later, operator } from "./_stage.ts";
 
 /**
  * The way to the collector for values that are released by a timer or a task,
@@ -30,7 +27,7 @@ export class Outlet<T> {
     try {
       step = this.#downstream(value);
     } catch (error) {
-      return this.#group.record(error);
+      return this.#fail(error);
     }
     if (!step) return this.#free();
     this.#group.enter();
@@ -49,9 +46,8 @@ export class Outlet<T> {
   whenFree<V>(next: Sink<V>): Sink<V> {
     const sink: Sink<V> = (value) => {
       const waiting = this.ready();
-      return waiting ? later(waiting, resume, value) : next(value);
+      return waiting ? waiting.then(sink.bind(undefined, value)) : next(value);
     };
-    const resume = (_: void, value: V): Step => sink(value);
     return sink;
   }
 
@@ -68,19 +64,11 @@ export class Outlet<T> {
   };
 
   readonly #onError = (error: unknown): void => {
-    this.#group.record(error);
+    this.#fail(error);
     this.#group.leave();
   };
-}
 
-/** Makes an operator whose collector runs beside its source, behind an outlet. */
-export function decoupled<T, R>(
-  body: (source: Flow<T>, outlet: Outlet<R>, group: Group) => Step,
-): Operator<T, R> {
-  return operator((source, downstream, task) =>
-    withGroup(
-      task,
-      (group) => body(source, new Outlet(downstream, group), group),
-    )
-  );
+  #fail(error: unknown): void {
+    this.#group.fail(error, this.#group.parent);
+  }
 }

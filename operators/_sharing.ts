@@ -7,7 +7,7 @@ import { type Pusher, runPushed } from "../flow/bridges/_push.ts";
 import type { Census } from "../flow/hot/_census.ts";
 import { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { latest } from "./_latest.ts";
+import { switching } from "./_latest.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
 type Command = "start" | "stop" | "reset";
@@ -39,7 +39,7 @@ export function startSharing(
   started: SharingStarted,
   target: SharingTarget,
 ): void {
-  const obey = latest<Command>(job, (command, task) => {
+  const obey = switching<Command>(job, (command, task) => {
     if (command === "start") return target.collect(task);
     if (command === "reset") target.reset();
   });

@@ -2,7 +2,6 @@ import { checkLimit, checkOptions } from "../_core/check.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
-import { later } from "./_stage.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
 /** A count of free places, for the one upstream that waits its turn. */
@@ -44,7 +43,7 @@ export class Slots {
     return (value) => {
       const waiting = this.vacancy();
       return waiting
-        ? later(waiting, (_, it) => enter(it), value)
+        ? waiting.then(enter.bind(undefined, value))
         : enter(value);
     };
   }

@@ -3,7 +3,7 @@ import { Queue } from "../channels/_queue.ts";
 import { run } from "../flow/_flow.ts";
 import { relay } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Emits, up to `max` at a time, all values that queued up while the collector

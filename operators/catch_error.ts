@@ -1,10 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
 import { after, type Step } from "../_core/step.ts";
 import { Flow } from "../flow/_flow.ts";
-import { emitting } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { runCatching } from "./_catching.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
+import { runCatching } from "./_run.ts";
 
 /**
  * Handles a failure of the source. `handler` may emit, rethrow, or return to
@@ -40,7 +40,7 @@ export function catchError<T, R = T>(
       downstream,
       task,
       (error) =>
-        emitting<R>(downstream, task, (emitter) => handle(error, emitter)),
+        runBlock<R>((emitter) => handle(error, emitter), downstream, task),
     )
   );
 }

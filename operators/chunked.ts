@@ -3,7 +3,7 @@ import { attempt, type Sink } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { decoupled } from "./_outlet.ts";
+import { operatorWithOutlet } from "./_operator.ts";
 
 /** Options for {@linkcode chunked}. */
 export interface ChunkedOptions {
@@ -34,7 +34,7 @@ export function chunked<T>(
   checkOptions("chunked", options);
   const { timeout = Infinity } = options ?? {};
   checkPeriod("chunked", "timeout", timeout);
-  return decoupled((source, outlet, group) => {
+  return operatorWithOutlet((source, outlet, group) => {
     let chunk: T[] = [];
     const flush = (): void => {
       timer.cancel();

@@ -4,7 +4,7 @@ import { Timer } from "../_core/timer.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { decoupled } from "./_outlet.ts";
+import { operatorWithOutlet } from "./_operator.ts";
 
 /**
  * Emits a value once `ms` have passed without a newer one. `ms` may depend on
@@ -22,7 +22,7 @@ import { decoupled } from "./_outlet.ts";
  */
 export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
   if (typeof ms !== "function") checkDuration("debounce", "ms", ms);
-  return decoupled((source, outlet, group) => {
+  return operatorWithOutlet((source, outlet, group) => {
     let pending: T | undefined;
     const release = (): void => {
       const value = pending as T;

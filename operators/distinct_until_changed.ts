@@ -1,8 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, stage } from "./_stage.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Drops each value that `equals` the one emitted before it.
@@ -25,14 +27,15 @@ export function distinctUntilChanged<T extends In, In = T>(
     Object.is,
 ): Operator<T> {
   checkFunction("distinctUntilChanged", "equals", equals);
-  return stage((downstream, task) => {
+  return operator((source, downstream, task) => {
     let previous: T | typeof NONE = NONE;
     const repeats: Callback<T, boolean> = (value, context) =>
       previous !== NONE && equals(previous, value, context);
-    return callback(
+    const sink = calling(
       repeats,
       task,
       (same, value) => same ? undefined : downstream(previous = value),
     );
+    return run(source, sink, task);
   });
 }

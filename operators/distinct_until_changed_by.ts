@@ -1,8 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, stage } from "./_stage.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Drops each value whose key is that of the one before it, by `Object.is`.
@@ -23,12 +25,13 @@ export function distinctUntilChangedBy<T extends In, In = T>(
   keyOf: Callback<In>,
 ): Operator<T> {
   checkFunction("distinctUntilChangedBy", "keyOf", keyOf);
-  return stage((downstream, task) => {
+  return operator((source, downstream, task) => {
     let previous: unknown = NONE;
-    return callback(keyOf, task, (key, value: T) => {
+    const sink = calling(keyOf, task, (key, value: T) => {
       if (Object.is(previous, key)) return;
       previous = key;
       return downstream(value);
     });
+    return run(source, sink, task);
   });
 }

@@ -1,6 +1,8 @@
 import { checkCount } from "../_core/check.ts";
+import type { Sink } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Skips the first `count` values.
@@ -17,8 +19,10 @@ import { stage } from "./_stage.ts";
  */
 export function drop<T>(count: number): Operator<T> {
   checkCount("drop", "count", count);
-  return stage((downstream) => {
+  return operator((source, downstream, task) => {
     let skipped = 0;
-    return (value) => skipped < count ? void skipped++ : downstream(value);
+    const sink: Sink<T> = (value) =>
+      skipped < count ? void skipped++ : downstream(value);
+    return run(source, sink, task);
   });
 }

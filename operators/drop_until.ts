@@ -1,7 +1,8 @@
 import { type Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { runBeside, toNotifier } from "./_notifier.ts";
-import { operator } from "./_stage.ts";
+import { toNotifier } from "./_notifier.ts";
+import { operator } from "./_operator.ts";
+import { runBeside } from "./_run.ts";
 import { take } from "./take.ts";
 
 /**

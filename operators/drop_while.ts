@@ -1,7 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
+import type { Sink } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, stage } from "./_stage.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Skips values until `predicate` refuses one, and emits that and all after it.
@@ -23,9 +26,9 @@ export function dropWhile<T extends In, In = T>(
   predicate: Callback<In>,
 ): Operator<T> {
   checkFunction("dropWhile", "predicate", predicate);
-  return stage((downstream, task) => {
+  return operator((source, downstream, task) => {
     let dropping: unknown = true;
-    const test = callback(
+    const test = calling(
       predicate,
       task,
       (drop, value: T) => {
@@ -33,6 +36,7 @@ export function dropWhile<T extends In, In = T>(
         if (!drop) return downstream(value);
       },
     );
-    return (value) => dropping ? test(value) : downstream(value);
+    const sink: Sink<T> = (value) => dropping ? test(value) : downstream(value);
+    return run(source, sink, task);
   });
 }

@@ -3,7 +3,8 @@ import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { search, terminal } from "./_terminal.ts";
+import { search } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to whether `predicate` accepts all values, and stops at a refusal.

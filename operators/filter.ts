@@ -2,8 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import { Chained, headOf } from "../flow/_chain.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /** Keeps the values that a type guard accepts, and narrows their type. */
 export function filter<T, S extends T>(
@@ -28,11 +29,12 @@ export function filter<T extends In, In = T>(
 ): Operator<T>;
 export function filter<T>(predicate: Callback<T>): Operator<T> {
   checkFunction("filter", "predicate", predicate);
-  return stage((downstream, task) =>
-    headOf(new Filtering(predicate, downstream, task))
+  return operator((source, downstream, task) =>
+    run(source, headOf(new Filtering(predicate, downstream, task)), task)
   );
 }
 
+// A class, for the same reason as in `map`.
 class Filtering<T> extends Chained<T, unknown, T> {
   emit(value: T): Step {
     const { fn, task } = this;

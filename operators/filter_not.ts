@@ -1,7 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, stage } from "./_stage.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Drops the values that `predicate` accepts.
@@ -20,11 +22,12 @@ export function filterNot<T extends In, In = T>(
   predicate: Callback<In>,
 ): Operator<T> {
   checkFunction("filterNot", "predicate", predicate);
-  return stage((downstream, task) =>
-    callback(
+  return operator((source, downstream, task) => {
+    const sink = calling(
       predicate,
       task,
       (drop, value: T) => drop ? undefined : downstream(value),
-    )
-  );
+    );
+    return run(source, sink, task);
+  });
 }

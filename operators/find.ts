@@ -1,7 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Callback, Context, WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orUndefined, search, terminal } from "./_terminal.ts";
+import { orUndefined, search } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /** Resolves to the first value that a type guard accepts, or `undefined`. */
 export function find<T, S extends T>(

@@ -1,7 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattening } from "./_flatten.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**
@@ -21,7 +22,8 @@ export function flatMapConcat<T, R>(
   transform: FlatMapper<T, R>,
 ): Operator<T, R> {
   checkFunction("flatMapConcat", "transform", transform);
-  return stage((downstream, task) =>
-    flattening("flatMapConcat", transform, downstream, task)
-  );
+  return operator((source, downstream, task) => {
+    const sink = flattening("flatMapConcat", transform, downstream, task);
+    return run(source, sink, task);
+  });
 }

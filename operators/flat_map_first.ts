@@ -4,7 +4,7 @@ import { guard } from "../_core/task.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattening } from "./_flatten.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**

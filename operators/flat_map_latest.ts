@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattening } from "./_flatten.ts";
-import { switching } from "./_latest.ts";
+import { latestOperator } from "./_latest.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**
@@ -24,7 +24,7 @@ export function flatMapLatest<T, R>(
   transform: FlatMapper<T, R>,
 ): Operator<T, R> {
   checkFunction("flatMapLatest", "transform", transform);
-  return switching((value, sink, task) =>
+  return latestOperator((value, sink, task) =>
     flattening("flatMapLatest", transform, sink, task)(value)
   );
 }

@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { merging } from "./_merging.ts";
+import { mergeOperator } from "./_flatten.ts";
 import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /**
@@ -24,5 +24,5 @@ export function flatMapMerge<T, R>(
   options: ConcurrencyOptions,
 ): Operator<T, R> {
   checkFunction("flatMapMerge", "transform", transform);
-  return merging("flatMapMerge", transform, options);
+  return mergeOperator("flatMapMerge", transform, options);
 }

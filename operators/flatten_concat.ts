@@ -1,7 +1,8 @@
+import { run } from "../flow/_flow.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattening, identity } from "./_flatten.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Collects each flow of a flow of flows, one after another.
@@ -17,12 +18,13 @@ import { stage } from "./_stage.ts";
  * ```
  */
 export function flattenConcat<T>(): Operator<FlowInput<T> & object, T> {
-  return stage((downstream, task) =>
-    flattening<FlowInput<T> & object, T>(
+  return operator((source, downstream, task) => {
+    const sink = flattening<FlowInput<T> & object, T>(
       "flattenConcat",
       identity,
       downstream,
       task,
-    )
-  );
+    );
+    return run(source, sink, task);
+  });
 }

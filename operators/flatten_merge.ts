@@ -1,7 +1,6 @@
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { identity } from "./_flatten.ts";
-import { merging } from "./_merging.ts";
+import { identity, mergeOperator } from "./_flatten.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
 /**
@@ -21,5 +20,9 @@ import type { ConcurrencyOptions } from "./types.ts";
 export function flattenMerge<T>(
   options: ConcurrencyOptions,
 ): Operator<FlowInput<T> & object, T> {
-  return merging<FlowInput<T> & object, T>("flattenMerge", identity, options);
+  return mergeOperator<FlowInput<T> & object, T>(
+    "flattenMerge",
+    identity,
+    options,
+  );
 }

@@ -1,5 +1,4 @@
 import { checkFunction, checkLimit, checkOptions } from "../_core/check.ts";
-import { Cancellation } from "../_core/failure.ts";
 import { withGroup } from "../_core/group.ts";
 import { NONE } from "../_core/none.ts";
 import { attempt, noop, type Sink, type Step } from "../_core/step.ts";
@@ -12,9 +11,9 @@ import { createFlow, type Flow, run } from "../flow/_flow.ts";
 import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { buffering } from "./_buffering.ts";
+import { calling } from "./_calling.ts";
 import { flattening } from "./_flatten.ts";
-import { callback } from "./_stage.ts";
+import { operatorWithBuffer } from "./_operator.ts";
 
 /** Options for {@linkcode groupBy}. */
 export interface GroupByOptions {
@@ -59,7 +58,7 @@ export function groupBy<T, K, R>(
   checkOptions("groupBy", options);
   const { maxGroups = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
-  return buffering((source, output, parent) =>
+  return operatorWithBuffer((source, output, parent) =>
     withGroup(parent, (group) => {
       /** A key whose flow has ended stays, with no lane. */
       const lanes = new Map<K, Lane<T> | undefined>();
@@ -87,7 +86,7 @@ export function groupBy<T, K, R>(
         }, lane);
       };
 
-      const route = callback(keyOf, group, (key, value: T) => {
+      const route = calling(keyOf, group, (key, value: T) => {
         if (!lanes.has(key)) open(key);
         return lanes.get(key)?.send(value, group);
       });
@@ -157,8 +156,7 @@ class Lane<T> extends Task {
     } catch (error) {
       // A flow that stops reading must not outlive a failure that was queued.
       const { end } = this.#queue;
-      const stops = error instanceof Cancellation || task.explains(error);
-      throw stops && end?.failed ? end.cause : error;
+      throw task.isStop(error) && end?.failed ? end.cause : error;
     } finally {
       this.retire();
     }

@@ -1,6 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orThrow, searchLast, terminal } from "./_terminal.ts";
+import { orThrow, searchLast } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to the last value. It rejects with a `NoSuchElementError` if there

@@ -1,6 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orUndefined, searchLast, terminal } from "./_terminal.ts";
+import { orUndefined, searchLast } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /**
  * Like `last`, but resolves to `undefined` for an empty flow.

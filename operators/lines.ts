@@ -10,7 +10,7 @@ import { runIterable } from "../flow/bridges/_iterators.ts";
 import type { Operator } from "../flow/types.ts";
 import { LineDecoder } from "./_line_decoder.ts";
 import { LineSplitter } from "./_line_splitter.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /** Options for {@linkcode lines}. */
 export interface LinesOptions {

@@ -2,8 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { Chained, headOf } from "../flow/_chain.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Emits what `transform` makes of each value. An asynchronous one is awaited
@@ -19,11 +20,13 @@ import { stage } from "./_stage.ts";
  */
 export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("map", "transform", transform);
-  return stage((downstream, task) =>
-    headOf(new Mapping(transform, downstream, task))
+  return operator((source, downstream, task) =>
+    run(source, headOf(new Mapping(transform, downstream, task)), task)
   );
 }
 
+// A class, as an engine can inline one stage's method into the next, but not a
+// closure that every `map` shares. `onEach` shows the plain way.
 class Mapping<T, R> extends Chained<T, R, R> {
   emit(value: T): Step {
     const { fn, task } = this;

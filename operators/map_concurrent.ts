@@ -5,7 +5,7 @@ import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { decoupled } from "./_outlet.ts";
+import { operatorWithOutlet } from "./_operator.ts";
 import { checkConcurrency, Slots } from "./_slots.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
@@ -45,7 +45,7 @@ export function mapConcurrent<T, R>(
   const concurrency = checkConcurrency("mapConcurrent", options);
   const { ordered = true } = options;
   checkBoolean("mapConcurrent", "ordered", ordered);
-  return decoupled((source, outlet, group) => {
+  return operatorWithOutlet((source, outlet, group) => {
     const slots = new Slots(concurrency, group);
     /** Calls in the order of delivery: as they started, or as they finished. */
     const line = new Ring<{ result: R | typeof NONE }>();

@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import { after } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { switching } from "./_latest.ts";
+import { latestOperator } from "./_latest.ts";
 
 /**
  * Like `map`, but a new value aborts the call before it, and waits for it to
@@ -22,7 +22,7 @@ import { switching } from "./_latest.ts";
  */
 export function mapLatest<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("mapLatest", "transform", transform);
-  return switching((value, sink, task) =>
+  return latestOperator((value, sink, task) =>
     after(transform(value, task.context), sink)
   );
 }

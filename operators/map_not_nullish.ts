@@ -1,7 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, stage } from "./_stage.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Emits what `transform` makes of each value, unless `null` or `undefined`.
@@ -23,14 +25,15 @@ export function mapNotNullish<T, R>(
   transform: Callback<T, R>,
 ): Operator<T, NonNullable<R>> {
   checkFunction("mapNotNullish", "transform", transform);
-  return stage((downstream, task) =>
-    callback(
+  return operator((source, downstream, task) => {
+    const sink = calling(
       transform,
       task,
       (result) =>
         result === null || result === undefined
           ? undefined
           : downstream(result),
-    )
-  );
+    );
+    return run(source, sink, task);
+  });
 }

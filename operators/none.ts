@@ -2,7 +2,8 @@ import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { search, terminal } from "./_terminal.ts";
+import { search } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to whether `predicate` accepts no value, and stops at the first.

@@ -3,9 +3,9 @@ import { TokenContext } from "../_core/context.ts";
 import { after, attempt, type Step, watchErrors } from "../_core/step.ts";
 import { type Task, unwind } from "../_core/task.ts";
 import { run } from "../flow/_flow.ts";
-import { emitting } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /** The context of an {@linkcode onCompletion} action. */
 export interface Completion<in T> extends Emitter<T> {
@@ -54,7 +54,7 @@ export function onCompletion<T, R = T>(
         : action(error, mute(task, "failed"));
     return attempt(
       collect,
-      () => emitting<R>(downstream, task, completed),
+      () => runBlock<R>(completed, downstream, task),
       (error) => unwind(task, error, () => threw(error)),
     );
   });

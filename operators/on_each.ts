@@ -1,7 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Callback } from "../_core/types.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, stage } from "./_stage.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Calls `action` with each value, and waits for it before passing the value on.
@@ -22,7 +24,8 @@ export function onEach<T extends In, In = T>(
   action: Callback<In>,
 ): Operator<T> {
   checkFunction("onEach", "action", action);
-  return stage((downstream, task) =>
-    callback(action, task, (_, value: T) => downstream(value))
-  );
+  return operator((source, downstream, task) => {
+    const sink = calling(action, task, (_, value: T) => downstream(value));
+    return run(source, sink, task);
+  });
 }

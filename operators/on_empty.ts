@@ -1,9 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
-import { emitting } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Runs `action`, which may emit, if the source completes without a value.
@@ -33,7 +33,7 @@ export function onEmpty<T, R = T>(
     };
     return after(
       run(source, sink, task),
-      () => empty ? emitting<R>(downstream, task, action) : undefined,
+      () => empty ? runBlock<R>(action, downstream, task) : undefined,
     );
   });
 }

@@ -1,9 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import { after } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
-import { emitting } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Runs `action`, which may emit, before each collection of the source.
@@ -27,7 +27,7 @@ export function onStart<T, R = T>(
   checkFunction("onStart", "action", action);
   return operator<T, T | R>((source, downstream, task) =>
     after(
-      emitting<R>(downstream, task, action),
+      runBlock<R>(action, downstream, task),
       () => run(source, downstream, task),
     )
   );

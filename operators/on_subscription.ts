@@ -1,6 +1,6 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { after, noop } from "../_core/step.ts";
-import { emitting } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_gate.ts";
 import { type Hub, hubs } from "../flow/hot/_hub.ts";
 import { SharedFlow } from "../flow/hot/shared_flow.ts";
 import type { Emitter } from "../flow/types.ts";
@@ -40,7 +40,7 @@ export function onSubscription<T>(
         return hub.replayCache;
       },
       serve: (sink, task, next = noop) =>
-        hub.serve(sink, task, () => after(emitting(sink, task, action), next)),
+        hub.serve(sink, task, () => after(runBlock(action, sink, task), next)),
     });
   };
 }

@@ -1,6 +1,8 @@
 import { NONE } from "../_core/none.ts";
+import type { Sink } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Emits each value but the first, together with the one before it.
@@ -16,12 +18,13 @@ import { stage } from "./_stage.ts";
  * ```
  */
 export function pairwise<T>(): Operator<T, [T, T]> {
-  return stage((downstream) => {
+  return operator((source, downstream, task) => {
     let latest: T | typeof NONE = NONE;
-    return (value) => {
+    const sink: Sink<T> = (value) => {
       const previous = latest;
       latest = value;
       if (previous !== NONE) return downstream([previous, value]);
     };
+    return run(source, sink, task);
   });
 }

@@ -52,9 +52,7 @@ export function pipeTo<T>(
   // Not `terminal`: a signal that is already aborted aborts the destination too.
   return async (source) => {
     const task = new Task(tokenOf("pipeTo", options));
-    const keep = (error: unknown): void => {
-      if (!task.explains(error)) task.keep(error);
-    };
+    const keep = (error: unknown): void => void task.keep(error);
     const step = (work: () => Step): Step => attempt(work, noop, keep);
     const isSound = (): boolean => !task.failed && !task.cancelled;
     await step(async () => {

@@ -4,8 +4,8 @@ import { type Link, List } from "../_core/list.ts";
 import { always } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
+import { operator } from "./_operator.ts";
 import { Slots } from "./_slots.ts";
-import { operator } from "./_stage.ts";
 
 /**
  * Lets at most `count` values pass in any `perMs` milliseconds. It drops

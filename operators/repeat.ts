@@ -2,7 +2,7 @@ import { checkCount } from "../_core/check.ts";
 import { loop } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Collects the source `times` times in all, which may be `Infinity`.

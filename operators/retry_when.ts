@@ -2,8 +2,8 @@ import { checkFunction } from "../_core/check.ts";
 import { after, loop, type Step } from "../_core/step.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { runCatching } from "./_catching.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
+import { runCatching } from "./_run.ts";
 
 /**
  * Collects the source again after a failure, for as long as `predicate` says

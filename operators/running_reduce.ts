@@ -1,8 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { accumulate } from "./_accumulate.ts";
-import { stage } from "./_stage.ts";
+import { accumulating } from "./_accumulate.ts";
+import { operator } from "./_operator.ts";
 import type { Reducer } from "./types.ts";
 
 /**
@@ -20,7 +21,7 @@ import type { Reducer } from "./types.ts";
  */
 export function runningReduce<T>(reducer: Reducer<T, T>): Operator<T> {
   checkFunction("runningReduce", "reducer", reducer);
-  return stage((downstream, task) =>
-    accumulate<T, T>(NONE, reducer, task, downstream)
+  return operator((source, downstream, task) =>
+    run(source, accumulating<T, T>(NONE, reducer, task, downstream), task)
   );
 }

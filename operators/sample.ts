@@ -4,7 +4,7 @@ import { after } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { decoupled } from "./_outlet.ts";
+import { operatorWithOutlet } from "./_operator.ts";
 
 /**
  * Every `ms` from the start of collection, emits the latest value if there is a
@@ -26,7 +26,7 @@ import { decoupled } from "./_outlet.ts";
  */
 export function sample<T>(ms: number): Operator<T> {
   checkPeriod("sample", "ms", ms);
-  return decoupled((source, outlet, group) => {
+  return operatorWithOutlet((source, outlet, group) => {
     let pending: T | typeof NONE = NONE;
     const timer: Timer = new Timer(group, () => {
       timer.start(ms);

@@ -98,7 +98,7 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       return attempt(() => reading, () => leave(round, task), (error) => {
         const { failed, error: failure } = round.upstream;
         if (failed && Object.is(error, failure)) round.reported = true;
-        task.record(error);
+        task.fail(error);
         return leave(round, task);
       });
     });

@@ -1,6 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orThrow, searchSingle, terminal } from "./_terminal.ts";
+import { orThrow, searchSingle } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to the only value. It rejects with a `NoSuchElementError` if there

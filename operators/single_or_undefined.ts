@@ -1,6 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orUndefined, searchSingle, terminal } from "./_terminal.ts";
+import { orUndefined, searchSingle } from "./_search.ts";
+import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to the only value, or to `undefined` if there are none or several.

@@ -1,8 +1,8 @@
 import { checkCount } from "../_core/check.ts";
-import { after } from "../_core/step.ts";
+import { after, type Sink } from "../_core/step.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
-import { runUntilStop } from "./_stop.ts";
+import { operator } from "./_operator.ts";
+import { runUntilStop } from "./_run.ts";
 
 /**
  * Emits the first `count` values, then stops the source and waits for its
@@ -21,11 +21,8 @@ export function take<T>(count: number): Operator<T> {
   return operator((source, downstream, task) => {
     if (count === 0) return;
     let taken = 0;
-    return runUntilStop(
-      source,
-      task,
-      (stop) => (value) =>
-        ++taken < count ? downstream(value) : after(downstream(value), stop),
-    );
+    const sinkFor = (stop: () => never): Sink<T> => (value) =>
+      ++taken < count ? downstream(value) : after(downstream(value), stop);
+    return runUntilStop(source, sinkFor, task);
   });
 }

@@ -1,8 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { callback, operator } from "./_stage.ts";
-import { runUntilStop } from "./_stop.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
+import { runUntilStop } from "./_run.ts";
 
 /** Emits values while a type guard accepts them, and narrows their type. */
 export function takeWhile<T, S extends T>(
@@ -32,10 +33,10 @@ export function takeWhile<T>(predicate: Callback<T>): Operator<T> {
   return operator((source, downstream, task) =>
     runUntilStop(
       source,
-      task,
       (stop) =>
-        callback(predicate, task, (keep, value) =>
+        calling(predicate, task, (keep, value) =>
           keep ? downstream(value) : stop()),
+      task,
     )
   );
 }

@@ -9,7 +9,7 @@ import { after } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { decoupled } from "./_outlet.ts";
+import { operatorWithOutlet } from "./_operator.ts";
 
 /** Options for {@linkcode throttle}. At least one edge must be on. */
 export interface ThrottleOptions {
@@ -50,7 +50,7 @@ export function throttle<T>(
       RangeError,
     );
   }
-  return decoupled((source, outlet, group) => {
+  return operatorWithOutlet((source, outlet, group) => {
     let pending: T | typeof NONE = NONE;
     let ended = false;
     const window: Timer = new Timer(group, () => {

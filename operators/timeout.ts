@@ -4,7 +4,7 @@ import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
-import { decoupled } from "./_outlet.ts";
+import { operatorWithOutlet } from "./_operator.ts";
 
 /**
  * Fails with a `TimeoutError`, after the source's cleanup, if the source is
@@ -23,7 +23,7 @@ import { decoupled } from "./_outlet.ts";
  */
 export function timeout<T>(ms: number): Operator<T> {
   checkPeriod("timeout", "ms", ms);
-  return decoupled((source, outlet, group) => {
+  return operatorWithOutlet((source, outlet, group) => {
     const timer = new Timer(
       group,
       () =>

@@ -1,8 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
+import { always, type Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
-import { withGate } from "../flow/_gate.ts";
+import { Gate } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Lets `block` emit any number of values for each one. To emit another type,
@@ -25,16 +26,11 @@ export function transform<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transform", "block", block);
-  return operator((source, downstream, task) =>
-    withGate(
-      downstream,
-      task,
-      (gate) =>
-        run(
-          source,
-          (value) => gate.admit((emitter) => block(value, emitter)),
-          task,
-        ),
-    )
-  );
+  return operator((source, downstream, task) => {
+    // One gate serves every value, as making one costs more than most blocks.
+    const gate = new Gate(downstream, task);
+    const sink: Sink<T> = (value) =>
+      gate.admit((emitter) => block(value, emitter));
+    return always(() => run(source, sink, task), () => gate.detach());
+  });
 }

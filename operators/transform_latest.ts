@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
-import { emitting } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { switching } from "./_latest.ts";
+import { latestOperator } from "./_latest.ts";
 
 /**
  * Like `transform`, but a new value cancels the block before it, and waits for
@@ -26,7 +26,7 @@ export function transformLatest<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transformLatest", "block", block);
-  return switching((value, sink, task) =>
-    emitting(sink, task, (emitter) => block(value, emitter))
+  return latestOperator((value, sink, task) =>
+    runBlock((emitter) => block(value, emitter), sink, task)
   );
 }

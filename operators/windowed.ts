@@ -1,7 +1,9 @@
 import { checkOptions, checkSize } from "../_core/check.ts";
 import { Ring } from "../_core/ring.ts";
+import type { Sink } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /** Options for {@linkcode windowed}. */
 export interface WindowedOptions {
@@ -30,15 +32,16 @@ export function windowed<T>(
   const { step = 1 } = options ?? {};
   checkSize("windowed", "size", size);
   checkSize("windowed", "step", step);
-  return stage((downstream) => {
+  return operator((source, downstream, task) => {
     const recent = new Ring<T>();
     let untilNext = size;
-    return (value) => {
+    const sink: Sink<T> = (value) => {
       if (recent.size === size) recent.shift();
       recent.push(value);
       if (--untilNext > 0) return;
       untilNext = step;
       return downstream(recent.toArray());
     };
+    return run(source, sink, task);
   });
 }

@@ -1,5 +1,7 @@
+import type { Sink } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /** A value and its place in a flow. */
 export interface IndexedValue<T> {
@@ -24,8 +26,9 @@ export interface IndexedValue<T> {
  * ```
  */
 export function withIndex<T>(): Operator<T, IndexedValue<T>> {
-  return stage((downstream) => {
+  return operator((source, downstream, task) => {
     let index = 0;
-    return (value) => downstream({ index: index++, value });
+    const sink: Sink<T> = (value) => downstream({ index: index++, value });
+    return run(source, sink, task);
   });
 }

@@ -2,8 +2,8 @@ import type { Sink } from "../_core/step.ts";
 import { checkFlows, type Flow, run } from "../flow/_flow.ts";
 import { Latest } from "../flow/_latest_values.ts";
 import type { Operator, ValuesOf } from "../flow/types.ts";
-import { runBeside } from "./_notifier.ts";
-import { operator } from "./_stage.ts";
+import { operator } from "./_operator.ts";
+import { runBeside } from "./_run.ts";
 
 /**
  * Emits each value in a tuple with the latest value of each of `others`. Those

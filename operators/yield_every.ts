@@ -1,8 +1,9 @@
 import { sleep } from "../_core/alarm.ts";
 import { checkLimit } from "../_core/check.ts";
-import { after, type Step } from "../_core/step.ts";
+import { after, type Sink, type Step } from "../_core/step.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { stage } from "./_stage.ts";
+import { operator } from "./_operator.ts";
 
 /**
  * Lets timers and I/O run after every `count` values. A flow that never really
@@ -21,12 +22,13 @@ import { stage } from "./_stage.ts";
  */
 export function yieldEvery<T>(count: number): Operator<T> {
   checkLimit("yieldEvery", "count", count);
-  return stage((downstream, task) => {
+  return operator((source, downstream, task) => {
     const pause = (): Step => sleep(0, task);
     let passed = 0;
-    return (value) =>
+    const sink: Sink<T> = (value) =>
       ++passed % count === 0
         ? after(downstream(value), pause)
         : downstream(value);
+    return run(source, sink, task);
   });
 }

@@ -117,11 +117,11 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   // The owner hears at once, so that siblings do not wait for this cleanup.
-  protected override failWith(error: unknown): void {
-    super.failWith(error);
+  protected override onFailure(error: unknown): void {
+    super.onFailure(error);
     const owner = this.#owner;
     if (!owner || owner.#supervisor) return;
-    if (owner.throwsFailures) owner.failWith(this.error);
+    if (owner.throwsFailures) owner.fail(this.error);
     else owner.cancel(this.reason);
   }
 

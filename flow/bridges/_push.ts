@@ -91,7 +91,7 @@ export function runPushed<T>(
   }
   if (backlog.end) stop();
   if (task.cancelled) reader.cancel();
-  return reader.done.catch((error) => task.record(error)).then(() =>
+  return reader.done.catch((error) => task.fail(error, token)).then(() =>
     task.finish()
   );
 }

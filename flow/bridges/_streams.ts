@@ -74,7 +74,7 @@ export async function runNodeStream<T>(
         task.check();
       } catch (error) {
         leaving = true;
-        task.record(error);
+        task.fail(error, token);
         break;
       }
       reading = true;

@@ -89,7 +89,7 @@ export class Client {
       // The credit bounds the backlog.
       await runPushed("a worker", start, { capacity: Infinity }, deliver, task);
     } catch (error) {
-      task.record(error);
+      task.fail(error, token);
     }
     await ended;
     task.finish();

@@ -1,0 +1,67 @@
+/** Variants of `run`, with the same first three arguments. */
+import { Cancellation } from "../_core/failure.ts";
+import { type Group, withGroup } from "../_core/group.ts";
+import {
+  attempt,
+  noop,
+  type Sink,
+  type Step,
+  watchErrors,
+} from "../_core/step.ts";
+import { guard, type Task } from "../_core/task.ts";
+import { type Flow, run } from "../flow/_flow.ts";
+
+/**
+ * Collects `source` until the sink calls `stop`, which unwinds the upstream by
+ * throwing. Each stop has its own identity, so no other stage mistakes it.
+ */
+export function runUntilStop<T>(
+  source: Flow<T>,
+  sinkFor: (stop: () => never) => Sink<T>,
+  task: Task,
+): Step {
+  const reason = new Cancellation("The collector needs no more values");
+  const sink = sinkFor(() => {
+    throw reason;
+  });
+  return attempt(() => run(source, sink, task), noop, (error) => {
+    if (error !== reason) throw error;
+  });
+}
+
+/**
+ * Collects `source`, and gives `onFailure` only what failed upstream: never the
+ * collector's error, an early stop or a cancellation.
+ */
+export function runCatching<T>(
+  source: Flow<T>,
+  downstream: Sink<T>,
+  task: Task,
+  onFailure: (error: unknown) => Step,
+): Step {
+  let downstreamThrew = false;
+  const sink = watchErrors(downstream, () => downstreamThrew = true);
+  return attempt(() => run(source, sink, task), noop, (error) => {
+    if (downstreamThrew || task.cancelled) throw error;
+    return onFailure(error);
+  });
+}
+
+/**
+ * Collects `source` in step with the collector, beside `helpers` that start
+ * first and are cancelled when it ends. A failure of any fails them all.
+ */
+export function runBeside<T>(
+  source: Flow<T>,
+  sink: Sink<T>,
+  task: Task,
+  helpers: (group: Group) => void,
+): Step {
+  return withGroup(task, (group) => {
+    helpers(group);
+    group.spawn(
+      () => run(source, guard(group, sink), group),
+      () => group.cancel(),
+    );
+  });
+}
