@@ -88,12 +88,12 @@ test("npm and JSR get the same version and entry points", () => {
   assertEquals(npm.dependencies, undefined);
 });
 
-test("the library names no one runtime, and evaluates no string", () => {
+test("only one file names a runtime, and none evaluates a string", () => {
   const banned = /\b(Deno|Bun|process|require|eval)\b|\bFunction\(|"node:/;
 
   assertEquals(
     sources.filter(({ code }) => banned.test(code)).map(({ path }) => path),
-    [],
+    ["_core/host.ts"],
   );
 });
 

@@ -1,0 +1,47 @@
+/** What a host may offer beyond the language. All of it is optional. */
+
+/** Runs `work` in the async context that was current when this was made. */
+export type InContext = <R>(work: () => R) => R;
+
+interface Builtins {
+  async_hooks: {
+    AsyncResource: new (type: string) => { runInAsyncScope: InContext };
+  };
+  events: { kMaxEventTargetListeners?: symbol };
+}
+
+interface Host {
+  readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
+  readonly process?: {
+    getBuiltinModule?<Name extends keyof Builtins>(
+      name: Name,
+    ): Builtins[Name] | undefined;
+  };
+}
+
+let capture: (() => InContext) | undefined;
+
+function findCapture(): () => InContext {
+  const { AsyncContext, process } = globalThis as Host;
+  // `AsyncLocalStorage.snapshot` does the same, but takes microseconds.
+  const Resource = process?.getBuiltinModule?.("async_hooks")?.AsyncResource;
+  if (Resource) {
+    return () => {
+      const resource = new Resource("Flow");
+      return (work) => resource.runInAsyncScope(work);
+    };
+  }
+  if (!AsyncContext) return () => (work) => work();
+  return () => {
+    const snapshot = new AsyncContext.Snapshot();
+    return (work) => snapshot.run(work);
+  };
+}
+
+/**
+ * Keeps the current async context, for code that someone else will call. Code
+ * that a promise resumes needs none: it returns to its context by itself.
+ */
+export function captureContext(): InContext {
+  return (capture ??= findCapture())();
+}
