@@ -7,7 +7,7 @@ import { readerOf } from "../flow/bridges/_input.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithBuffer } from "./_operator.ts";
-import { checkConcurrency, Slots } from "./_slots.ts";
+import { admit, checkConcurrency, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /** A sink that collects what a user's `transform` makes of each value. */
@@ -52,11 +52,15 @@ export function mergeOperator<T, R>(
 ): Operator<T, R> {
   const concurrency = checkConcurrency(name, options);
   return operatorWithBuffer((source, queue, group) => {
-    const slots = new Slots(concurrency, group);
+    const slots = slotsFor(concurrency);
     const inner = flattening(name, transform, queue.sink(group), group);
     return run(
       source,
-      slots.admit((value: T) => group.spawn(() => inner(value), slots.release)),
+      admit(
+        slots,
+        group,
+        (value: T) => group.spawn(() => inner(value), slots.release),
+      ),
       group,
     );
   });

@@ -6,7 +6,7 @@ import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithOutlet } from "./_operator.ts";
-import { checkConcurrency, Slots } from "./_slots.ts";
+import { checkConcurrency, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
 /** Options for {@linkcode mapConcurrent}. */
@@ -46,7 +46,9 @@ export function mapConcurrent<T, R>(
   const { ordered = true } = options;
   checkBoolean("mapConcurrent", "ordered", ordered);
   return operatorWithOutlet((source, outlet, group) => {
-    const slots = new Slots(concurrency, group);
+    const slots = slotsFor(concurrency);
+    // The source is read only with a slot in hand, for the call that comes next.
+    slots.tryTake();
     /** Calls in the order of delivery: as they started, or as they finished. */
     const line = new Ring<{ result: R | typeof NONE }>();
     let flushing = false;
@@ -79,7 +81,6 @@ export function mapConcurrent<T, R>(
         group.leave();
       };
       if (ordered) line.push(call);
-      slots.take();
       group.enter();
       try {
         const outcome = transform(value, group.context);
@@ -88,7 +89,7 @@ export function mapConcurrent<T, R>(
       } catch (error) {
         fail(error);
       }
-      return slots.vacancy();
+      return slots.take(group);
     }, group);
   });
 }

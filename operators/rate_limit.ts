@@ -1,11 +1,12 @@
 import { Alarm } from "../_core/alarm.ts";
 import { checkLimit, checkPeriod } from "../_core/check.ts";
 import { type Link, List } from "../_core/list.ts";
+import { Permits } from "../_core/permits.ts";
 import { always } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
-import { Slots } from "./_slots.ts";
+import { admit } from "./_slots.ts";
 
 /**
  * Lets at most `count` values pass in any `perMs` milliseconds. It drops
@@ -29,14 +30,14 @@ export function rateLimit<T>(count: number, perMs: number): Operator<T> {
   checkPeriod("rateLimit", "perMs", perMs);
   return operator((source, downstream, task) => {
     if (count === Infinity) return run(source, downstream, task);
-    // Each value keeps a slot for `perMs`, which makes the window slide.
-    const slots = new Slots(count, task);
+    // Each value keeps its turn for `perMs`, which makes the window slide.
+    const turns = new Permits(count, "a turn of rateLimit");
     const alarms = new List<Alarm>();
-    const pass = slots.admit((value: T) => {
+    const pass = admit(turns, task, (value: T) => {
       const link: Link<Alarm> = alarms.add(
         new Alarm(perMs, () => {
           link.unlink();
-          slots.release();
+          turns.release();
         }),
       );
       return downstream(value);
