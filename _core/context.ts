@@ -1,6 +1,6 @@
 import { badArgument, checkOptions } from "./check.ts";
 import type { Link } from "./list.ts";
-import { type Listener, signalTokens, Token } from "./token.ts";
+import { type Listener, TOKEN, Token } from "./token.ts";
 import type { Context, WaitOptions } from "./types.ts";
 
 /** The token of a context, which counts as reading its signal. */
@@ -26,6 +26,11 @@ export class TokenContext implements Context {
     Object.defineProperty(this, "signal", TokenContext.#signal);
   }
 
+  /** Keeps Vue from wrapping it in a proxy, which has no private members. */
+  get [Symbol.toStringTag](): string {
+    return "Context";
+  }
+
   /** Whether a callback has read the signal or passed the context on. */
   static isHeeded(context: TokenContext): boolean {
     return context.#heeded;
@@ -40,43 +45,43 @@ export class TokenContext implements Context {
   }
 }
 
+/** Tokens that follow a signal now. A `WeakMap` shrinks only by `delete`. */
+const followers = /* @__PURE__ */ new WeakMap<AbortSignal, Token>();
+
 /** Follows a caller's signal, with one listener and only while it is needed. */
 class SignalToken extends Token {
   readonly #source: AbortSignal;
+  #isFollowing = false;
 
   constructor(source: AbortSignal) {
     super();
     this.#source = source;
-    signalTokens.set(source, this);
   }
 
   override listen(listener: Listener): Link<Listener> {
-    if (this.listeners?.isEmpty ?? true) {
-      this.#source.addEventListener("abort", this.#onAbort);
-    }
+    this.#follow(!this.cancelled);
     return super.listen(listener);
   }
 
   override forget(link: Link<Listener>): void {
-    if (link.next === link) return;
     link.unlink();
-    if (this.listeners!.isEmpty && !this.cancelled) this.#unhook();
+    if (this.listeners!.isEmpty) this.#follow(false);
   }
 
-  #unhook(): void {
-    this.#source.removeEventListener("abort", this.#onAbort);
-  }
-
-  readonly #onAbort = (): void => {
-    if (this.listeners?.isEmpty === false) this.#unhook();
+  override readonly catchUp = (): void => {
+    if (!this.#source.aborted) return;
+    this.#follow(false);
     this.cancel(this.#source.reason);
   };
 
-  /** Catches up with an abort that came while nothing listened. */
-  static of(signal: AbortSignal): Token {
-    const token = signalTokens.get(signal) ?? new SignalToken(signal);
-    if (signal.aborted && #onAbort in token) token.#onAbort();
-    return token;
+  #follow(wanted: boolean): void {
+    if (wanted === this.#isFollowing) return;
+    this.#isFollowing = wanted;
+    followers[wanted ? "set" : "delete"](this.#source, this);
+    this.#source[`${wanted ? "add" : "remove"}EventListener`](
+      "abort",
+      this.catchUp,
+    );
   }
 }
 
@@ -90,15 +95,19 @@ export function tokenOf(
 ): Token | undefined {
   if (options === undefined) return;
   checkOptions(name, options);
-  const token = unwrap(options);
-  if (token) return token;
-  if ("aborted" in options) {
-    badArgument(name, "options", "{ signal }, not a bare signal", options);
+  let token = unwrap(options);
+  if (!token) {
+    if ("aborted" in options) {
+      badArgument(name, "options", "{ signal }, not a bare signal", options);
+    }
+    const signal: AbortSignal & { [TOKEN]?: Token } | undefined =
+      options.signal;
+    if (signal === undefined || signal === null) return;
+    if (typeof signal.aborted !== "boolean") {
+      badArgument(name, "signal", "an AbortSignal", signal);
+    }
+    token = signal[TOKEN] ?? followers.get(signal) ?? new SignalToken(signal);
   }
-  const { signal } = options;
-  if (signal === undefined || signal === null) return;
-  if (typeof signal.aborted !== "boolean") {
-    badArgument(name, "signal", "an AbortSignal", signal);
-  }
-  return SignalToken.of(signal);
+  token.catchUp();
+  return token;
 }

@@ -50,14 +50,48 @@ export function callSafely<T>(
   }
 }
 
+/** A `SuppressedError`, as `await using` throws, has a `suppressed` of its own. */
+function listKey(error: unknown): string {
+  const { name, suppressed = [] } = Object(error);
+  return name !== "SuppressedError" && Array.isArray(suppressed)
+    ? "suppressed"
+    : "alsoSuppressed";
+}
+
 /** Files `later` under the first failure, or reports it if that cannot be. */
 export function suppress(first: unknown, later: unknown): void {
   if (Object.is(first, later)) return;
   try {
-    // Throws for a primitive, a frozen error or a foreign `suppressed`.
-    const list = (first as { suppressed?: unknown[] }).suppressed ??= [];
+    // Throws for a primitive or a frozen error.
+    const list = (first as Record<string, unknown[]>)[listKey(first)] ??= [];
     if (!list.includes(later)) list.push(later);
+    // An error that is thrown again and again may have been first another time.
+    // That entry gives way, or the two would form a circle.
+    const below = new Set([later]);
+    for (const error of below) {
+      const list: unknown[] = Object(error)[listKey(error)] ?? [];
+      if (list.includes(first)) list.splice(list.indexOf(first), 1);
+      for (const it of list) below.add(it);
+    }
   } catch {
     report(later);
+  }
+}
+
+/** Errors made deep in the library, whose stacks do not yet show a caller. */
+const untraced = /* @__PURE__ */ new WeakSet<object>();
+
+/** Has the call that `error` first comes out of give it a new stack. */
+export function traceLater<E extends Error>(error: E): E {
+  untraced.add(error);
+  return error;
+}
+
+/** Call it from the `async` function that a user awaits. */
+export function trace(error: unknown): void {
+  if (untraced.delete(error as object)) {
+    (Error as { captureStackTrace?(error: unknown): void }).captureStackTrace?.(
+      error,
+    );
   }
 }

@@ -1,4 +1,5 @@
 /** What a host may offer beyond the language. All of it is optional. */
+import { noop } from "./step.ts";
 
 /** Runs `work` in the async context that was current when this was made. */
 export type InContext = <R>(work: () => R) => R;
@@ -44,4 +45,15 @@ function findCapture(): () => InContext {
  */
 export function captureContext(): InContext {
   return (capture ??= findCapture())();
+}
+
+/**
+ * Keeps Node from warning of a leak on a signal that many calls share. `fetch`
+ * takes its listener off only once its request is collected, and undoes
+ * `setMaxListeners`, so the limit is made read-only.
+ */
+export function allowManyListeners(signal: AbortSignal): void {
+  const limit = (globalThis as Host).process?.getBuiltinModule?.("events")
+    ?.kMaxEventTargetListeners;
+  if (limit) Object.defineProperty(signal, limit, { get: noop, set: noop });
 }

@@ -8,11 +8,13 @@ export class Link<T> {
     this.value = value;
   }
 
-  /** Leaves the list. Does nothing when not in one. */
-  unlink(): void {
-    this.previous.next = this.next;
-    this.next.previous = this.previous;
+  /** Leaves the list, and tells whether it was in one. */
+  unlink(): boolean {
+    const { previous, next } = this;
+    previous.next = next;
+    next.previous = previous;
     this.previous = this.next = this;
+    return next !== this;
   }
 }
 

@@ -1,3 +1,4 @@
+import { nest } from "./depth.ts";
 import type { Awaitable } from "./types.ts";
 
 /**
@@ -60,7 +61,7 @@ export function attempt(
 ): Step {
   let step: Step;
   try {
-    step = work();
+    step = nest(work);
   } catch (error) {
     return onError(error);
   }
@@ -93,23 +94,4 @@ async function resumeLoop(
     step = turn();
     if (step) await step;
   }
-}
-
-/** A sink that tells `onError` what `sink` throws, before passing it on. */
-export function watchErrors<T>(
-  sink: Sink<T>,
-  onError: (error: unknown) => void,
-): Sink<T> {
-  const rethrow = (error: unknown): never => {
-    onError(error);
-    throw error;
-  };
-  return (value) => {
-    try {
-      const step = sink(value);
-      if (step) return step.catch(rethrow);
-    } catch (error) {
-      rethrow(error);
-    }
-  };
 }

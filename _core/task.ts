@@ -1,5 +1,5 @@
 import { TokenContext } from "./context.ts";
-import { Cancellation, suppress } from "./failure.ts";
+import { Cancellation, suppress, trace } from "./failure.ts";
 import {
   after,
   attempt,
@@ -8,7 +8,6 @@ import {
   type Sink,
   type Step,
   toStep,
-  watchErrors,
 } from "./step.ts";
 import { Token } from "./token.ts";
 import type { Awaitable } from "./types.ts";
@@ -18,6 +17,8 @@ import type { Awaitable } from "./types.ts";
  * ones are filed under it. A stop is thrown too, but yields to any failure.
  */
 export class Task extends Token {
+  /** For a collection, the name of its terminal. */
+  what: string | undefined;
   failed = false;
   stopped = false;
   error: unknown;
@@ -89,10 +90,12 @@ export type Run<T> = (sink: Sink<T>, task: Task) => Step;
 
 /** Runs `work` in a task of its own, as the promise that a user awaits. */
 export async function perform<R>(
+  what: string,
   parent: Token | undefined,
   work: (task: Task) => Awaitable<R>,
 ): Promise<R> {
   const task = new Task(parent);
+  task.what = what;
   let result: Awaitable<R> | undefined;
   try {
     task.check();
@@ -101,6 +104,7 @@ export async function perform<R>(
   } catch (error) {
     task.fail(error);
   }
+  trace(task.error);
   task.finish();
   return result as R;
 }
@@ -119,13 +123,4 @@ export function unwind(
     (later) => void task.keep(later),
   );
   return after(cleaning, () => task.finish());
-}
-
-/** Wraps a collector that is called from under `task`, to take its errors. */
-export function guard<T>(task: Task, sink: Sink<T>): Sink<T> {
-  const watched = watchErrors(sink, (error) => task.fail(error, task.parent));
-  return (value) => {
-    task.check();
-    return watched(value);
-  };
 }

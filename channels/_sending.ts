@@ -50,6 +50,11 @@ export class Sending<T> implements SendChannel<T> {
     inlets.set(this, inlet as Inlet<unknown>);
   }
 
+  /** Keeps Vue from wrapping a channel in a proxy, which has no private members. */
+  get [Symbol.toStringTag](): string {
+    return "Channel";
+  }
+
   /** True once the channel is closed or cancelled. */
   get isClosedForSend(): boolean {
     return this.#inlet.end !== undefined;

@@ -38,6 +38,7 @@ export function consumeEach<T>(
     channel,
     () =>
       perform(
+        "consumeEach",
         parent,
         (task) =>
           queue.drain((value) => toStep(action(value, task.context)), task),

@@ -1,5 +1,6 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { nest } from "../_core/depth.ts";
 import { noop, type Sink, type Step, toStep } from "../_core/step.ts";
 import { perform, type Run, type Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
@@ -42,15 +43,20 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
     bodyOf = (source) => source.#body;
   }
 
+  /** Keeps Vue from wrapping a flow in a proxy, which has no private members. */
+  get [Symbol.toStringTag](): string {
+    return "Flow";
+  }
+
   /**
    * Runs the flow, and calls `action` with each value, one at a time. It
    * settles only when all that it started has finished, cleanup included.
    */
   collect(action: Callback<T> = noop, options?: WaitOptions): Promise<void> {
     checkFunction("collect", "action", action);
-    return perform(tokenOf("collect", options), (task) => {
+    return perform("collect", tokenOf("collect", options), (task) => {
       const { context } = task;
-      return this.#body((value) => {
+      return run(this, (value) => {
         task.check();
         return toStep(action(value, context));
       }, task);
@@ -73,7 +79,7 @@ export function createFlow<T>(body: Run<T>): Flow<T> {
 /** Collects `source` from inside the library. Once cancelled, nothing starts. */
 export function run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step {
   task.check();
-  return bodyOf(source)(sink, task);
+  return nest(bodyOf(source), sink, task);
 }
 
 export function checkFlow(

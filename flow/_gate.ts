@@ -8,10 +8,10 @@ import {
   type Sink,
   type Step,
   toStep,
-  watchErrors,
 } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
+import { watching } from "../_core/watch.ts";
 import { checkFlow, type Flow, run } from "./_flow.ts";
 import type { Emitter } from "./types.ts";
 
@@ -38,7 +38,7 @@ export class Gate<T> extends Task {
     };
     const drain = (source: Flow<T>): Step => {
       checkFlow("emitAll", "source", source);
-      return run(source, watchErrors(sink, onThrow), this);
+      return run(source, watching(sink, this, onThrow), this);
     };
     this.emitter = Object.assign(new TokenContext(this), {
       emit: (value: T) => this.#pass(sink, value, onThrow),
@@ -77,6 +77,7 @@ export class Gate<T> extends Task {
     input: A,
     onThrow: (error: unknown) => void,
   ): Promise<void> {
+    this.catchUp();
     if (this.#busy || !this.#open || this.cancelled) return this.#refuse();
     this.#busy = true;
     let step: Step;

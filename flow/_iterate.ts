@@ -43,9 +43,10 @@ export function iterate<T>(
   const start = (): void => {
     // Marks it as started before the producer can call back.
     collection = DONE;
-    collection = perform(token, (task) => source(sink, task)).catch((error) => {
-      if (!token.cancelled || error !== token.reason) throw error;
-    });
+    collection = perform("for await", token, (task) => source(sink, task))
+      .catch((error) => {
+        if (!token.cancelled || error !== token.reason) throw error;
+      });
     collection.then(flush, flush);
   };
 

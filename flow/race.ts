@@ -1,6 +1,7 @@
 import { withGroup } from "../_core/group.ts";
 import type { Sink } from "../_core/step.ts";
-import { guard, Task } from "../_core/task.ts";
+import { Task } from "../_core/task.ts";
+import { guarding } from "../_core/watch.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
@@ -25,7 +26,7 @@ export function race<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("race", flows);
   return createFlow((downstream, task) =>
     withGroup(task, (group) => {
-      const sink = guard(group, downstream);
+      const sink = guarding(downstream, group);
       const lanes = flows.map(() => new Task(group));
       let winner: Task | undefined;
       lanes.forEach((lane, index) => {

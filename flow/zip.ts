@@ -7,9 +7,9 @@ import {
   type Sink,
   type Step,
   toStep,
-  watchErrors,
 } from "../_core/step.ts";
 import { Waiter } from "../_core/waiter.ts";
+import { watching } from "../_core/watch.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValuesOf } from "./types.ts";
 
@@ -48,7 +48,11 @@ function zipInto(
   let missing = flows.length;
   let thrown: { error: unknown } | undefined;
   // The others are cancelled only once this has unwound the first flow.
-  const deliver = watchErrors(downstream, (error) => thrown = { error });
+  const deliver = watching(
+    downstream,
+    group.parent!,
+    (error) => thrown = { error },
+  );
 
   /** Fills one place, and gives the tuple as soon as all are filled. */
   function fill(index: number, value: unknown): unknown[] | Promise<unknown[]> {

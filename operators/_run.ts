@@ -1,14 +1,9 @@
 /** Variants of `run`, with the same first three arguments. */
 import { Cancellation } from "../_core/failure.ts";
 import { type Group, withGroup } from "../_core/group.ts";
-import {
-  attempt,
-  noop,
-  type Sink,
-  type Step,
-  watchErrors,
-} from "../_core/step.ts";
-import { guard, type Task } from "../_core/task.ts";
+import { attempt, noop, type Sink, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import { guarding, watching } from "../_core/watch.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 
 /**
@@ -40,7 +35,7 @@ export function runCatching<T>(
   onFailure: (error: unknown) => Step,
 ): Step {
   let downstreamThrew = false;
-  const sink = watchErrors(downstream, () => downstreamThrew = true);
+  const sink = watching(downstream, task, () => downstreamThrew = true);
   return attempt(() => run(source, sink, task), noop, (error) => {
     if (downstreamThrew || task.cancelled) throw error;
     return onFailure(error);
@@ -60,7 +55,7 @@ export function runBeside<T>(
   return withGroup(task, (group) => {
     helpers(group);
     group.spawn(
-      () => run(source, guard(group, sink), group),
+      () => run(source, guarding(sink, group), group),
       () => group.cancel(),
     );
   });

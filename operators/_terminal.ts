@@ -18,6 +18,6 @@ export function terminal<T, R>(
   tokenOf(name, options);
   return (source) => {
     checkFlow(name, "the source", source);
-    return perform(tokenOf(name, options), (task) => body(source, task));
+    return perform(name, tokenOf(name, options), (task) => body(source, task));
   };
 }

@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
-import { guard } from "../_core/task.ts";
+import { guarding } from "../_core/watch.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattening } from "./_flatten.ts";
@@ -30,7 +30,7 @@ export function flatMapFirst<T, R>(
       const inner = flattening(
         "flatMapFirst",
         transform,
-        guard(group, downstream),
+        guarding(downstream, group),
         group,
       );
       let busy = false;

@@ -1,7 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import { TokenContext } from "../_core/context.ts";
-import { after, attempt, type Step, watchErrors } from "../_core/step.ts";
+import { after, attempt, type Step } from "../_core/step.ts";
 import { type Task, unwind } from "../_core/task.ts";
+import { watching } from "../_core/watch.ts";
 import { run } from "../flow/_flow.ts";
 import { runBlock } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
@@ -40,7 +41,7 @@ export function onCompletion<T, R = T>(
   checkFunction("onCompletion", "action", action);
   return operator<T, T | R>((source, downstream, task) => {
     let downstreamThrew = false;
-    const sink = watchErrors(downstream, () => downstreamThrew = true);
+    const sink = watching(downstream, task, () => downstreamThrew = true);
     const collect = (): Step =>
       after(run(source, sink, task), () => task.check());
     const completed = (emitter: Emitter<R>): unknown =>

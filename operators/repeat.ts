@@ -1,5 +1,5 @@
 import { checkCount } from "../_core/check.ts";
-import { loop } from "../_core/step.ts";
+import { restarting } from "../_core/restart.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
@@ -19,6 +19,10 @@ export function repeat<T>(times: number): Operator<T> {
   checkCount("repeat", "times", times);
   return operator((source, downstream, task) => {
     let runs = 0;
-    return loop(() => runs++ < times, () => run(source, downstream, task));
+    return restarting(
+      task,
+      () => runs++ < times,
+      () => run(source, downstream, task),
+    );
   });
 }

@@ -27,6 +27,7 @@ export class Coroutine<T = unknown> extends Group {
   /** How many calls of `result` have been or will be told of a failure. */
   claims = 0;
   readonly #owner: Coroutine | undefined;
+  readonly #depth: number;
   readonly #supervisor: boolean;
   readonly #onError: (error: unknown) => unknown;
   readonly #onEnd = new List<() => void>();
@@ -40,6 +41,7 @@ export class Coroutine<T = unknown> extends Group {
   ) {
     super(parent);
     this.#owner = owner;
+    this.#depth = owner ? owner.#depth + 1 : 0;
     this.#supervisor = options?.supervisor ?? false;
     this.#onError = options?.onError ?? report;
   }
@@ -116,13 +118,15 @@ export class Coroutine<T = unknown> extends Group {
     return this.#value as T;
   }
 
-  // The owner hears at once, so that siblings do not wait for this cleanup.
+  // Owners hear at once, so that siblings do not wait for this cleanup.
   protected override onFailure(error: unknown): void {
     super.onFailure(error);
-    const owner = this.#owner;
-    if (!owner || owner.#supervisor) return;
-    if (owner.throwsFailures) owner.fail(this.error);
-    else owner.cancel(this.reason);
+    let owner = this.#owner;
+    while (owner?.throwsFailures && owner.keep(this.error)) {
+      owner.cancel(this.reason);
+      owner = owner.#owner;
+    }
+    if (owner && !owner.#supervisor) owner.cancel(this.reason);
   }
 
   protected end(): void {
@@ -132,10 +136,14 @@ export class Coroutine<T = unknown> extends Group {
     for (let next; (next = this.#onEnd.shift());) next();
     const owner = this.#owner;
     if (!owner) return;
-    if (!this.failed || owner.throwsFailures) return owner.leave();
+    const isUnheard = this.failed && !owner.throwsFailures;
+    // A job's end can end its owner: a long line of them moves to a new stack.
+    if (!isUnheard && this.#depth % 128 !== 0) return owner.leave();
     // A block that fails at once leaves its caller time to ask for the result.
     DONE.then(() => {
-      if (this.claims === 0) callSafely(owner.#onError, this.error);
+      if (isUnheard && this.claims === 0) {
+        callSafely(owner.#onError, this.error);
+      }
       owner.leave();
     });
   }
@@ -152,6 +160,10 @@ export class JobHandle<T> implements Job<T> {
   static unwrap(name: string, job: Job): Coroutine {
     if (job instanceof JobHandle) return job.#coroutine;
     badArgument(name, "job", "a Job", job);
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "Job";
   }
 
   get isActive(): boolean {

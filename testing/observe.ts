@@ -46,7 +46,7 @@ export function observe<T, R>(
 ): Promise<R> {
   checkFlow("observe", "source", source);
   checkFunction("observe", "block", block);
-  return perform(tokenOf("observe", options), async (task) => {
+  return perform("observe", tokenOf("observe", options), async (task) => {
     const recording = new Recording(source, task);
     let result: R;
     try {

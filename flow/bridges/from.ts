@@ -7,9 +7,9 @@ import {
   type Sink,
   type Step,
 } from "../../_core/step.ts";
-import { guard } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import type { Context } from "../../_core/types.ts";
+import { guarding } from "../../_core/watch.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, Flow } from "../_flow.ts";
@@ -74,7 +74,7 @@ function fromFunction<T>(
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
       const context = new TokenContext(group);
-      const sink = guard(group, downstream);
+      const sink = guarding(downstream, group);
       const input = make(context);
       if (isThenable<unknown>(input)) {
         return runPromise(input as PromiseLike<T>, sink, group);

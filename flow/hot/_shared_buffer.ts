@@ -29,14 +29,13 @@ class WaitingEmit<T> extends Waiter {
 
   /**
    * Ends the wait, and tells whether the value counts. It does not if the room
-   * was made by an abort that is still on its way down to this emit.
+   * was made by an abort that this emit is about to be told of.
    */
   release(): boolean {
-    let token = this.#token;
-    while (token && !token.cancelled) token = token.parent;
-    if (token) this.reject(token.reason);
+    const isAborted = this.#token?.cancelled;
+    if (isAborted) this.reject(this.#token!.reason);
     else this.resolve();
-    return !token;
+    return !isAborted;
   }
 }
 

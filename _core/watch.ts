@@ -1,0 +1,47 @@
+import { noop, type Sink } from "./step.ts";
+import type { Task } from "./task.ts";
+import type { Token } from "./token.ts";
+
+interface Watch<T> {
+  readonly target: Sink<T>;
+  readonly onError: (error: unknown) => void;
+  readonly outer: Watch<T> | undefined;
+}
+
+/**
+ * A sink that refuses values once `token` is cancelled, and tells `onError`
+ * what `sink` throws, before passing it on.
+ *
+ * A watch of a watch calls the sink behind both, so a flow that nests itself
+ * page after page takes one call for a value, not one for each page.
+ */
+export function watching<T>(
+  sink: Sink<T> & { watch?: Watch<T> },
+  token: Token,
+  onError: (error: unknown) => void,
+): Sink<T> {
+  const outer = sink.watch;
+  const target = outer?.target ?? sink;
+  const rethrow = (error: unknown): never => {
+    const watches = [];
+    for (let at = watched.watch; at; at = at.outer) watches.push(at);
+    for (const watch of watches.reverse()) watch.onError(error);
+    throw error;
+  };
+  const watched: typeof sink = (value) => {
+    token.check();
+    try {
+      const step = target(value);
+      if (step) return step.then(noop, rethrow);
+    } catch (error) {
+      rethrow(error);
+    }
+  };
+  watched.watch = { target, onError, outer };
+  return watched;
+}
+
+/** A sink for a collector that is called from under `task`, and can fail it. */
+export function guarding<T>(sink: Sink<T>, task: Task): Sink<T> {
+  return watching(sink, task, (error) => task.fail(error, task.parent));
+}
