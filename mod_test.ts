@@ -7,7 +7,9 @@ import { bundle } from "./_tools/package/bundle.ts";
 /** Every export is a promise, so adding one takes an edit here too. */
 const EXPORTS: Record<string, string> = {
   "./scope": `
-    TimeoutError abortable createScope delay scope withTimeout yieldNow`,
+    Mutex RateLimiter Semaphore TimeoutError abortable createScope delay
+    dumpJobs isCancellation raceOf scope withRetry withTimeout
+    withTimeoutOrUndefined yieldNow`,
   "./channels": `
     Broadcast Channel ClosedReceiveChannelError ClosedSendChannelError actor
     broadcast consume consumeEach onJoin onReceive onReceiveCatching onSend

@@ -10,7 +10,8 @@ import { admit } from "./_slots.ts";
 
 /**
  * Lets at most `count` values pass in any `perMs` milliseconds. It drops
- * nothing: the source waits.
+ * nothing: the source waits. To limit when a later stage starts its calls, or
+ * to share one limit among collections, use a `RateLimiter`.
  *
  * @example Two a second
  * ```ts

@@ -1,9 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
-import { after, loop, type Step } from "../_core/step.ts";
+import { after } from "../_core/step.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
-import { runCatching } from "./_run.ts";
+import { runRetrying } from "./_retrying.ts";
 
 /**
  * Collects the source again after a failure, for as long as `predicate` says
@@ -36,15 +36,14 @@ export function retryWhen<T>(
   checkFunction("retryWhen", "predicate", predicate);
   return operator((source, downstream, task) => {
     let attempt = 0;
-    let again = true;
-    const decide = (error: unknown): Step =>
-      after(predicate(error, attempt++, task.context), (verdict) => {
-        if (!verdict) throw error;
-        again = true;
-      });
-    return loop(() => again, () => {
-      again = false;
-      return runCatching(source, downstream, task, decide);
-    });
+    return runRetrying(
+      source,
+      downstream,
+      task,
+      (error) =>
+        after(predicate(error, attempt++, task.context), (verdict) => {
+          if (!verdict) throw error;
+        }),
+    );
   });
 }

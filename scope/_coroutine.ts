@@ -3,6 +3,7 @@ import {
   checkBoolean,
   checkFunction,
   checkOptionalFunction,
+  checkOptions,
 } from "../_core/check.ts";
 import { TokenContext, tokenOf } from "../_core/context.ts";
 import { callSafely, reasonOrDefault, report } from "../_core/failure.ts";
@@ -12,7 +13,7 @@ import { after, DONE } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
-import type { Job, Scope, ScopeOptions } from "./types.ts";
+import type { Job, LaunchOptions, Scope, ScopeOptions } from "./types.ts";
 
 const IS_ACTIVE: PropertyDescriptor = {
   enumerable: true,
@@ -50,6 +51,12 @@ export class Coroutine<T = unknown> extends Group {
     return !this.cancelled && !this.ended;
   }
 
+  /** What `dumpJobs` calls it. */
+  get title(): string {
+    if (!this.#owner) return this.what ?? "scope";
+    return this.what ? `job ${this.what}` : "a job";
+  }
+
   /** Whether a job's failure is thrown to whoever awaits this coroutine. */
   protected get throwsFailures(): boolean {
     return !this.#supervisor;
@@ -58,9 +65,15 @@ export class Coroutine<T = unknown> extends Group {
   /** Makes the `Scope` that a block is given. */
   toScope(): Scope {
     const scope = Object.assign(new TokenContext(this), {
-      launch: <R>(block: (scope: Scope) => Awaitable<R>): Job<R> => {
+      launch: <R>(
+        block: (scope: Scope) => Awaitable<R>,
+        options?: LaunchOptions,
+        collection?: unknown,
+      ): Job<R> => {
         checkFunction("launch", "block", block);
-        const job = this.child<R>("launch");
+        // `map` and `forEach` pass a key where the options go, then themselves.
+        const name = nameIn(collection ? undefined : options) ?? block.name;
+        const job = this.child<R>("launch", name);
         job.start(() => block(job.toScope()));
         return new JobHandle(job);
       },
@@ -73,14 +86,16 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   /** Makes a job, which the caller must start. */
-  child<R>(name: string): Coroutine<R> {
+  child<R>(name: string, jobName: string = name): Coroutine<R> {
     if (this.ended) {
       throw new Error(
         `Cannot ${name}: the scope has finished; start work before it ends, or in a createScope() that is still active`,
       );
     }
     this.enter();
-    return new Coroutine<R>(this, undefined, this);
+    const job = new Coroutine<R>(this, undefined, this);
+    job.what = jobName;
+    return job;
   }
 
   start(block: () => Awaitable<T>): void {
@@ -102,7 +117,7 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   wait(token: Token | undefined): Promise<void> {
-    return waitFor(token, "a job", (resolve) => this.whenEnded(resolve));
+    return waitFor(token, this.title, (resolve) => this.whenEnded(resolve));
   }
 
   async result(token?: Token): Promise<T> {
@@ -170,6 +185,16 @@ export class JobHandle<T> implements Job<T> {
     return this.#coroutine.isActive;
   }
 
+  get status(): Job["status"] {
+    const { ended, cancelled, failed } = this.#coroutine;
+    if (!ended) return cancelled ? "cancelling" : "active";
+    return failed
+      ? "failed"
+      : this.#coroutine.stopped
+      ? "cancelled"
+      : "completed";
+  }
+
   result(options?: WaitOptions): Promise<T> {
     return this.#coroutine.result(tokenOf("result", options));
   }
@@ -186,6 +211,15 @@ export class JobHandle<T> implements Job<T> {
     this.cancel();
     return this.join();
   }
+}
+
+function nameIn(options: LaunchOptions | undefined): string | undefined {
+  // `Array.from(blocks, launch)` passes an index alone.
+  if (typeof options === "number") return;
+  checkOptions("launch", options);
+  const name = options?.name;
+  if (name === undefined || typeof name === "string") return name;
+  badArgument("launch", "name", "a string", name);
 }
 
 /** Finds the coroutine behind the `scope` argument of the function `name`. */

@@ -1,0 +1,22 @@
+import { restarting } from "../_core/restart.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
+import type { Flow } from "../flow/_flow.ts";
+import { runCatching } from "./_run.ts";
+
+/** Collects `source` again after each failure that `onFailure` does not throw. */
+export function runRetrying<T>(
+  source: Flow<T>,
+  downstream: Sink<T>,
+  task: Task,
+  onFailure: (error: unknown) => Step,
+): Step {
+  let again = true;
+  return restarting(task, () => again, () => {
+    again = false;
+    return runCatching(source, downstream, task, (error) => {
+      again = true;
+      return onFailure(error);
+    });
+  });
+}

@@ -1,0 +1,58 @@
+import { checkFunction } from "../_core/check.ts";
+import { TokenContext, tokenOf } from "../_core/context.ts";
+import { Permits } from "../_core/permits.ts";
+import { isThenable, toPromise } from "../_core/step.ts";
+import { perform } from "../_core/task.ts";
+import { Token } from "../_core/token.ts";
+import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
+
+/** What a semaphore and a mutex share. `name` is the method that was called. */
+export class Lock extends Permits {
+  /** Serves every block that has no signal, as it can never be aborted. */
+  #steady: Context | undefined;
+  readonly #surplus: string;
+
+  /** `surplus` is the message for a release too many. */
+  constructor(count: number, what: string, surplus: string) {
+    super(count, what);
+    this.#surplus = surplus;
+  }
+
+  acquire(name: string, options: WaitOptions | undefined): Promise<void> {
+    const token = tokenOf(name, options);
+    return toPromise(() => this.take(token));
+  }
+
+  giveBack(): void {
+    if (this.held === 0) throw new Error(this.#surplus);
+    this.release();
+  }
+
+  around<T>(
+    name: string,
+    block: (context: Context) => Awaitable<T>,
+    options: WaitOptions | undefined,
+  ): Promise<T> {
+    checkFunction(name, "block", block);
+    const token = tokenOf(name, options);
+    return token
+      ? perform(name, token, (task) => this.#hold(block, task.context, task))
+      : this.#hold(block, this.#steady ??= new TokenContext(new Token()));
+  }
+
+  async #hold<T>(
+    block: (context: Context) => Awaitable<T>,
+    context: Context,
+    token?: Token,
+  ): Promise<T> {
+    const waiting = this.take(token);
+    if (waiting) await waiting;
+    try {
+      token?.check();
+      const result = block(context);
+      return isThenable(result) ? await result : result;
+    } finally {
+      this.giveBack();
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { noop } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import { type Listener, Token } from "../_core/token.ts";
+import { Coroutine } from "./_coroutine.ts";
+
+/** Deeper lines give their depth as a number, or the text would be quadratic. */
+const MAX_INDENT = 32;
+
+/** `dumpJobs` for a task. */
+export function outline(root: Task): string {
+  const lines: string[] = [];
+  const pending = [{ task: root, depth: 0 }];
+  for (let next; (next = pending.pop());) {
+    const { task, depth } = next;
+    const { waits, parts } = inspect(task);
+    const indent = "  ".repeat(Math.min(depth, MAX_INDENT));
+    const level = depth > MAX_INDENT ? `[${depth}] ` : "";
+    const state = describe(task, waits, parts.length > 0);
+    lines.push(`${indent}${level}${titleOf(task)}${state}`);
+    for (const part of parts.reverse()) {
+      pending.push({ task: part, depth: depth + 1 });
+    }
+  }
+  return lines.join("\n");
+}
+
+/** Nothing for the tasks of a flow's stages, which belong to their collection. */
+function titleOf(task: Task): string | undefined {
+  return task instanceof Coroutine ? task.title : task.what;
+}
+
+/** Finds the waits of `task`, counted, and the titled tasks right below it. */
+function inspect(task: Task): { waits: Map<string, number>; parts: Task[] } {
+  const waits = new Map<string, number>();
+  const parts: Task[] = [];
+  const pending = listenersOf(task).reverse();
+  for (let next; (next = pending.pop());) {
+    if (next instanceof Task && titleOf(next)) parts.push(next);
+    else if (next instanceof Token) {
+      for (const below of listenersOf(next).reverse()) pending.push(below);
+    } else if (next.what) waits.set(next.what, (waits.get(next.what) ?? 0) + 1);
+  }
+  return { waits, parts };
+}
+
+function listenersOf({ listeners }: Token): Listener[] {
+  const found: Listener[] = [];
+  for (let at = listeners?.next; at && at !== listeners; at = at.next) {
+    found.push(at.value);
+  }
+  return found;
+}
+
+function describe(
+  task: Task,
+  waits: Map<string, number>,
+  hasParts: boolean,
+): string {
+  if (task instanceof Coroutine && task.ended) return " (ended)";
+  const state = task.cancelled ? " (cancelling)" : "";
+  if (waits.size > 0) {
+    const all = [...waits].map(([what, n]) =>
+      n > 1 ? `${what} (${n} times)` : what
+    );
+    return `${state}: waits for ${all.join(", ")}`;
+  }
+  if (hasParts || isIdle(task)) return state;
+  return `${state}: ${
+    task.cancelled
+      ? "is cleaning up, or ignores its signal"
+      : "runs, or waits outside the library or without its context"
+  }`;
+}
+
+/** Only a `createScope` can be open with nothing running in it. */
+function isIdle(task: Task): boolean {
+  const waiting = task instanceof Coroutine && task.whenIdle(noop);
+  if (waiting) waiting.unlink();
+  return waiting === undefined;
+}

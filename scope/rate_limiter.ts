@@ -1,0 +1,126 @@
+import { Alarm } from "../_core/alarm.ts";
+import { checkLimit, checkNumber, checkPeriod } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { Line } from "../_core/permits.ts";
+import { Ring } from "../_core/ring.ts";
+import { toPromise } from "../_core/step.ts";
+import type { WaitOptions } from "../_core/types.ts";
+
+/**
+ * Gives at most `count` turns in any `perMs` milliseconds, first come, first
+ * served, to any number of flows and calls. It has a timer only while someone
+ * waits, so it never keeps a finished program alive.
+ *
+ * @example Two a second
+ * ```ts
+ * import { RateLimiter } from "@coldflow/flow";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async (test) => {
+ *   const limiter = new RateLimiter(2, 1000);
+ *   const call = () => limiter.acquire(test).then(() => test.now);
+ *
+ *   assertEquals(await Promise.all([call(), call(), call()]), [0, 0, 1000]);
+ * });
+ * ```
+ */
+export class RateLimiter {
+  readonly #count: number;
+  readonly #perMs: number;
+  /** When each turn in the window leaves it, oldest first. */
+  readonly #expiries = new Ring<number>();
+  #pausedUntil = -Infinity;
+  /** How far timers have shown the time to be ahead of `performance.now`. */
+  #lead = 0;
+  /** The line moves on once all of these have rung. */
+  readonly #alarms = new Set<Alarm>();
+  readonly #line = new Line("a turn of a RateLimiter", () => {
+    for (const alarm of this.#alarms) alarm.unlink();
+    this.#alarms.clear();
+  });
+
+  /** `count` is at least 1, and may be `Infinity` for a limiter that only pauses. */
+  constructor(count: number, perMs: number) {
+    checkLimit("create a RateLimiter", "count", count);
+    checkPeriod("create a RateLimiter", "perMs", perMs);
+    this.#count = count;
+    this.#perMs = perMs;
+  }
+
+  /** Waits for a turn. If it rejects, it used none. */
+  acquire(options?: WaitOptions): Promise<void> {
+    const token = tokenOf("acquire", options);
+    return toPromise(() => {
+      token?.check();
+      if (this.#line.isEmpty) {
+        const now = this.#now();
+        if (this.#tryTurn(now)) return;
+        this.#holdFor(this.#untilTurn(now), now);
+      }
+      return this.#line.join(token);
+    });
+  }
+
+  /** Takes a turn if one is free and nobody waits, and tells whether it did. */
+  tryAcquire(): boolean {
+    return this.#line.isEmpty && this.#tryTurn(this.#now());
+  }
+
+  /**
+   * Gives no turn for the next `ms`, as a server asks with a 429. It never
+   * shortens another pause.
+   */
+  pause(ms: number): void {
+    checkNumber("pause", "ms", ms, "a number", (n) => !Number.isNaN(n));
+    if (ms <= 0) return;
+    const now = this.#now();
+    this.#pausedUntil = Math.max(this.#pausedUntil, now + ms);
+    if (!this.#line.isEmpty) this.#holdFor(ms, now);
+  }
+
+  /** `"RateLimiter"`, by which Vue knows not to wrap it in a proxy. */
+  get [Symbol.toStringTag](): string {
+    return "RateLimiter";
+  }
+
+  #now(): number {
+    return performance.now() + this.#lead;
+  }
+
+  /** How long until the next turn: 0 or less if one is free. */
+  #untilTurn(now: number): number {
+    const expiries = this.#expiries;
+    while (expiries.size > 0 && expiries.at(0) <= now) expiries.shift();
+    const free = expiries.size < this.#count ? now : expiries.at(0);
+    return Math.max(free, this.#pausedUntil) - now;
+  }
+
+  #tryTurn(now: number): boolean {
+    if (this.#untilTurn(now) > 0) return false;
+    this.#useTurn(now);
+    return true;
+  }
+
+  #useTurn(now: number): void {
+    if (this.#count < Infinity) this.#expiries.push(now + this.#perMs);
+  }
+
+  #holdFor(ms: number, now: number): void {
+    // Timers drop a fraction, and a rounding error must not add a millisecond.
+    const whole = Math.ceil(ms - 1e-6);
+    const alarm = new Alarm(whole, () => {
+      this.#alarms.delete(alarm);
+      // A timer is believed, as a fake one may leave `performance.now` behind.
+      const time = Math.max(this.#now(), now + Math.max(ms, whole));
+      this.#lead += Math.max(0, time - this.#now());
+      if (this.#alarms.size === 0) this.#serve(time);
+    });
+    this.#alarms.add(alarm);
+  }
+
+  #serve(now: number): void {
+    while (this.#untilTurn(now) <= 0 && this.#line.serve()) this.#useTurn(now);
+    if (!this.#line.isEmpty) this.#holdFor(this.#untilTurn(now), now);
+  }
+}

@@ -1,0 +1,57 @@
+import { checkFunction } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { restarting } from "../_core/restart.ts";
+import { after } from "../_core/step.ts";
+import { perform } from "../_core/task.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
+import { Coroutine } from "./_coroutine.ts";
+import { retryPolicy } from "./_retry_policy.ts";
+import type { RetryPolicyOptions, Scope } from "./types.ts";
+
+/** Options for {@linkcode withRetry}. */
+export interface WithRetryOptions extends RetryPolicyOptions, WaitOptions {}
+
+/**
+ * Runs `block` again after a failure, up to `times` more times. Each try is a
+ * scope of its own, whose jobs have ended before the next starts. A try that is
+ * cancelled is not repeated.
+ *
+ * @example Third time lucky
+ * ```ts
+ * import { withRetry } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let calls = 0;
+ * const flaky = () => ++calls < 3 ? Promise.reject(new Error("Busy")) : "ok";
+ *
+ * assertEquals(await withRetry(2, flaky, { backoff: { initial: 1 } }), "ok");
+ * ```
+ */
+export function withRetry<T>(
+  times: number,
+  block: (scope: Scope) => Awaitable<T>,
+  options?: WithRetryOptions,
+): Promise<T> {
+  const policy = retryPolicy("withRetry", times, options);
+  checkFunction("withRetry", "block", block);
+  return perform("withRetry", tokenOf("withRetry", options), (task) => {
+    let attempt = 0;
+    let outcome: { value: T } | undefined;
+    const tryOnce = async (): Promise<void> => {
+      const coroutine = new Coroutine<T>(task);
+      coroutine.start(() => block(coroutine.toScope()));
+      try {
+        outcome = { value: await coroutine.result() };
+      } catch (error) {
+        if (!coroutine.failed || task.cancelled || task.isStop(error)) {
+          throw error;
+        }
+        await policy(error, attempt++, task);
+      }
+    };
+    return after(
+      restarting(task, () => !outcome, tryOnce),
+      () => outcome!.value,
+    );
+  });
+}

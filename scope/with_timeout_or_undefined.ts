@@ -1,0 +1,45 @@
+import { checkFunction, checkNumber } from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { toPromise } from "../_core/step.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
+import { type Coroutine, coroutineOf } from "./_coroutine.ts";
+import { TimeoutError } from "./timeout_error.ts";
+import type { Scope } from "./types.ts";
+import { withTimeout } from "./with_timeout.ts";
+
+/**
+ * Like `withTimeout`, but resolves to `undefined` when its own time is up. The
+ * `TimeoutError` of a timeout around it or inside it is still thrown.
+ *
+ * @example Wait a while for a message
+ * ```ts
+ * import { Channel, withTimeoutOrUndefined } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const inbox = new Channel<string>();
+ * const message = await withTimeoutOrUndefined(1, (ctx) => inbox.receive(ctx));
+ *
+ * assertEquals(message, undefined);
+ * ```
+ */
+export function withTimeoutOrUndefined<T>(
+  ms: number,
+  block: (scope: Scope) => Awaitable<T>,
+  options?: WaitOptions,
+): Promise<T | undefined> {
+  const name = "withTimeoutOrUndefined";
+  checkNumber(name, "ms", ms, "a number", (n) => !Number.isNaN(n));
+  checkFunction(name, "block", block);
+  const parent = tokenOf(name, options);
+  if (ms <= 0) return toPromise(() => parent?.check()) as Promise<undefined>;
+  let own: Coroutine | undefined;
+  return withTimeout(ms, (scope) => {
+    own = coroutineOf(name, scope);
+    return block(scope);
+  }, options).catch((error) => {
+    if (!(error instanceof TimeoutError) || error !== own?.reason) throw error;
+    // A timeout from above is the reason here too.
+    tokenOf(name, options)?.check();
+    return undefined;
+  });
+}
