@@ -1,13 +1,13 @@
 /**
- * The suite for Node, in one process. `node --test` starts one for each file,
- * and spends most of its time loading the library again.
+ * The suite as one module. `node --test` and `deno test` give each file a
+ * process or an isolate, and spend much of their time loading the library again.
  */
 import { readdirSync } from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
 import { assert } from "@std/assert";
 
-/** The examples are Deno programs, so their tests run there alone. */
+/** The examples are Deno programs, so `test:deno` names their tests itself. */
 const PASSED_OVER = /^(\.|node_modules$|dist$|examples$)/;
 
 function findTests(folder: URL): URL[] {
@@ -25,7 +25,9 @@ function findTests(folder: URL): URL[] {
 
 async function load(files: URL[]): Promise<void> {
   assert(files.length > 0);
-  console.log(`${files.length} test files on Node ${process.version}`);
+  const { deno, node } = process.versions;
+  const runtime = deno ? `Deno ${deno}` : `Node ${node}`;
+  console.log(`${files.length} test files on ${runtime}`);
   for (const file of files) await import(file.href);
 }
 
@@ -33,3 +35,5 @@ async function load(files: URL[]): Promise<void> {
 // Loading starts outside it, or they would become its subtests.
 const loading = load(findTests(new URL("../../", import.meta.url)));
 test("every test file loads", () => loading);
+// Deno takes only the tests that are declared while this module loads.
+await loading;

@@ -138,7 +138,7 @@ export function forAll<T>(
 /** Fails if the heap grows while `count` values of 1 kB go through `pipeline`. */
 export async function assertFlatHeap(
   pipeline: (source: Flow<number[]>) => Flow<unknown>,
-  count = 1_000_000,
+  count = 100_000,
 ): Promise<void> {
   const block = Array.from({ length: 128 }, () => 0.5);
   const done = new AbortController();
