@@ -4,19 +4,36 @@ import { noop } from "./step.ts";
 /** Runs `work` in the async context that was current when this was made. */
 export type InContext = <R>(work: () => R) => R;
 
+interface Scheduler {
+  yield(): Promise<void>;
+}
+
+type WaitAsync = (
+  cells: Int32Array,
+  index: number,
+  value: number,
+  ms: number,
+) => { value: string | Promise<string> };
+
 interface Builtins {
   async_hooks: {
     AsyncResource: new (type: string) => { runInAsyncScope: InContext };
   };
   events: { kMaxEventTargetListeners?: symbol };
+  "timers/promises": { scheduler?: Scheduler };
+  worker_threads: { MessageChannel?: typeof MessageChannel };
 }
 
 interface Host {
   readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
+  readonly Atomics?: { waitAsync?: WaitAsync };
+  readonly MessageChannel?: typeof MessageChannel;
+  readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
     getBuiltinModule?<Name extends keyof Builtins>(
       name: Name,
     ): Builtins[Name] | undefined;
+    getActiveResourcesInfo?(): string[];
   };
 }
 
@@ -56,4 +73,29 @@ export function allowManyListeners(signal: AbortSignal): void {
   const limit = (globalThis as Host).process?.getBuiltinModule?.("events")
     ?.kMaxEventTargetListeners;
   if (limit) Object.defineProperty(signal, limit, { get: noop, set: noop });
+}
+
+/** Node's `scheduler`, whose `yield` is a `setImmediate` that few fake clocks replace. */
+export function findScheduler(): Scheduler | undefined {
+  const { process } = globalThis as Host;
+  return process?.getBuiltinModule?.("timers/promises")?.scheduler;
+}
+
+/** `MessageChannel`, also where a test environment such as jsdom hides it. */
+export function findMessageChannel(): typeof MessageChannel | undefined {
+  const { MessageChannel, process } = globalThis as Host;
+  return MessageChannel ??
+    process?.getBuiltinModule?.("worker_threads")?.MessageChannel;
+}
+
+/** `Atomics.waitAsync`, where there is shared memory to use it on. */
+export function findWaitAsync(): WaitAsync | undefined {
+  const { Atomics, SharedArrayBuffer } = globalThis as Host;
+  return SharedArrayBuffer && Atomics?.waitAsync;
+}
+
+/** Whether the host is known to have a `setImmediate` callback still to run. */
+export function hasImmediates(): boolean {
+  const { process } = globalThis as Host;
+  return process?.getActiveResourcesInfo?.().includes("Immediate") ?? false;
 }

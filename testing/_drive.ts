@@ -1,30 +1,17 @@
-import { Alarm } from "../_core/alarm.ts";
 import { callSafely, report } from "../_core/failure.ts";
 import { noop } from "../_core/step.ts";
 import { Token } from "../_core/token.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
+import { Immediates } from "./_immediates.ts";
 import { install } from "./_install.ts";
+import { realAlarm, realTurns } from "./_real_clock.ts";
 import type { VirtualClock } from "./_virtual_clock.ts";
 
-/** How many timers the cleanup of a test that timed out may still use. */
+/** How many turns the cleanup of a test that timed out may still use. */
 const GRACE = 1000;
 
 let driving = false;
-
-/** Resolves once every microtask has run, without the 4 ms of a nested timer. */
-function nextTurn(): Promise<unknown> {
-  return new Promise((resolve) => {
-    const host = globalThis as {
-      setImmediate?(callback: (value: void) => void): unknown;
-    };
-    if (host.setImmediate) return host.setImmediate(resolve);
-    const { port1, port2 } = new MessageChannel();
-    port1.addEventListener("message", () => resolve(port1.close()));
-    port1.start();
-    port2.postMessage(undefined);
-  });
-}
 
 /** What the listeners under `token` wait for. */
 function waits(token: Token): string[] {
@@ -70,20 +57,24 @@ export async function drive(
   }
   let wake = noop;
   let expired = false;
-  const deadline = new Alarm(timeout, () => {
+  const clearDeadline = realAlarm(timeout, () => {
     expired = true;
     wake();
   });
   // An async timer callback can fail when the test is already over.
   const fail = (error: unknown): void =>
     root.ended ? report(error) : root.fail(error);
+  const nextTurn = realTurns();
+  const immediates = new Immediates(nextTurn, fail);
   const step = async (): Promise<void> => {
-    callSafely(() => clock.fireNext(), undefined, fail);
+    if (!immediates.goFirst()) {
+      callSafely(() => clock.fireNext(), undefined, fail);
+    }
     await nextTurn();
   };
   clock.onTimer = () => wake();
   root.whenEnded(() => wake());
-  const restore = install(clock);
+  const restore = install(clock, immediates);
   driving = true;
   try {
     start();
@@ -96,13 +87,11 @@ export async function drive(
     if (root.ended) return;
     root.fail(describeHang(test, clock, timeout));
     await nextTurn();
-    for (let i = 0; i < GRACE && !root.ended && clock.pending > 0; i++) {
-      await step();
-    }
+    for (let i = 0; i < GRACE && !root.ended; i++) await step();
     throw root.error;
   } finally {
     driving = false;
     restore();
-    deadline.unlink();
+    clearDeadline();
   }
 }

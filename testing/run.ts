@@ -32,7 +32,8 @@ export interface RunTestOptions {
  * Runs `block` in a scope on a virtual clock, which jumps to the next timer
  * whenever nothing else can run. It stands in for `setTimeout`, `setInterval`,
  * `Date`, `performance.now` and `AbortSignal.timeout`, so only one test can use
- * it at a time. It does not hold back for real I/O.
+ * it at a time. A test runner's fake timers may be on, and are left as they
+ * were. It does not hold back for real I/O.
  *
  * @example An hour in no time
  * ```ts

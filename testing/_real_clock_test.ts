@@ -1,0 +1,96 @@
+import process from "node:process";
+import { mock, test } from "node:test";
+import fakeTimers from "@sinonjs/fake-timers";
+import { assertEquals, assertRejects } from "@std/assert";
+import { FakeTime } from "@std/testing/time";
+import { delay, interval, TimeoutError } from "@coldflow/flow";
+import { runTest } from "@coldflow/flow/testing";
+
+/** Each turns a fake clock on at time 0, and gives how to move it and stop it. */
+const CLOCKS = {
+  "sinon's"() {
+    // The runner that reports this test needs those two.
+    const toNotFake = ["nextTick", "queueMicrotask"];
+    const clock = fakeTimers.install({ toNotFake });
+    return { tick: clock.tick, [Symbol.dispose]: clock.uninstall };
+  },
+  "@std/testing's": () => new FakeTime(0),
+  // Bun's `node:test` has no mock timers.
+  ...!process.versions.bun && {
+    "node:test's"() {
+      mock.timers.enable();
+      return {
+        tick: (ms) => mock.timers.tick(ms),
+        [Symbol.dispose]: () => mock.timers.reset(),
+      };
+    },
+  },
+};
+
+/** Takes members away from their owners, until disposed of. */
+function without(...members) {
+  const originals = members.map(([owner, name]) => {
+    const original = Object.getOwnPropertyDescriptor(owner, name);
+    Object.defineProperty(owner, name, {
+      value: undefined,
+      configurable: true,
+    });
+    return () => Object.defineProperty(owner, name, original);
+  });
+  return { [Symbol.dispose]: () => originals.forEach((restore) => restore()) };
+}
+
+const BUILTINS = [process, "getBuiltinModule"];
+const HOSTS = {
+  "": [],
+  ", with no built-in modules": [BUILTINS],
+  ", with no MessageChannel": [[globalThis, "MessageChannel"]],
+};
+
+async function assertTimesOut() {
+  for (
+    const block of [() => new Promise(() => {}), () => interval(1).collect()]
+  ) {
+    await assertRejects(() => runTest(block, { timeout: 5 }), TimeoutError);
+  }
+}
+
+for (const [name, turnOn] of Object.entries(CLOCKS)) {
+  for (const [host, missing] of Object.entries(HOSTS)) {
+    test(`runTest() works under ${name} fake timers${host}, and leaves them as they were`, async () => {
+      using _host = without(...missing);
+      using clock = turnOn();
+      const parts = [setTimeout, clearTimeout, setImmediate, Date, Date.now];
+      const fired = [];
+      setTimeout(() => fired.push(Date.now()), 10);
+
+      await runTest(async (t) => {
+        await delay(1000, t);
+        await new Promise((done) => setImmediate(done));
+        assertEquals([t.now, Date.now()], [1000, 1000]);
+      });
+
+      assertEquals(
+        [setTimeout, clearTimeout, setImmediate, Date, Date.now],
+        parts,
+      );
+      assertEquals([fired, Date.now()], [[], 0]);
+      clock.tick(10);
+      assertEquals(fired, [10]);
+    });
+  }
+
+  test(`runTest() times out in real time under ${name} fake timers`, async () => {
+    using _clock = turnOn();
+    await assertTimesOut();
+  });
+}
+
+test("runTest() works and times out on a host with timers alone", async () => {
+  using _host = without(BUILTINS, [globalThis, "MessageChannel"]);
+  assertEquals(await runTest((t) => delay(9, t).then(() => t.now)), 9);
+  await assertRejects(
+    () => runTest((t) => delay(Infinity, t), { timeout: 5 }),
+    TimeoutError,
+  );
+});
