@@ -21,6 +21,8 @@ export class Immediates {
   readonly #fail: (error: unknown) => void;
   readonly #pending = new Map<Immediate, () => unknown>();
   #inARow = 0;
+  /** What `#inARow` was a turn ago. */
+  #seen = 0;
 
   constructor(
     nextTurn: () => Promise<unknown>,
@@ -32,11 +34,13 @@ export class Immediates {
 
   /** Whether the clock is to stand still for this turn. */
   goFirst(): boolean {
-    if (this.#pending.size > 0) return this.#inARow < PATIENCE;
     // One that was set through `node:timers` is the host's, and runs in a turn.
-    if (hasImmediates()) return this.#inARow++ < PATIENCE;
-    this.#inARow = 0;
-    return false;
+    if (this.#pending.size === 0 && hasImmediates()) this.#inARow++;
+    // On Deno, the promises that follow one may still be running in this turn.
+    const isBusy = this.#pending.size > 0 || this.#inARow > this.#seen;
+    if (!isBusy) this.#inARow = 0;
+    this.#seen = this.#inARow;
+    return isBusy && this.#inARow < PATIENCE;
   }
 
   /** Stand-ins for `setImmediate` and `clearImmediate`, where the host has them. */
