@@ -4,6 +4,7 @@
  * line: its arguments by name, and where it departs from a plain pass-through.
  * The suite swaps each argument in turn for one that fails, waits or is invalid.
  */
+import { PassThrough } from "node:stream";
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import * as lib from "@coldflow/flow";
@@ -55,6 +56,10 @@ const TABLE = [
   // Text
   operator(lib.lines, { options: { encoding: "utf-8", fatal: true, maxLength: 99 } }, { input: (value) => `${value}\n`, gives: ODD.map(String) }),
   operator(lib.lines, {}, { form: "bytes", reads: 2, input: (value) => new TextEncoder().encode(`\n${value}`), gives: ["", ...ODD.map(String)] }),
+
+  // Streams
+  operator(lib.through, { create: () => new TransformStream() }, { form: "web", reads: 2 }),
+  operator(lib.through, { create: () => new PassThrough({ objectMode: true, highWaterMark: 1 }) }, { form: "Node", reads: 3, input: boxed, gives: BOXED }),
 
   // Limit
   operator(lib.take, { count: Infinity }),

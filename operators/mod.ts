@@ -71,6 +71,7 @@ export * from "./take.ts";
 export * from "./take_until.ts";
 export * from "./take_while.ts";
 export * from "./throttle.ts";
+export * from "./through.ts";
 export * from "./timeout.ts";
 export * from "./to_array.ts";
 export * from "./to_map.ts";

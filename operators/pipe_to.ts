@@ -5,10 +5,7 @@ import { Task } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { SendChannel } from "../channels/types.ts";
 import { run } from "../flow/_flow.ts";
-import {
-  type NodeWritableLike,
-  openerOf,
-} from "../flow/bridges/_destinations.ts";
+import { type NodeWritableLike, openerOf } from "../flow/bridges/_opener.ts";
 import type { Terminal } from "../flow/types.ts";
 
 /** What {@linkcode pipeTo} leaves undone, named as for a web stream. */

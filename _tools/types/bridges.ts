@@ -5,6 +5,9 @@ import type { Server } from "node:http";
 import type { Socket } from "node:net";
 import { type Readable, Writable } from "node:stream";
 import { parentPort, type Worker as NodeWorker } from "node:worker_threads";
+import { createGunzip } from "node:zlib";
+import { parse } from "csv-parse";
+import { EventSourceParserStream } from "eventsource-parser/stream";
 import * as rx from "rxjs";
 import {
   Channel,
@@ -13,9 +16,13 @@ import {
   type Flow,
   flowOf,
   from,
+  fromAsync,
   fromEvent,
+  lines,
+  map,
   pipeTo,
   range,
+  through,
   toObservable,
   toReadableStream,
 } from "@coldflow/flow";
@@ -44,6 +51,45 @@ typeOf(flowOf(1).pipe(flatMapConcat((n) => rx.of(`${n}`)))).is<Flow<string>>();
 from(1);
 // @ts-expect-error An Observable cannot be suspended.
 from(rx.of(1), { overflow: "suspend" });
+
+// fromAsync
+
+const body = fromAsync(async (ctx) => (await fetch("/", ctx)).body);
+typeOf(body).is<Flow<Uint8Array<ArrayBuffer>>>();
+typeOf(fromAsync(() => Promise.resolve([1]))).is<Flow<number>>();
+typeOf(fromAsync(() => Promise.resolve(flowOf("a")))).is<Flow<string>>();
+typeOf(fromAsync(() => Promise.resolve(null))).is<Flow<never>>();
+// @ts-expect-error A response is no input.
+fromAsync((ctx) => fetch("/", ctx));
+
+// through
+
+typeOf(body.pipe(
+  through(() => new DecompressionStream("gzip")),
+  through(() => new TextDecoderStream()),
+  through(() => new EventSourceParserStream()),
+  map((event) => event.data),
+)).is<Flow<string>>();
+typeOf(body.pipe(through(() => createGunzip()), lines())).is<Flow<string>>();
+typeOf(body.pipe(through<Uint8Array, string[]>(() => parse())))
+  .is<Flow<string[]>>();
+typeOf(
+  from(a<Readable>()).pipe(
+    through(() => Promise.resolve(a<Socket>())),
+    through(() => new TextDecoderStream()),
+  ),
+).is<Flow<string>>();
+typeOf(
+  range(0, 1).pipe(through(() =>
+    new TransformStream<number, Date>({
+      transform: (n, controller) => controller.enqueue(new Date(n)),
+    })
+  )),
+).is<Flow<Date>>();
+// @ts-expect-error The stream takes no numbers.
+range(0, 1).pipe(through(() => new TextDecoderStream()));
+// @ts-expect-error It has no output.
+body.pipe(through(() => new Writable()));
 
 // fromEvent
 

@@ -6,11 +6,11 @@ import { Channel } from "../../channels/channel.ts";
 import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
-import { isNodeStream } from "./_node_stream.ts";
+import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
 import { isObservable, runObservable } from "./_observables.ts";
 import { DEFAULT_BACKLOG } from "./_push.ts";
 import { has } from "./_shapes.ts";
-import { type NodeReadable, runNodeStream, runWebStream } from "./_streams.ts";
+import { runWebStream } from "./_web_streams.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
 
 /**
@@ -33,11 +33,8 @@ export function readerOf<T>(
   if (has(input, "getReader")) {
     return (sink, task) => runWebStream(input as ReadableStream<T>, sink, task);
   }
+  if (isNodeReadable<T>(input)) return nodeReaderOf(input);
   if (has(input, Symbol.asyncIterator)) {
-    if (isNodeStream(input) && has(input, "read")) {
-      return (sink, task) =>
-        runNodeStream(input as NodeReadable<T>, sink, task);
-    }
     const heeds = (): boolean =>
       maker !== undefined && TokenContext.isHeeded(maker);
     return (sink, task) =>
