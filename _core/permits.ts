@@ -44,7 +44,8 @@ export class Line {
   serve(): boolean {
     while (!this.isEmpty) {
       const { waiter, token } = this.#turns.next.value;
-      // A cancellation that is still spreading may not have reached it yet.
+      // An abort that is still being dispatched may not have reached it yet.
+      token?.catchUp();
       if (token?.cancelled) waiter.reject(token.reason);
       else {
         waiter.resolve();

@@ -1,14 +1,18 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import {
+  delay,
   flow,
   flowOf,
   map,
   onStart,
   retry,
   type RetryOptions,
+  retryWhen,
   take,
+  TimeoutError,
   toArray,
+  withTimeout,
 } from "@coldflow/flow";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
@@ -114,4 +118,57 @@ test("retry() survives many synchronous failures in constant stack", async () =>
     return runs;
   }));
   assertEquals(await eventsOf(source.pipe(retry(Infinity))), [50_000]);
+});
+
+test("retry() takes the wait that `delay` gives as it is, or else the backoff's", async () => {
+  const asked = [5000, undefined, -5, Promise.resolve(7)];
+  assertEquals(
+    await waitsOf(4, {
+      backoff: { initial: 10, max: 100, jitter: 0 },
+      delay: (_, attempt) => asked[attempt],
+    }),
+    [5000, 20, 0, 7],
+  );
+  assertEquals(await waitsOf(1, { delay: () => undefined }), [0]);
+  await assertRejects(
+    () => failing(boom).pipe(retry(1, { delay: () => NaN }), toArray()),
+    RangeError,
+    "retry: the result of delay",
+  );
+});
+
+test("retry() awaits `onRetry` before the wait, and only if a retry follows", async () => {
+  const calls: unknown[] = [];
+  const options: RetryOptions = {
+    delay: (_, attempt) => attempt * 200 - 100,
+    onRetry: (error, attempt, ms, ctx) => {
+      calls.push([error, attempt, ms]);
+      return delay(5, ctx);
+    },
+  };
+  assertEquals(await waitsOf(2, options), [5, 105]);
+  assertEquals(await waitsOf(2, { ...options, when: () => false }), []);
+  assertEquals(calls, [[boom, 0, 0], [boom, 1, 100]]);
+});
+
+test("retry() with `resetOnValue` starts its count and its backoff again after a value", () =>
+  inFakeTime(async (now) => {
+    const starts: number[] = [];
+    const source = flow(async ({ emit }) => {
+      if (starts.push(now()) === 3) await emit("up");
+      throw boom;
+    }).pipe(
+      retry(2, { resetOnValue: true, backoff: { initial: 10, jitter: 0 } }),
+    );
+    assertEquals(await eventsOf(source), ["up", { error: boom }]);
+    assertEquals(starts, [0, 10, 30, 40, 60]);
+  }));
+
+test("retry() and retryWhen() let a timeout end failures that never wait", async () => {
+  for (const again of [retry(Infinity), retryWhen(() => true)]) {
+    await assertRejects(
+      () => withTimeout(5, (ctx) => failing(boom).pipe(again, toArray(ctx))),
+      TimeoutError,
+    );
+  }
 });

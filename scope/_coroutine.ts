@@ -67,7 +67,7 @@ export class Coroutine<T = unknown> extends Group {
     const scope = Object.assign(new TokenContext(this), {
       launch: <R>(
         block: (scope: Scope) => Awaitable<R>,
-        options?: LaunchOptions,
+        options?: LaunchOptions | number,
         collection?: unknown,
       ): Job<R> => {
         checkFunction("launch", "block", block);
@@ -186,13 +186,9 @@ export class JobHandle<T> implements Job<T> {
   }
 
   get status(): Job["status"] {
-    const { ended, cancelled, failed } = this.#coroutine;
+    const { ended, cancelled, failed, stopped } = this.#coroutine;
     if (!ended) return cancelled ? "cancelling" : "active";
-    return failed
-      ? "failed"
-      : this.#coroutine.stopped
-      ? "cancelled"
-      : "completed";
+    return failed ? "failed" : stopped ? "cancelled" : "completed";
   }
 
   result(options?: WaitOptions): Promise<T> {
@@ -213,7 +209,9 @@ export class JobHandle<T> implements Job<T> {
   }
 }
 
-function nameIn(options: LaunchOptions | undefined): string | undefined {
+function nameIn(
+  options: LaunchOptions | number | undefined,
+): string | undefined {
   // `Array.from(blocks, launch)` passes an index alone.
   if (typeof options === "number") return;
   checkOptions("launch", options);

@@ -1,5 +1,5 @@
 import { test } from "node:test";
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { delay, scope } from "@coldflow/flow";
 import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
 
@@ -72,4 +72,55 @@ test("a result() that was aborted claims no failure", () =>
       await assertRejects(() => launch(fail).result(controller));
     }, { supervisor: true, onError: (error) => errors.push(error) });
     assertEquals(errors, ["bad", "slow"]);
+  }));
+
+test("status is active while only a child runs, and then completed", () =>
+  inFakeTime(() =>
+    scope(async ({ launch }) => {
+      const job = launch((parent) =>
+        void parent.launch((ctx) => delay(10, ctx))
+      );
+      assertEquals(job.status, "active");
+      await job.join();
+      job.cancel();
+      assertEquals(job.status, "completed");
+    })
+  ));
+
+test("status is cancelling until the cleanup ends, and then tells how it went", () =>
+  inFakeTime(() =>
+    scope(async ({ launch }) => {
+      const slow = (ctx) => delay(Infinity, ctx).finally(() => delay(50));
+      const jobs = [
+        launch(slow),
+        launch((ctx) => slow(ctx).catch(() => Promise.reject("Cleanup"))),
+        launch((ctx) => {
+          ctx.launch(slow);
+          throw "Failure";
+        }),
+      ];
+      jobs[0].cancel();
+      jobs[1].cancel();
+      await delay(49);
+      assertEquals(jobs.map((job) => job.status), Array(3).fill("cancelling"));
+      await delay(2);
+      assertEquals(jobs.map((job) => job.status), [
+        "cancelled",
+        "failed",
+        "failed",
+      ]);
+    }, { supervisor: true, onError() {} })
+  ));
+
+test("launch() checks a name, but serves as the callback of a collection", () =>
+  scope(({ launch }) => {
+    let runs = 0;
+    const block = () => runs++;
+    [block].map(launch);
+    Array.from([block], launch);
+    new Set([block]).forEach(launch);
+    new Map([["key", block]]).forEach(launch);
+    assertThrows(() => launch(block, "name"), TypeError, "launch: options");
+    assertThrows(() => launch(block, { name: 1 }), TypeError, "launch: name");
+    assertEquals(runs, 4);
   }));

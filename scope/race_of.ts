@@ -1,6 +1,6 @@
 import { badArgument, checkFunction, checkSize } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import type { WaitOptions } from "../_core/types.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
 import type { Scope } from "./types.ts";
 
@@ -22,7 +22,9 @@ import type { Scope } from "./types.ts";
  * assertEquals(answer, "near");
  * ```
  */
-export function raceOf<Blocks extends readonly ((scope: Scope) => unknown)[]>(
+export function raceOf<
+  Blocks extends readonly ((scope: Scope) => unknown)[] | [],
+>(
   blocks: Blocks,
   options?: WaitOptions,
 ): Promise<Awaited<ReturnType<Blocks[number]>>> {
@@ -36,7 +38,7 @@ export function raceOf<Blocks extends readonly ((scope: Scope) => unknown)[]>(
   race.what = "raceOf";
   let winner: Coroutine<Result> | undefined;
   race.start(() => {
-    const field = blocks.map((block) => ({
+    const field = blocks.map((block: Blocks[number]) => ({
       block,
       job: race.child<Result>("raceOf", block.name),
     }));
@@ -46,7 +48,7 @@ export function raceOf<Blocks extends readonly ((scope: Scope) => unknown)[]>(
         winner = job;
         for (const other of field) other.job.abort(undefined);
       });
-      job.start(() => block(job.toScope()));
+      job.start(() => block(job.toScope()) as Awaitable<Result>);
     }
   });
   return race.result().then(() => winner!.result());

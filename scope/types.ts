@@ -60,13 +60,13 @@ export interface Scope extends Context {
    *
    * To repeat work, loop. A job that launches its successor in its own scope
    * nests without end, and a few thousand levels overflow the stack.
+   *
+   * A number in place of the options is ignored, for `blocks.map(launch)`.
    */
   launch<T>(
     block: (scope: Scope) => Awaitable<T>,
-    options: LaunchOptions | undefined,
+    options?: LaunchOptions | number,
   ): Job<T>;
-  /** The same without options, which also suits `blocks.map(launch)`. */
-  launch<T>(block: (scope: Scope) => Awaitable<T>): Job<T>;
   /** Aborts the scope's signal and all its jobs. */
   cancel(reason?: unknown): void;
 }
