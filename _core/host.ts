@@ -83,9 +83,9 @@ export function findScheduler(): Scheduler | undefined {
 
 /** `MessageChannel`, also where a test environment such as jsdom hides it. */
 export function findMessageChannel(): typeof MessageChannel | undefined {
-  const { MessageChannel, process } = globalThis as Host;
-  return MessageChannel ??
-    process?.getBuiltinModule?.("worker_threads")?.MessageChannel;
+  const host = globalThis as Host;
+  return host.MessageChannel ??
+    host.process?.getBuiltinModule?.("worker_threads")?.MessageChannel;
 }
 
 /** `Atomics.waitAsync`, where there is shared memory to use it on. */

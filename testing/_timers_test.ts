@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { test } from "node:test";
+import { setTimeout as realSleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { delay, TimeoutError, withTimeout } from "@coldflow/flow";
@@ -73,3 +74,13 @@ test("a virtual timer's callback runs in the async context in which it was set",
     ["immediate", "timeout", "interval", "signal", "interval", "test"],
   );
 });
+
+test("a timer of node:timers/promises stays real, as the manual says", () =>
+  runTest(async (t) => {
+    await assertRejects(
+      () => withTimeout(3_600_000, (ctx) => realSleep(60_000, undefined, ctx)),
+      TimeoutError,
+    );
+    await realSleep(1);
+    assertEquals(t.now, 3_600_000);
+  }));

@@ -1,6 +1,13 @@
 /** Compiles the library into `dist/`, for npm. */
 import { spawnSync } from "node:child_process";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { join, sep } from "node:path";
 import process from "node:process";
 
 rmSync("dist", { recursive: true, force: true });
@@ -10,11 +17,14 @@ const { status } = spawnSync("tsc --project _tools/package", {
 });
 if (status !== 0) process.exit(1);
 
-// Channels and scopes are disposable, which a user's `lib` may not cover. The
-// source cannot say so itself, because JSR forbids the directive.
-const DIRECTIVE = '/// <reference lib="esnext.disposable" />\n';
-const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
-for (const entry of Object.values(exports)) {
-  const declarations = entry.replace(/\.js$/, ".d.ts");
-  writeFileSync(declarations, DIRECTIVE + readFileSync(declarations, "utf8"));
+// Each declaration file imports `lib.d.ts`. The import goes below the code, so
+// that the lines stay where the file's map says that they are.
+copyFileSync("_tools/package/lib.d.ts", "dist/_lib.d.ts");
+for (const name of readdirSync("dist", { recursive: true })) {
+  if (!name.endsWith(".d.ts.map")) continue;
+  const file = join("dist", name.slice(0, -".map".length));
+  const root = "../".repeat(name.split(sep).length - 1) || "./";
+  const line = `import type { AsyncIterableIterator } from "${root}_lib.js";\n`;
+  const text = readFileSync(file, "utf8");
+  writeFileSync(file, text.replace(/^(?=\/\/# sourceMappingURL)/m, line));
 }

@@ -14,6 +14,16 @@ squares satisfies Flow<string>;
 await using app = createScope();
 using channel = new Channel<string>();
 app.launch((ctx) => channel.send("ready", ctx));
+// @ts-expect-error The same for the other entry points.
+channel satisfies Channel<number>;
+// @ts-expect-error A scope is no flow.
+app satisfies Flow<unknown>;
+// @ts-expect-error It takes a block.
+runTest satisfies () => unknown;
+// @ts-expect-error It takes a port.
+connectFlows satisfies () => unknown;
+// @ts-expect-error Its iterator gives numbers.
+squares[Symbol.asyncIterator] satisfies () => AsyncIterator<string>;
 
 let elapsed = 0;
 await runTest(async (test) => {

@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import {
@@ -12,23 +12,17 @@ import {
   runtime,
   scratch,
 } from "../runtimes/processes.ts";
+import { install, pack } from "./tarball.ts";
 
 const CONSUMER = join(ROOT, "_tools/package/consumer.ts");
 const PRINTED = "[[0,4],[16]] ready 60000 function";
 
-const packed = scratch();
-after(() => packed[Symbol.dispose]());
-const tarball = join(
-  packed.path,
-  run(ROOT, "npm", "pack", "--silent", "--pack-destination", packed.path),
-);
+const tarball = pack();
 
-/** A user's project, with the package installed from `source`. */
 function project(source: string): { path: string } & Disposable {
   const folder = scratch();
-  writeFileSync(join(folder.path, "package.json"), '{ "type": "module" }');
+  install(folder.path, source);
   copyFileSync(CONSUMER, join(folder.path, "main.ts"));
-  run(folder.path, "npm", "install", source);
   return folder;
 }
 
@@ -89,16 +83,17 @@ test("a Deno script imports mod.ts directly, with no permission", () => {
   assertEquals(run(folder.path, onPath("deno"), "run", "main.ts"), PRINTED);
 });
 
-test("the tarball holds the build, the README and the licence alone", () => {
+test("the tarball holds the build, its source, the README and the licence alone", () => {
   for (const file of run(ROOT, "tar", "-tf", tarball).split("\n")) {
     assertMatch(
       file,
-      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)|README\.md|LICENSE|package\.json)$/,
+      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|bench|examples).*(?<!_test|_check)\.ts|README\.md|LICENSE|package\.json)$/,
     );
   }
 });
 
 test("publint and attw find nothing wrong with the tarball", () => {
   assertStringIncludes(run(ROOT, "publint", "--strict", tarball), "All good");
-  assertEquals(run(ROOT, "attw", "--quiet", "--profile=esm-only", tarball), "");
+  const esmOnly = "--ignore-rules=cjs-resolves-to-esm";
+  assertEquals(run(ROOT, "attw", tarball, "--quiet", esmOnly), "");
 });
