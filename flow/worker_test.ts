@@ -1,5 +1,6 @@
 import { versions } from "node:process";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import { Worker as NodeWorker } from "node:worker_threads";
 import {
   assert,
@@ -231,3 +232,27 @@ if (typeof Worker === "function") {
         "the worker failed",
       )));
 }
+
+test("a worker_threads worker that was terminated before is known for dead", async () => {
+  const worker = new NodeWorker("setInterval(() => {}, 1e3)", { eval: true });
+  await worker.terminate();
+  const { upTo } = connectFlows<Handlers>(worker);
+  await assertRejects(() => upTo(1).collect(), Error, "the worker has exited");
+  await serveFlows(worker, handlers);
+});
+
+test("an error of another realm crosses with its fields", async () => {
+  const { port1, port2 } = new MessageChannel();
+  const foreign = {
+    fail: (): never[] =>
+      runInNewContext(
+        "throw Object.assign(new RangeError('far'), { code: 7 })",
+      ),
+  };
+  serveFlows(port1, foreign);
+  const remote = connectFlows<typeof foreign>(port2).fail();
+  const error = await failureOf(remote.collect());
+  [port1, port2].forEach((port) => port.close());
+  assertInstanceOf(error, RangeError);
+  assertEquals([error.message, Object(error).code], ["far", 7]);
+});

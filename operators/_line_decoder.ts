@@ -120,7 +120,8 @@ export class LineDecoder {
         ? this.#decoder!.decode(bytes, STREAM)
         : this.#decoder!.decode();
     } catch (error) {
-      if (!(error instanceof TypeError)) throw error;
+      // By name, as the decoder may be of another realm.
+      if ((error as Error).name !== "TypeError") throw error;
     }
   }
 

@@ -7,6 +7,7 @@ import {
 import { after, loop, type Sink, type Step } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import { runIterable } from "../flow/bridges/_iterators.ts";
+import { tagOf } from "../flow/bridges/_shapes.ts";
 import type { Operator } from "../flow/types.ts";
 import { LineDecoder } from "./_line_decoder.ts";
 import { LineSplitter } from "./_line_splitter.ts";
@@ -80,6 +81,11 @@ function toCanonical(encoding: string): string {
   if (typeof encoding !== "string") {
     badArgument("read lines", "encoding", expected, encoding);
   }
+  if (typeof TextDecoder === "undefined") {
+    throw new TypeError(
+      "Cannot read lines: TextDecoder is missing here; set globalThis.TextDecoder, as to the one in node:util",
+    );
+  }
   try {
     return new TextDecoder(encoding).encoding;
   } catch {
@@ -91,6 +97,6 @@ function toBytes(chunk: ArrayBufferView | ArrayBuffer): Uint8Array {
   if (ArrayBuffer.isView(chunk)) {
     return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
   }
-  if (chunk instanceof ArrayBuffer) return new Uint8Array(chunk);
+  if (tagOf(chunk).endsWith("ArrayBuffer")) return new Uint8Array(chunk);
   badArgument("read lines", "each chunk", "a string or bytes", chunk);
 }

@@ -1,4 +1,5 @@
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import {
   assertEquals,
@@ -6,6 +7,7 @@ import {
   assertMatch,
   assertRejects,
   assertStringIncludes,
+  assertThrows,
 } from "@std/assert";
 import {
   count,
@@ -301,4 +303,39 @@ test("lines() does linear work on one chunk of very many lines", async () => {
       2 ** 21,
     );
   }
+});
+
+function withTextDecoder(value: unknown): Disposable {
+  const original = TextDecoder;
+  Object.assign(globalThis, { TextDecoder: value });
+  return { [Symbol.dispose]: () => globalThis.TextDecoder = original };
+}
+
+test("lines() takes an ArrayBuffer of another realm", async () => {
+  const bytes = runInNewContext("new Uint8Array([97, 10]).buffer");
+  assertEquals(await flowOf(bytes).pipe(lines(), single()), "a");
+});
+
+test("lines() names the bad line to a decoder of another realm", async () => {
+  using _ = withTextDecoder(
+    class extends TextDecoder {
+      override decode(...args: Parameters<TextDecoder["decode"]>): string {
+        try {
+          return super.decode(...args);
+        } catch {
+          throw runInNewContext("new TypeError('Invalid data')");
+        }
+      }
+    },
+  );
+  const seen: string[] = [];
+  const text = flowOf(Uint8Array.of(97, 10, 98, 10, 0xff, 10)).pipe(lines());
+  const reading = () => text.collect((line) => seen.push(line));
+  await assertRejects(reading, TypeError, "line 3");
+  assertEquals(seen, ["a", "b"]);
+});
+
+test("lines() says so where TextDecoder is missing", () => {
+  using _ = withTextDecoder(undefined);
+  assertThrows(() => lines(), TypeError, "TextDecoder is missing");
 });

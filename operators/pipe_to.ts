@@ -5,6 +5,7 @@ import { Task } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { SendChannel } from "../channels/types.ts";
 import { run } from "../flow/_flow.ts";
+import { closeUnread } from "../flow/_unread.ts";
 import { type NodeWritableLike, openerOf } from "../flow/bridges/_opener.ts";
 import type { Terminal } from "../flow/types.ts";
 
@@ -21,6 +22,8 @@ export interface PipeToOptions extends WaitOptions {
  * takes them, and then closes it. A failure of the flow aborts the destination
  * once the earlier values are written, and an abort does so at once. A
  * destination that fails or closes cancels the flow, and its error is thrown.
+ * One that closes early gives the `code` `ERR_STREAM_PREMATURE_CLOSE`. Node's
+ * standard output and error are never ended or destroyed.
  *
  * A web stream cannot be aborted in the middle of a write, so that write is
  * waited for. Its sink can end it early by heeding `controller.signal`.
@@ -57,7 +60,9 @@ export function pipeTo<T>(
         keep(error);
         task.cancel(error);
       });
-      await step(() => run(source, write, task));
+      await step(() =>
+        task.cancelled ? closeUnread(source, task) : run(source, write, task)
+      );
       await step(isSound() && !preventClose ? close : flush);
       if (!isSound() && !preventAbort) {
         task.cancel(task.error);

@@ -5,6 +5,7 @@ import { Task } from "../_core/task.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { guarding } from "../_core/watch.ts";
 import { type Flow, run } from "../flow/_flow.ts";
+import { closeUnread, inheriting } from "../flow/_unread.ts";
 import {
   isHangUp,
   type NodeDuplexLike,
@@ -48,13 +49,14 @@ export function through<T, R>(
   ) => Awaitable<WebPairLike<T, R> | NodeDuplexLike<R>>,
 ): Operator<T, R> {
   checkFunction("through", "create", create);
-  return operator((source, downstream, task) =>
+  const pass = operator<T, R>((source, downstream, task) =>
     withGroup(task, (group) =>
       after(
         create(group.context),
         (transform) => pump(source, sidesOf(transform), downstream, group),
       ))
   );
+  return (source) => inheriting(source, pass(source));
 }
 
 async function pump<T, R>(
@@ -80,6 +82,7 @@ async function pump<T, R>(
     .then(stop, (error) => group.fail(error));
   let isClosing = false;
   try {
+    if (input.cancelled) await closeUnread(source, input);
     await run(source, write, input);
     input.check();
     isClosing = true;

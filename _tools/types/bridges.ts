@@ -1,5 +1,6 @@
 /** The types that the bridges infer. This file is checked, and never run. */
 /// <reference lib="dom" />
+import type { Buffer } from "node:buffer";
 import { EventEmitter } from "node:events";
 import type { Server } from "node:http";
 import type { Socket } from "node:net";
@@ -9,6 +10,8 @@ import { createGunzip } from "node:zlib";
 import { parse } from "csv-parse";
 import { EventSourceParserStream } from "eventsource-parser/stream";
 import * as rx from "rxjs";
+import { writable } from "svelte/store";
+import type { WebSocket as Ws } from "ws";
 import {
   Channel,
   type Context,
@@ -47,6 +50,7 @@ typeOf(from(async function* ({ signal }) {
   yield signal.aborted;
 })).is<Flow<boolean>>();
 typeOf(flowOf(1).pipe(flatMapConcat((n) => rx.of(`${n}`)))).is<Flow<string>>();
+typeOf(from(writable(1))).is<Flow<number>>();
 // @ts-expect-error A number is no input.
 from(1);
 // @ts-expect-error An Observable cannot be suspended.
@@ -107,6 +111,9 @@ typeOf(fromEvent(a<Server>(), "connection")).is<Flow<Socket>>();
 typeOf(fromEvent(a<NodeWorker>(), "exit")).is<Flow<number>>();
 typeOf(fromEvent(a<Socket>(), "other")).is<Flow<unknown>>();
 typeOf(fromEvent(new EventEmitter(), Symbol())).is<Flow<unknown>>();
+
+typeOf(fromEvent(a<Ws>(), "message")).is<Flow<Ws.MessageEvent>>();
+typeOf(fromEvent(a<Ws>(), "ping")).is<Flow<Buffer>>();
 
 interface Game {
   on(type: "move", listener: (x: number, y: number) => void): this;

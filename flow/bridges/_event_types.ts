@@ -15,7 +15,11 @@ export interface EventEmitterLike {
 /** @internal */
 export type EventOf<Source, Type> = Source extends EventTargetLike
   ? string extends Type ? Event
-  : Or<Handled<Source[`on${Type & string}` & keyof Source]>, Event>
+  : Or<
+    Handled<Source[`on${Type & string}` & keyof Source]>,
+    Source extends { dispatchEvent: unknown } ? Event
+      : Or<Emitted<Overloads<Source>, Type>, Event>
+  >
   : Or<Emitted<Overloads<Source>, Type>, unknown>;
 
 type Or<T, Fallback> = [T] extends [never] ? Fallback : T;

@@ -13,6 +13,10 @@ import { has } from "./_shapes.ts";
 import { runWebStream } from "./_web_streams.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
 
+export function isStream(input: unknown): boolean {
+  return has(input, "getReader") || isNodeReadable(input);
+}
+
 /**
  * Finds how to read `input`, or throws for the function `name`. `maker` is the
  * context of the callback that returned it, if one did, and `backlog` is for

@@ -151,11 +151,10 @@ export class NodeSource<T> {
   }
 
   #leave(reason: unknown, token: Token): void {
-    const close = (): void => destroy(this.#stream, reason);
     // The replies that this very collection has written come first.
     const writing = writings.get(this.#stream);
-    if (writing && isUnder(token, writing.token)) writing.last = close;
-    else close();
+    if (writing && isUnder(token, writing.token)) writing.isUnread = true;
+    else destroy(this.#stream, reason);
   }
 }
 

@@ -47,8 +47,8 @@ export const PREMATURE_CLOSE = "ERR_STREAM_PREMATURE_CLOSE";
 /** A `pipeTo` that is writing to a stream. */
 export interface Writing {
   readonly token: Token;
-  /** What a reader of the same stream has left for it to do at its end. */
-  last: () => void;
+  /** Whether a reader has stopped early, and left it to destroy the stream. */
+  isUnread: boolean;
 }
 
 export const writings: WeakMap<NodeStream, Writing> =

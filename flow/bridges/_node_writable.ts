@@ -59,7 +59,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
         finished = true;
       },
     });
-    const writing = { token, last: noop };
+    const writing = { token, isUnread: false };
     writings.set(stream, writing);
     if (isOver(stream)) onClose();
     const isShared = isStandardOutput(stream);
@@ -85,7 +85,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
       release() {
         unlisten();
         writings.delete(stream);
-        writing.last();
+        if (writing.isUnread) stream.destroy();
         return watch.end();
       },
     };

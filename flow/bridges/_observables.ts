@@ -8,7 +8,7 @@ interface Observable<T> {
   subscribe(
     observer: Observer<T>,
     options: { signal: AbortSignal },
-  ): { unsubscribe?(): void } | undefined;
+  ): { unsubscribe?(): void } | (() => void) | undefined;
 }
 
 function interopKey(input: unknown): string | symbol | undefined {
@@ -19,7 +19,17 @@ export function isObservable(input: unknown): boolean {
   return has(input, "subscribe") || interopKey(input) !== undefined;
 }
 
-/** Collects an RxJS, an interop or a web Observable. */
+/**
+ * A Svelte store is a plain object whose `subscribe` takes a function. It has no
+ * mark, and is broken for good by an observer, so it cannot be tried. One that
+ * asks what it was given takes either, and tells only an observer of its end.
+ */
+function mayBeStore(input: Observable<unknown>): boolean {
+  const isPlain = !Object.getPrototypeOf(Object.getPrototypeOf(input) ?? input);
+  return isPlain && !/\btypeof\b/.test(String(input.subscribe));
+}
+
+/** Collects an RxJS, an interop or a web Observable, or a Svelte store. */
 export function runObservable<T>(
   input: object,
   backlog: BacklogOptions,
@@ -35,7 +45,7 @@ export function runObservable<T>(
         ? (input as Record<PropertyKey, () => unknown>)[key]()
         : input) as Observable<T>;
     const controller = new AbortController();
-    const subscription = observable.subscribe({
+    const observer: Observer<T> = {
       next(value) {
         pusher.next(value);
         // Only the signal can stop one that emits from inside `subscribe`.
@@ -43,10 +53,19 @@ export function runObservable<T>(
       },
       error: pusher.error,
       complete: pusher.complete,
-    }, { signal: controller.signal });
+    };
+    const options = { signal: controller.signal };
+    // A store calls both of its arguments, so each is a function as well.
+    const subscription = !key && mayBeStore(observable)
+      ? observable.subscribe(
+        Object.assign((value: T) => observer.next(value), observer),
+        Object.assign(() => {}, options),
+      )
+      : observable.subscribe(observer, options);
     return () => {
       controller.abort(token.reason);
-      subscription?.unsubscribe?.();
+      if (typeof subscription === "function") subscription();
+      else subscription?.unsubscribe?.();
     };
   };
   return runPushed("an Observable", subscribe, backlog, sink, token);

@@ -1,5 +1,6 @@
 import { test } from "node:test";
 import * as rx from "rxjs";
+import { derived, readonly, writable } from "svelte/store";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import {
   first,
@@ -141,4 +142,27 @@ test("an Observable that a callback returns after an abort is not started", asyn
   controller.abort(boom);
   assertStrictEquals(await failureOf(aborted), boom);
   assertEquals(await source.pipe(toArray()), [1]);
+});
+
+test("from() reads a Svelte store, and then lets go of it", async () => {
+  let isLive = false;
+  const store = writable(1, () => (isLive = true, () => isLive = false));
+  for (const view of [store, readonly(store), derived(store, (n) => n)]) {
+    store.set(1);
+    const done = from(view).pipe(take(3), toArray());
+    store.set(2);
+    store.set(3);
+    assertEquals([await done, isLive], [[1, 2, 3], false]);
+  }
+});
+
+test("from() hears the end of a plain object that takes an observer or a function", async () => {
+  const source = {
+    subscribe(given: Partial<Observer<number>> | ((n: number) => void)) {
+      const observer = typeof given === "function" ? { next: given } : given;
+      observer.next?.(1);
+      observer.complete?.();
+    },
+  };
+  assertEquals(await from<number>(source).pipe(toArray()), [1]);
 });

@@ -6,6 +6,11 @@ export function has(value: unknown, method: PropertyKey): boolean {
     ?.[method] === "function";
 }
 
+/** The built-in class of `value`. Unlike `instanceof`, it holds across realms. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
 export function isEventTarget(value: unknown): value is EventTarget {
   return has(value, "addEventListener") && has(value, "removeEventListener");
 }

@@ -101,7 +101,8 @@ function webSides<T, R>(pair: WebPairLike<T, R>): Sides<T, R> {
       }, task),
     // A failure empties the stream's queue, whose length it does not tell.
     async cut(task) {
-      for (let seen; seen !== delivered && !task.cancelled;) {
+      let seen = -1;
+      while (seen !== delivered && !task.cancelled) {
         seen = delivered;
         await Promise.resolve(delivering).catch(noop);
         for (let turn = 0; turn < PATIENCE; turn++) await undefined;

@@ -13,17 +13,19 @@ import { guarding } from "../../_core/watch.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, Flow } from "../_flow.ts";
-import { readerOf } from "./_input.ts";
+import { holding } from "../_unread.ts";
+import { isStream, readerOf } from "./_input.ts";
 import { backlogOf } from "./_push.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
 
 /**
  * Makes a flow from an iterable, an async iterable, a web or Node stream, an
- * Observable or a promise, which gives one value. When collection stops early,
- * the source is closed. A source that can be read only once, such as a stream
- * or a generator, fails a second collection.
+ * Observable, a Svelte store or a promise, which gives one value. When
+ * collection stops early, the source is closed. A source that can be read only
+ * once, such as a stream or a generator, fails a second collection.
  *
  * A function is called anew for each collection, and may return any of those.
+ * Use one to open a file: a stream that is never collected stays open.
  *
  * An Observable cannot be held back, so its values wait for a busy collector in
  * a buffer, which `options` sets as for `fromEvent`. Other inputs need none.
@@ -54,9 +56,8 @@ export function from<T>(
   if (input instanceof Flow) return input;
   if (typeof input === "function") return fromFunction(input, backlog);
   if (!isThenable<unknown>(input)) {
-    return createFlow(
-      readerOf("create flow", "input", input, undefined, backlog),
-    );
+    const read = readerOf("create flow", "input", input, undefined, backlog);
+    return isStream(input) ? holding(read, createFlow) : createFlow(read);
   }
   // Its rejection belongs to the collections, however late they start.
   if (input instanceof Promise) handled(input);

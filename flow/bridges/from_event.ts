@@ -6,7 +6,7 @@ import type {
   EventTargetLike,
 } from "./_event_types.ts";
 import { backlogOf, type Pusher, runPushed } from "./_push.ts";
-import { isEventTarget, isNodeEmitter, listen } from "./_shapes.ts";
+import { has, isEventTarget, isNodeEmitter, listen } from "./_shapes.ts";
 import type { BacklogOptions } from "./types.ts";
 
 /** How {@linkcode fromEvent} buffers and listens. */
@@ -26,7 +26,9 @@ export interface FromEventOptions extends BacklogOptions {
  * says which: a full buffer fails the flow.
  *
  * An emitter's event gives its argument, or an array if it has several. Its
- * `"error"` event fails the flow, unless that is the type asked for.
+ * `"error"` event fails the flow, unless that is the type asked for. That also
+ * holds for an emitter with `addEventListener`, such as a socket of `ws`. A
+ * `MessagePort` is started.
  *
  * The type of the events comes from the target's `on<type>` property, or from
  * the overloads of the emitter's `on`. Otherwise, give it as a type argument.
@@ -84,18 +86,38 @@ function flagsOf(options: FromEventOptions | undefined): Flags {
   return flags;
 }
 
+function isPort(target: unknown): target is { start(): void } {
+  return has(target, "postMessage") && has(target, "start");
+}
+
+/**
+ * An emitter that imitates an `EventTarget`, as a socket of `ws` does, may do so
+ * only for the types that have an `on<type>` property.
+ */
+function onlyEmits(target: object, type: string | symbol): boolean {
+  return isNodeEmitter(target) && !has(target, "dispatchEvent") &&
+    !(`on${String(type)}` in target);
+}
+
 function subscriberOf(
   target: unknown,
   type: string | symbol,
   flags: Flags,
 ): (pusher: Pusher<unknown>) => () => void {
-  if (isEventTarget(target)) {
+  if (isEventTarget(target) && !onlyEmits(target, type)) {
     if (typeof type !== "string") {
       badArgument("fromEvent", "type", "a string", type);
     }
-    return ({ next }) => {
+    return ({ next, error }) => {
       target.addEventListener(type, next, flags);
-      return () => target.removeEventListener(type, next, flags);
+      const canFail = isNodeEmitter(target) && type !== "error";
+      const unlisten = listen(target, canFail ? { error } : {});
+      // A port holds its messages back until it is started.
+      if (type === "message" && isPort(target)) target.start();
+      return () => {
+        target.removeEventListener(type, next, flags);
+        unlisten();
+      };
     };
   }
   if (!isNodeEmitter(target)) {

@@ -1,4 +1,5 @@
-import { EventEmitter, getEventListeners } from "node:events";
+import { EventEmitter, getEventListeners, once } from "node:events";
+import { createServer } from "node:http";
 import { test } from "node:test";
 import {
   assertEquals,
@@ -6,7 +7,9 @@ import {
   assertStrictEquals,
   assertThrows,
 } from "@std/assert";
+import { WebSocket, WebSocketServer } from "ws";
 import { first, fromEvent, take, toArray } from "@coldflow/flow";
+import { cleanups, listen } from "../../_tools/streams/loopback.ts";
 import { failureOf, gate } from "../../_tools/support/bridge_probes.ts";
 import { settle } from "../../_tools/support/harness.ts";
 
@@ -156,4 +159,46 @@ test("fromEvent() checks its arguments", () => {
       message,
     );
   }
+});
+
+test("fromEvent() gives the messages and the pings of a ws socket", async () => {
+  using after = cleanups();
+  const server = createServer();
+  new WebSocketServer({ server }).on("connection", (far) => {
+    far.ping("there?");
+    far.send("hello");
+  });
+  const socket = new WebSocket(`ws://127.0.0.1:${await listen(after, server)}`);
+  const [ping, message] = await Promise.all([
+    fromEvent(socket, "ping").pipe(first()),
+    fromEvent(socket, "message").pipe(first()),
+  ]);
+  assertEquals([String(ping), message.data], ["there?", "hello"]);
+  assertEquals(socket.listenerCount("error"), 0);
+  socket.close();
+  await once(socket, "close");
+});
+
+test("fromEvent() fails with a ws socket, unless errors are asked for", async () => {
+  using after = cleanups();
+  const server = createServer((_, response) => response.writeHead(403).end());
+  const socket = new WebSocket(`ws://127.0.0.1:${await listen(after, server)}`);
+  const [event, ...errors] = await Promise.all([
+    fromEvent(socket, "error").pipe(first()),
+    failureOf(fromEvent(socket, "message").collect()),
+    failureOf(fromEvent(socket, "ping").collect()),
+  ]);
+  assertEquals(event.type, "error");
+  assertEquals(errors.map((it) => Object(it).message), [
+    event.message,
+    event.message,
+  ]);
+});
+
+test("fromEvent() starts a MessagePort", async () => {
+  const { port1, port2 } = new MessageChannel();
+  port1.postMessage("hello");
+  assertEquals((await fromEvent(port2, "message").pipe(first())).data, "hello");
+  port1.close();
+  port2.close();
 });

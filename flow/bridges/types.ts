@@ -18,6 +18,11 @@ export interface Subscribable<T> {
   forEach?(action: (value: T) => void, ...rest: never[]): unknown;
 }
 
+/** @internal */
+interface StoreLike<T> {
+  subscribe(run: (value: T) => void): () => void;
+}
+
 /** The buffer behind a source that cannot be held back. */
 export interface BacklogOptions {
   /** How many values wait for a busy collector: 1024 by default, or `Infinity`. */
@@ -32,4 +37,5 @@ export type FlowInput<T> =
   | Iterable<T>
   | AsyncIterable<T>
   | ReadableStream<T>
-  | Subscribable<T>;
+  | Subscribable<T>
+  | StoreLike<T>;

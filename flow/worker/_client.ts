@@ -6,6 +6,7 @@ import { isNodeEmitter, listen } from "../bridges/_shapes.ts";
 import { unpack } from "./_errors.ts";
 import {
   batchSize,
+  hasExited,
   type Message,
   type Port,
   receive,
@@ -50,7 +51,7 @@ export class Client {
 
   private constructor(port: Port) {
     this.#port = port;
-    if (port.threadId === -1) this.#die("the worker has exited");
+    if (hasExited(port)) this.#die("the worker has exited");
     listen(port, {
       close: () => this.#die("the other side has closed"),
       exit: (code) => this.#die(`the worker exited with code ${code}`),

@@ -1,3 +1,5 @@
+import { tagOf } from "../bridges/_shapes.ts";
+
 /**
  * A thrown value in a form that can always be posted. The platform's own clone
  * of an error loses a custom name and all properties, and fails on a bad cause.
@@ -7,12 +9,17 @@ export type Packed =
   | { readonly items: Packed[] }
   | { readonly fields: [key: string, value: Packed, enumerable: boolean][] };
 
+function isError(value: unknown): value is Error {
+  return value instanceof Error ||
+    ["Error", "DOMException"].includes(tagOf(value));
+}
+
 export function pack(thrown: unknown, parents: unknown[] = []): Packed {
   if (parents.includes(thrown)) return { value: "[circular]" };
   const inner = (value: unknown): Packed => pack(value, [...parents, thrown]);
   try {
     if (Array.isArray(thrown)) return { items: thrown.map(inner) };
-    if (!(thrown instanceof Error)) return { value: structuredClone(thrown) };
+    if (!isError(thrown)) return { value: structuredClone(thrown) };
     const own = Object.getOwnPropertyNames(thrown);
     const enumerable = Object.keys(thrown);
     return {

@@ -28,6 +28,8 @@ export type Message =
 export type Port = (NodeEmitter | EventTarget) & {
   /** Only on a Node `Worker`, where it turns to -1 at the exit. */
   readonly threadId?: number;
+  /** The same, but turns to `null`. Deno's `threadId` stays as it was. */
+  readonly threadName?: string | null;
   postMessage(message: Message): void;
   start?(): void;
 };
@@ -36,6 +38,11 @@ export function portOf(name: string, endpoint: unknown): Port {
   const listens = isNodeEmitter(endpoint) || isEventTarget(endpoint);
   if (listens && has(endpoint, "postMessage")) return endpoint as Port;
   badArgument(name, "endpoint", "a worker or a message port", endpoint);
+}
+
+/** Whether it is a Node `Worker` that will raise no more events. */
+export function hasExited(port: Port): boolean {
+  return port.threadId === -1 || port.threadName === null;
 }
 
 /** Hears the other side until the result is called. */

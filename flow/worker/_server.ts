@@ -10,6 +10,7 @@ import { listen } from "../bridges/_shapes.ts";
 import { pack } from "./_errors.ts";
 import {
   batchSize,
+  hasExited,
   type Message,
   type Port,
   receive,
@@ -113,6 +114,7 @@ export async function serve(
   token: Token | undefined,
 ): Promise<void> {
   token?.check();
+  if (hasExited(port)) return;
   const group = new Group(token);
   const services = new Map<number, Service>();
   let isClosed = false;
