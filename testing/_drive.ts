@@ -67,7 +67,7 @@ export async function drive(
   const nextTurn = realTurns();
   const immediates = new Immediates(nextTurn, fail);
   const step = async (): Promise<void> => {
-    if (!immediates.goFirst()) {
+    if (!immediates.goBefore(clock.next)) {
       callSafely(() => clock.fireNext(), undefined, fail);
     }
     await nextTurn();

@@ -4,7 +4,7 @@ import { captureContext, hasImmediates } from "../_core/host.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { Handle, promisifiedAs, whenFired } from "./_handle.ts";
 
-/** After this many in a row, they are a loop that waits for the clock. */
+/** When this many have held one timer back, they are a loop that waits for it. */
 const PATIENCE = 1000;
 
 class Immediate extends Handle {
@@ -20,9 +20,12 @@ export class Immediates {
   readonly #nextTurn: () => Promise<unknown>;
   readonly #fail: (error: unknown) => void;
   readonly #pending = new Map<Immediate, () => unknown>();
-  #inARow = 0;
-  /** What `#inARow` was a turn ago. */
-  #seen = 0;
+  #ran = 0;
+  /** What `#ran` was a turn ago. */
+  #ranBefore = 0;
+  /** The timer that they hold back, and what `#ran` was when that began. */
+  #held = { timer: undefined as unknown, since: 0 };
+  #isPolling = false;
 
   constructor(
     nextTurn: () => Promise<unknown>,
@@ -32,15 +35,19 @@ export class Immediates {
     this.#fail = fail;
   }
 
-  /** Whether the clock is to stand still for this turn. */
-  goFirst(): boolean {
+  /** Whether `timer`, the clock's next, is to wait for another turn. */
+  goBefore(timer: unknown): boolean {
     // One that was set through `node:timers` is the host's, and runs in a turn.
-    if (this.#pending.size === 0 && hasImmediates()) this.#inARow++;
+    if (this.#pending.size === 0 && hasImmediates()) this.#ran++;
     // On Deno, the promises that follow one may still be running in this turn.
-    const isBusy = this.#pending.size > 0 || this.#inARow > this.#seen;
-    if (!isBusy) this.#inARow = 0;
-    this.#seen = this.#inARow;
-    return isBusy && this.#inARow < PATIENCE;
+    const isBusy = this.#pending.size > 0 || this.#ran > this.#ranBefore;
+    this.#ranBefore = this.#ran;
+    if (!isBusy || this.#held.timer !== timer) {
+      this.#held = { timer, since: this.#ran };
+    }
+    this.#isPolling = isBusy &&
+      (this.#isPolling || this.#ran - this.#held.since >= PATIENCE);
+    return isBusy && !this.#isPolling;
   }
 
   /** Stand-ins for `setImmediate` and `clearImmediate`, where the host has them. */
@@ -83,7 +90,7 @@ export class Immediates {
     if (!oldest) return;
     const [handle, run] = oldest;
     this.#pending.delete(handle);
-    this.#inARow++;
+    this.#ran++;
     callSafely(run, undefined, this.#fail);
   }
 }

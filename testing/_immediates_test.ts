@@ -3,7 +3,7 @@ import { test } from "node:test";
 import * as timers from "node:timers/promises";
 import { promisify } from "node:util";
 import { assertEquals, assertRejects } from "@std/assert";
-import { delay, withTimeout } from "@coldflow/flow";
+import { interval, take, withTimeout } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 
 const WAITS = {
@@ -23,10 +23,19 @@ for (const [name, wait] of Object.entries(WAITS)) {
       assertEquals(t.now, 0);
     }));
 
+  test(`the virtual clock does not take many short waits for ${name} for a loop`, () =>
+    runTest(async (t) => {
+      for (let i = 0; i < 1100; i++) await wait();
+      for (let i = 0; i < 600; i++) {
+        await withTimeout(1, () => wait().then(wait));
+      }
+      assertEquals(t.now, 0);
+    }));
+
   test(`the virtual clock moves on under a loop that polls with ${name}`, () =>
     runTest(async (t) => {
       let done = false;
-      delay(100, t).then(() => done = true);
+      interval(1).pipe(take(100)).collect(undefined, t).then(() => done = true);
       while (!done) await wait();
       assertEquals(t.now, 100);
     }));

@@ -38,6 +38,13 @@ export class VirtualClock {
     return this.#live.size;
   }
 
+  /** The timer that is to fire first. */
+  get next(): object | undefined {
+    const heap = this.#heap;
+    while (heap[0] && this.#live.get(heap[0].id) !== heap[0]) this.#pop();
+    return heap[0];
+  }
+
   /** Sets a timer and gives its id. With an `id`, it replaces that timer. */
   schedule(
     ms: number,
@@ -58,13 +65,11 @@ export class VirtualClock {
 
   /** Jumps to the next timer, if there is one, and gives what firing it gives. */
   fireNext(): unknown {
-    while (this.#heap.length > 0) {
-      const timer = this.#pop();
-      if (this.#live.get(timer.id) !== timer) continue;
-      this.#live.delete(timer.id);
-      this.now = timer.due;
-      return timer.fire();
-    }
+    if (!this.next) return;
+    const timer = this.#pop();
+    this.#live.delete(timer.id);
+    this.now = timer.due;
+    return timer.fire();
   }
 
   #push(timer: VirtualTimer): void {
