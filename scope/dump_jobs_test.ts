@@ -24,7 +24,10 @@ const linesOf = (root: Scope) => dumpJobs(root).split("\n");
 test("dumpJobs() shows jobs, scopes and collections with their waits", () =>
   inFakeTime(async () => {
     await using app = createScope();
-    const [semaphore, limiter] = [new Semaphore(1), new RateLimiter(1, Infinity)];
+    const [semaphore, limiter] = [
+      new Semaphore(1),
+      new RateLimiter(1, Infinity),
+    ];
     semaphore.tryAcquire();
     limiter.tryAcquire();
     app.launch(() => {}, { name: "done" });

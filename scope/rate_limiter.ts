@@ -31,7 +31,8 @@ export class RateLimiter {
   /** When each turn in the window leaves it, oldest first. */
   readonly #expiries = new Ring<number>();
   #pausedUntil = -Infinity;
-  /** How far timers have shown the time to be ahead of `performance.now`. */
+  #time = 0;
+  /** How far `#time` has got ahead of `performance.now`. */
   #lead = 0;
   /** The line moves on once all of these have rung. */
   readonly #alarms = new Set<Alarm>();
@@ -84,8 +85,15 @@ export class RateLimiter {
     return "RateLimiter";
   }
 
-  #now(): number {
-    return performance.now() + this.#lead;
+  /**
+   * The time, which is at least `known` and never goes back, though a fake clock
+   * may leave `performance.now` behind, or reset it.
+   */
+  #now(known: number = 0): number {
+    const clock = performance.now();
+    this.#time = Math.max(this.#time, known, clock + this.#lead);
+    this.#lead = this.#time - clock;
+    return this.#time;
   }
 
   /** How long until the next turn: 0 or less if one is free. */
@@ -111,9 +119,7 @@ export class RateLimiter {
     const whole = Math.ceil(ms - 1e-6);
     const alarm = new Alarm(whole, () => {
       this.#alarms.delete(alarm);
-      // A timer is believed, as a fake one may leave `performance.now` behind.
-      const time = Math.max(this.#now(), now + Math.max(ms, whole));
-      this.#lead += Math.max(0, time - this.#now());
+      const time = this.#now(now + Math.max(ms, whole));
       if (this.#alarms.size === 0) this.#serve(time);
     });
     this.#alarms.add(alarm);

@@ -80,6 +80,12 @@ test("RateLimiter slides its window, and saves up nothing", () =>
     assertEquals(await turns(limiter, 3, () => t.now), [1090, 1100, 1190]);
   }));
 
+test("RateLimiter waits no more than a window when a fake clock is reset", async () => {
+  const limiter = new RateLimiter(1, 100);
+  await runTest((t) => delay(3_600_000, t).then(() => limiter.acquire(t)));
+  assertEquals(await runTest((t) => turns(limiter, 1, () => t.now)), [100]);
+});
+
 test("RateLimiter leaves no timer after its work, a pause or an aborted wait", () =>
   inFakeTime(async (now) => {
     const limiter = new RateLimiter(5, 60_000);
