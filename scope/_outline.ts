@@ -12,7 +12,7 @@ export function outline(root: Task): string {
   const pending = [{ task: root, depth: 0 }];
   for (let next; (next = pending.pop());) {
     const { task, depth } = next;
-    const { waits, parts } = inspect(task);
+    const { waits, parts } = inspect(task, titleOf);
     const indent = "  ".repeat(Math.min(depth, MAX_INDENT));
     const level = depth > MAX_INDENT ? `[${depth}] ` : "";
     const state = describe(task, waits, parts.length > 0);
@@ -29,13 +29,21 @@ function titleOf(task: Task): string | undefined {
   return task instanceof Coroutine ? task.title : task.what;
 }
 
-/** Finds the waits of `task`, counted, and the titled tasks right below it. */
-function inspect(task: Task): { waits: Map<string, number>; parts: Task[] } {
+/** Each thing that is waited for under `root`, at any depth. */
+export function waitsUnder(root: Task): string[] {
+  return [...inspect(root, noop).waits.keys()];
+}
+
+/** Finds the waits under `task`, counted, down to the tasks that stand apart. */
+function inspect(
+  task: Task,
+  standsApart: (task: Task) => unknown,
+): { waits: Map<string, number>; parts: Task[] } {
   const waits = new Map<string, number>();
   const parts: Task[] = [];
   const pending = listenersOf(task).reverse();
   for (let next; (next = pending.pop());) {
-    if (next instanceof Task && titleOf(next)) parts.push(next);
+    if (next instanceof Task && standsApart(next)) parts.push(next);
     else if (next instanceof Token) {
       for (const below of listenersOf(next).reverse()) pending.push(below);
     } else if (next.what) waits.set(next.what, (waits.get(next.what) ?? 0) + 1);
