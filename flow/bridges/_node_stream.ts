@@ -92,7 +92,8 @@ export class Watch {
       return new Promise<void>((resolve) => this.onClose = resolve)
         .then(this.#unlisten);
     }
-    if (this.hasClosed || !this.isGone) return this.#unlisten();
+    const isFailing = this.isGone || errorOf(this.#stream) !== undefined;
+    if (this.hasClosed || !isFailing) return this.#unlisten();
     // It cannot be waited for, and its error may be still to come.
     this.onError = noop;
     this.onClose = this.#unlisten;

@@ -46,6 +46,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
       if (--unwritten === 0) waiting.flush();
     };
     const flush = (): Step => {
+      if (errorOf(stream)) return onClose();
       // An HTTP message corks itself for a moment, so its cork says nothing.
       if (!stream._writableState) {
         for (let n = stream.writableCorked ?? 0; n > 0; n--) stream.uncork!();

@@ -100,3 +100,13 @@ test("pipeTo() gives Node's code when a client disconnects", async () => {
     assertEquals([probe.cleanups, "suppressed" in error], [1, false]);
   }
 });
+
+test("pipeTo() throws a write's error that is yet to be emitted", async () => {
+  const boom = new Error("boom");
+  const stream = new Writable({ write: (_, __, done) => done(boom) });
+  const { write } = stream;
+  stream.write = (chunk) => write.call(stream, chunk, "utf8") || true;
+  const done = flowOf("a").pipe(pipeTo(stream, { preventClose: true }));
+  assertStrictEquals(await failureOf(done), boom);
+  await settle();
+});

@@ -16,6 +16,7 @@ import { createFlow, Flow } from "../_flow.ts";
 import { holding } from "../_unread.ts";
 import { isStream, readerOf } from "./_input.ts";
 import { backlogOf } from "./_push.ts";
+import { tagOf } from "./_shapes.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
 
 /**
@@ -60,7 +61,7 @@ export function from<T>(
     return isStream(input) ? holding(read, createFlow) : createFlow(read);
   }
   // Its rejection belongs to the collections, however late they start.
-  if (input instanceof Promise) handled(input);
+  if (tagOf(input) === "Promise") handled(input as Promise<T>);
   const promise = input as PromiseLike<T>;
   return createFlow((sink, task) =>
     runPromise(abortable(Promise.resolve(promise), task.context), sink, task)

@@ -1,4 +1,5 @@
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import {
   assert,
   assertEquals,
@@ -225,4 +226,17 @@ test("from() does not take an AbortError in an iterator's cleanup for an early s
     }),
   };
   assertEquals(await assertRejects(() => from(iterable).pipe(first())), error);
+});
+
+test("from() keeps the rejection of another realm's promise for its collection", async () => {
+  const source = from(runInNewContext("Promise.reject('far')"));
+  await settle();
+  assertEquals(await failureOf(source.collect()), "far");
+});
+
+test("from() takes a thenable for a promise, even if it is iterable", async () => {
+  const both = Object.assign([1], {
+    then: (resolve: (value: string) => void) => resolve("awaited"),
+  });
+  assertEquals(await from<unknown>(both).pipe(toArray()), ["awaited"]);
 });
