@@ -51,13 +51,15 @@ export function realAlarm(ms: number, ring: () => void): () => void {
   const waitAsync = findWaitAsync();
   if (!Channel || !waitAsync) return plainAlarm(ms, ring);
   const cells = new Int32Array(new SharedArrayBuffer(4));
-  const keepAlive = open(Channel, noop);
-  Promise.resolve(waitAsync(cells, 0, 0, ms).value).then((outcome) => {
-    if (outcome === "timed-out") ring();
+  // Node counts from the start of the turn, which may be long ago, so the wait
+  // begins in the next. The open channel also keeps the process alive.
+  const channel = open(Channel, async () => {
+    if (await waitAsync(cells, 0, 0, ms).value === "timed-out") ring();
   });
+  channel.post();
   return () => {
     Atomics.notify(cells, 0);
-    keepAlive.close();
+    channel.close();
   };
 }
 

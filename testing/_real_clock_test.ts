@@ -1,9 +1,10 @@
+import { stat } from "node:fs/promises";
 import process from "node:process";
 import { mock, test } from "node:test";
 import fakeTimers from "@sinonjs/fake-timers";
 import { assertEquals, assertRejects } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
-import { delay, interval, TimeoutError } from "@coldflow/flow";
+import { delay, interval, take, TimeoutError } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 
 /** Each turns a fake clock on at time 0, and gives how to move it and stop it. */
@@ -93,4 +94,13 @@ test("runTest() works and times out on a host with timers alone", async () => {
     () => runTest((t) => delay(Infinity, t), { timeout: 5 }),
     TimeoutError,
   );
+});
+
+test("runTest() does not count the time for which the thread was busy before it", async () => {
+  // As when a runner compiles the imports of a test, in the turn that starts it.
+  await stat(".");
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600);
+  await runTest((t) => interval(1).pipe(take(5)).collect(undefined, t), {
+    timeout: 500,
+  });
 });
