@@ -15,7 +15,7 @@ export class Alarm {
   #set(ms: number, ring: () => void): void {
     this.#id = ms > LONGEST
       ? globalThis.setTimeout(() => this.#set(ms - LONGEST, ring), LONGEST)
-      : globalThis.setTimeout(ring, ms);
+      : globalThis.setTimeout(ring, Math.max(ms, 0));
   }
 
   /** Takes the alarm off the clock. */

@@ -109,6 +109,15 @@ export function checkSize(
   );
 }
 
+/** Accepts the milliseconds of one wait. A negative one is already due. */
+export function checkWait(
+  name: string,
+  argument: string,
+  value: unknown,
+): void {
+  checkNumber(name, argument, value, "a number", (n) => !Number.isNaN(n));
+}
+
 /** Accepts milliseconds from 0 to `Infinity`. */
 export function checkDuration(
   name: string,

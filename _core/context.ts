@@ -36,6 +36,10 @@ export class TokenContext implements Context {
     return context.#heeded;
   }
 
+  static unheed(context: TokenContext): void {
+    context.#heeded = false;
+  }
+
   static {
     unwrap = (options) => {
       if (!(#token in options)) return;

@@ -1,3 +1,4 @@
+import { nest } from "./depth.ts";
 import { type Link, List } from "./list.ts";
 import { after, attempt, noop, type Step } from "./step.ts";
 import { Task } from "./task.ts";
@@ -30,7 +31,7 @@ export class Group extends Task {
       this.leave();
     };
     this.enter();
-    attempt(work, end, (error) => {
+    attempt(() => nest(work), end, (error) => {
       if (!token.explains(error)) this.fail(error);
       end();
     });

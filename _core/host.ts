@@ -1,8 +1,11 @@
 /** What a host may offer beyond the language. All of it is optional. */
 import { noop } from "./step.ts";
 
-/** Runs `work` in the async context that was current when this was made. */
-export type InContext = <R>(work: () => R) => R;
+/**
+ * Runs `work` in the async context that was current when this was made. workerd
+ * refuses that inside another request: `otherwise` then runs, or else `work`.
+ */
+export type InContext = <R>(work: () => R, otherwise?: () => R) => R;
 
 interface Scheduler {
   yield(): Promise<void>;
@@ -46,7 +49,15 @@ function findCapture(): () => InContext {
   if (Resource) {
     return () => {
       const resource = new Resource("Flow");
-      return (work) => resource.runInAsyncScope(work);
+      return (work, otherwise = work) => {
+        let isEntered = false;
+        try {
+          return resource.runInAsyncScope(() => (isEntered = true, work()));
+        } catch (error) {
+          if (isEntered) throw error;
+          return otherwise();
+        }
+      };
     };
   }
   if (!AsyncContext) return () => (work) => work();

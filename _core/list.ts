@@ -45,3 +45,10 @@ export class List<T> extends Link<T> {
     return first.value;
   }
 }
+
+/** How many values `list` has. It walks them all. */
+export function lengthOf(list: List<unknown>): number {
+  let length = 0;
+  for (let link = list.next; link !== list; link = link.next) length++;
+  return length;
+}

@@ -1,4 +1,3 @@
-import { nest } from "./depth.ts";
 import type { Awaitable } from "./types.ts";
 
 /**
@@ -61,7 +60,7 @@ export function attempt(
 ): Step {
   let step: Step;
   try {
-    step = nest(work);
+    step = work();
   } catch (error) {
     return onError(error);
   }

@@ -1,11 +1,14 @@
 import { Alarm } from "./alarm.ts";
 import type { Group } from "./group.ts";
+import { captureContext } from "./host.ts";
 import type { Listener } from "./token.ts";
 
 /** A restartable timer. It holds its group open, and stops when that does. */
 export class Timer implements Listener {
   readonly #group: Group;
   readonly #fire: () => void;
+  // A fake clock, unlike a real one, fires in the context of whoever moves it.
+  readonly #inContext = captureContext();
   #alarm: Alarm | undefined;
 
   constructor(group: Group, fire: () => void) {
@@ -38,7 +41,7 @@ export class Timer implements Listener {
     if (!this.#alarm) return;
     this.#group.spawn(() => {
       this.cancel();
-      this.#fire();
+      this.#inContext(this.#fire);
     });
   };
 }

@@ -32,6 +32,14 @@ export class FanOut<T> extends Inlet<T> {
     this.#options = options;
   }
 
+  override describe(): object {
+    return {
+      ...super.describe(),
+      subscribers: this.#subscribers.size,
+      ...this.latest !== NONE && { value: this.latest },
+    };
+  }
+
   subscribe(): Channel<T> {
     const channel = new Channel(this.#options);
     const queue = queueOf("subscribe", channel);

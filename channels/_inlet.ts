@@ -1,5 +1,5 @@
 import { callSafely } from "../_core/failure.ts";
-import { List } from "../_core/list.ts";
+import { lengthOf, List } from "../_core/list.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
@@ -56,6 +56,15 @@ export abstract class Inlet<T> {
   /** What a send to the closed channel throws. */
   get sendError(): unknown {
     return this.end!.failed ? this.end!.cause : new ClosedSendChannelError();
+  }
+
+  /** Its state, for people. */
+  describe(): object {
+    return {
+      state: this.end ? "closed" : "open",
+      ...this.end?.failed && { cause: this.end.cause },
+      waitingSenders: lengthOf(this.senders),
+    };
   }
 
   send(value: T, token: Token | undefined): Step {

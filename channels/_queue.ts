@@ -6,12 +6,12 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { callSafely, report } from "../_core/failure.ts";
-import { Link, List } from "../_core/list.ts";
+import { lengthOf, Link, List } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
-import { noop, type Sink } from "../_core/step.ts";
+import { noop, type Sink, type Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import { Waiter } from "../_core/waiter.ts";
+import { Waiter, waitFor } from "../_core/waiter.ts";
 import { type End, Inlet } from "./_inlet.ts";
 import { ClosedReceiveChannelError } from "./errors.ts";
 import type { ChannelOptions, ChannelResult, Overflow } from "./types.ts";
@@ -97,6 +97,15 @@ export class Queue<T> extends Inlet<T> {
     return this.end!.failed ? this.end!.cause : new ClosedReceiveChannelError();
   }
 
+  override describe(): object {
+    return {
+      ...super.describe(),
+      waitingReceivers: lengthOf(this.receivers),
+      capacity: this.#capacity,
+      buffered: this.#buffer.toArray(),
+    };
+  }
+
   offer(value: T): boolean {
     if (!this.receivers.isEmpty) {
       this.receivers.shift()!.resolve({ state: "ok", value });
@@ -114,6 +123,17 @@ export class Queue<T> extends Inlet<T> {
   undeliver(value: T): void {
     if (this.#onUndelivered) {
       callSafely(this.#onUndelivered, value, this.onError);
+    }
+  }
+
+  /** Waits until the senders that are waiting now have been let in. */
+  async room(token: Token): Promise<void> {
+    for (let n = lengthOf(this.senders); n > 0 && !this.senders.isEmpty; n--) {
+      await waitFor(
+        token,
+        "room in a buffer",
+        (done) => void (this.onTake = done),
+      );
     }
   }
 
@@ -162,11 +182,30 @@ export class Queue<T> extends Inlet<T> {
   /** Passes values to `sink` until the end, and throws the cause of a failure. */
   async drain(sink: Sink<T>, token: Token): Promise<void> {
     // One place in line and one listener serve every wait, unlike `receive`.
-    let wake: (result?: Received<T>) => void = noop;
-    const place = new Link<Receiver<T>>({ resolve: (result) => wake(result) });
-    const park = (resolve: typeof wake): void => {
+    // Only `pass` holds a value: a suspended function would keep it alive.
+    let handed: T | typeof NONE = NONE;
+    let wake: () => void = noop;
+    let isOver = false;
+    const place = new Link<Receiver<T>>({
+      resolve(result): void {
+        if (result.state === "ok") handed = result.value;
+        wake();
+      },
+    });
+    const park = (resolve: () => void): void => {
       wake = resolve;
       this.receivers.append(place);
+    };
+    const pass = (): Step => {
+      let value = handed;
+      handed = NONE;
+      if (token.cancelled && value !== NONE) this.undeliver(value);
+      token.check();
+      if (value === NONE) value = this.poll();
+      if (value !== NONE) return sink(value);
+      if (!this.end) return new Promise(park);
+      if (this.end.failed) throw this.end.cause;
+      isOver = true;
     };
     const cancel = (): void => {
       place.unlink();
@@ -174,21 +213,8 @@ export class Queue<T> extends Inlet<T> {
     };
     const link = token.listen({ what: "receive", cancel });
     try {
-      while (true) {
-        token.check();
-        let value = this.poll();
-        if (value === NONE) {
-          if (this.end?.failed) throw this.end.cause;
-          if (this.end) return;
-          const result = await new Promise<Received<T> | undefined>(park);
-          if (result?.state !== "ok") continue;
-          value = result.value;
-          if (token.cancelled) {
-            this.undeliver(value);
-            continue;
-          }
-        }
-        const step = sink(value);
+      while (!isOver) {
+        const step = pass();
         if (step) await step;
       }
     } finally {

@@ -1,5 +1,6 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { captureContext } from "../_core/host.ts";
 import { DONE } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { WaitOptions } from "../_core/types.ts";
@@ -82,6 +83,7 @@ export class Sending<T> implements SendChannel<T> {
   /** Calls `handler` on close or cancel, or at once if that has happened. */
   onClose(handler: (cause: unknown) => unknown): void {
     checkFunction("onClose", "handler", handler);
-    this.#inlet.whenClosed(handler);
+    const inContext = captureContext();
+    this.#inlet.whenClosed((cause) => inContext(() => handler(cause)));
   }
 }

@@ -1,4 +1,5 @@
 import { reasonOrDefault } from "../_core/failure.ts";
+import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { NONE } from "../_core/none.ts";
 import { waitFor } from "../_core/waiter.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
@@ -51,6 +52,11 @@ export class Broadcast<T> extends Sending<T> {
   /** Opens a subscription. Cancel it when done, or it holds up the senders. */
   subscribe(): ReceiveChannel<T> {
     return this.#fanOut.subscribe();
+  }
+
+  /** What `console.log` shows. */
+  [INSPECT](...printer: Printer): string {
+    return print("Broadcast", this.#fanOut.describe(), printer);
   }
 
   /** Closes the broadcast, and cancels every subscription. */

@@ -2,12 +2,14 @@ import { checkLimit } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { DISPOSE } from "../_core/dispose.ts";
 import { reasonOrDefault } from "../_core/failure.ts";
+import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
-import { Token } from "../_core/token.ts";
+import type { Token } from "../_core/token.ts";
 import type { WaitOptions } from "../_core/types.ts";
-import { checkChannelOptions, Queue, type Received } from "./_queue.ts";
+import { checkChannelOptions, Queue } from "./_queue.ts";
 import { Sending } from "./_sending.ts";
+import { valuesOf } from "./_values.ts";
 import type { ChannelOptions, ChannelResult, ReceiveChannel } from "./types.ts";
 
 /**
@@ -93,40 +95,27 @@ export class Channel<T> extends Sending<T> implements ReceiveChannel<T> {
     this.#queue.cancel(reasonOrDefault(reason));
   }
 
-  /** Receives until the channel ends. Leaving the loop leaves it open. */
-  [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
-    const queue = this.#queue;
-    const reading = new Token();
-    const toIteration = (result: Received<T>): IteratorResult<T, undefined> => {
-      if (result.state === "ok") return { done: false, value: result.value };
-      if (queue.end!.failed) throw result.cause;
-      return finished();
-    };
-    return {
-      next(): Promise<IteratorResult<T, undefined>> {
-        const value = reading.cancelled ? NONE : queue.poll();
-        if (value !== NONE) return Promise.resolve({ done: false, value });
-        return Promise.resolve(queue.receive(reading)).then(
-          toIteration,
-          finished,
-        );
-      },
-      return(): Promise<IteratorResult<T, undefined>> {
-        reading.cancel();
-        return Promise.resolve(finished());
-      },
-      [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
-        return this;
-      },
-    };
+  /** The iterator for `for await`, with a signal. Leaving it leaves the channel open. */
+  values(
+    options?: WaitOptions,
+  ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+    return valuesOf(this.#queue, tokenOf("values", options));
+  }
+
+  /** The same as `values()`. */
+  [Symbol.asyncIterator]():
+    & AsyncIterableIterator<T, undefined>
+    & AsyncDisposable {
+    return this.values();
+  }
+
+  /** What `console.log` shows. */
+  [INSPECT](...printer: Printer): string {
+    return print("Channel", this.#queue.describe(), printer);
   }
 
   /** Cancels the channel. */
   [DISPOSE](): void {
     this.cancel();
   }
-}
-
-function finished(): IteratorReturnResult<undefined> {
-  return { done: true, value: undefined };
 }

@@ -1,5 +1,5 @@
 import { Alarm } from "../_core/alarm.ts";
-import { checkDuration, checkFunction } from "../_core/check.ts";
+import { checkFunction, checkWait } from "../_core/check.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { JobHandle } from "../scope/_coroutine.ts";
 import type { Job } from "../scope/types.ts";
@@ -62,15 +62,15 @@ export function onSend<T, R>(
     }));
 }
 
-/** A `select` clause that wins after `ms`. With 0 it is ready at once. */
+/** A `select` clause that wins after `ms`. With 0 or less it is ready at once. */
 export function onTimeout<R>(
   ms: number,
   handler: (context: Context) => Awaitable<R>,
 ): SelectClause<R> {
-  checkDuration("onTimeout", "ms", ms);
+  checkWait("onTimeout", "ms", ms);
   checkFunction("onTimeout", "handler", handler);
   return new Clause(
-    () => ms === 0 ? handler : undefined,
+    () => ms <= 0 ? handler : undefined,
     (choose) => new Alarm(ms, () => choose(handler)),
   );
 }

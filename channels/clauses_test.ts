@@ -99,7 +99,11 @@ test("each clause checks its arguments", () => {
     TypeError,
     "channel must be a SendChannel, received null",
   );
-  assertThrows(() => onTimeout(-1, String), RangeError, "Cannot onTimeout: ms");
+  assertThrows(
+    () => onTimeout(NaN, String),
+    RangeError,
+    "Cannot onTimeout: ms",
+  );
   assertThrows(
     () => onJoin(Promise.resolve() as never, String),
     TypeError,

@@ -1,8 +1,8 @@
 import {
   checkChoice,
-  checkDuration,
   checkOptions,
   checkPeriod,
+  checkWait,
 } from "../_core/check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import { delay } from "../scope/delay.ts";
@@ -47,7 +47,7 @@ export function ticker(
   checkPeriod("ticker", "ms", ms);
   checkOptions("ticker", options);
   const { initialDelay = ms, mode = "fixedPeriod" } = options ?? {};
-  checkDuration("ticker", "initialDelay", initialDelay);
+  checkWait("ticker", "initialDelay", initialDelay);
   checkChoice("ticker", "mode", mode, ["fixedPeriod", "fixedDelay"]);
   const steady = mode === "fixedPeriod";
   return produce<void>(scope, async (producer) => {

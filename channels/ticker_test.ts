@@ -87,7 +87,7 @@ test("ticker() checks its arguments, and refuses a finished scope", async () => 
       "Cannot ticker: ms must be a positive number",
     );
     assertThrows(
-      () => ticker(s, 1, { initialDelay: -1 }),
+      () => ticker(s, 1, { initialDelay: NaN }),
       RangeError,
       "initialDelay",
     );

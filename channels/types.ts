@@ -47,11 +47,7 @@ export interface SendChannel<in T> {
   onClose(handler: (cause: unknown) => unknown): void;
 }
 
-/**
- * The receiving end of a channel. Leaving a `for await` loop leaves it open.
- * Such a loop takes no signal: for one that can be aborted, use `consumeEach`
- * or `receiveAsFlow`.
- */
+/** The receiving end of a channel. Leaving a `for await` loop leaves it open. */
 export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   /** True once the channel is closed and has nothing left to give. */
   readonly isClosedForReceive: boolean;
@@ -67,6 +63,10 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>>;
   /** Waits for one value, and takes up to `max` of those that are ready. */
   receiveMany(max: number, options?: WaitOptions): Promise<T[]>;
+  /** The iterator for `for await`, with a signal. */
+  values(
+    options?: WaitOptions,
+  ): AsyncIterableIterator<T, undefined> & AsyncDisposable;
   /** Closes the channel, discards its values and fails its waiting senders. */
   cancel(reason?: unknown): void;
 }

@@ -64,11 +64,22 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
   }
 
   /**
-   * Computes a value only when one is asked for. `return()` interrupts a
-   * waiting producer, and waits for its cleanup.
+   * The iterator for `for await`, with a signal. It computes a value only when
+   * one is asked for. Leaving it, or an abort, interrupts a waiting producer and
+   * waits for its cleanup.
    */
-  [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined> {
-    return iterate(this.#body);
+  values(
+    options?: WaitOptions,
+  ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+    tokenOf("values", options);
+    return iterate(this.#body, options);
+  }
+
+  /** The same as `values()`. */
+  [Symbol.asyncIterator]():
+    & AsyncIterableIterator<T, undefined>
+    & AsyncDisposable {
+    return this.values();
   }
 }
 

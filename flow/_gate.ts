@@ -12,7 +12,7 @@ import {
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
 import { watching } from "../_core/watch.ts";
-import { checkFlow, type Flow, run } from "./_flow.ts";
+import { checkFlow, Flow, run } from "./_flow.ts";
 import type { Emitter } from "./types.ts";
 
 /** How often a block may ignore a refusal before `emit` throws outright. */
@@ -51,7 +51,16 @@ export class Gate<T> extends Task {
   admit(block: (emitter: Emitter<T>) => unknown): Step {
     this.check();
     this.#open = true;
-    return attempt(() => toStep(block(this.emitter)), this.#close, this.#abort);
+    return attempt(
+      () => {
+        const result = block(this.emitter);
+        return toStep(
+          result instanceof Flow ? Promise.resolve(result) : result,
+        );
+      },
+      this.#close,
+      this.#abort,
+    );
   }
 
   readonly #abort = (error: unknown): Step => {
@@ -59,7 +68,8 @@ export class Gate<T> extends Task {
     return this.#close();
   };
 
-  readonly #close = (): Step => {
+  readonly #close = (result?: unknown): Step => {
+    if (result instanceof Flow) this.fail(returnedFlow());
     this.#open = false;
     if (!this.#busy) return this.rethrow();
     if (!this.cancelled) {
@@ -135,6 +145,11 @@ export class Gate<T> extends Task {
 }
 
 const AWAIT = "await each emit, or use channelFlow";
+
+/** The error for a block that returns a flow, which would be lost in silence. */
+export function returnedFlow(): Error {
+  return misuse("return a flow from a block", "use emitAll, or fromAsync");
+}
 
 function misuse(mistake: string, fix: string, options?: ErrorOptions): Error {
   return new Error(`Cannot ${mistake}: ${fix}`, options);

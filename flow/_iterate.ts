@@ -1,20 +1,28 @@
+import { tokenOf } from "../_core/context.ts";
+import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { trace } from "../_core/failure.ts";
 import { List } from "../_core/list.ts";
 import { DONE, noop, type Sink } from "../_core/step.ts";
-import { perform, type Run } from "../_core/task.ts";
-import { Token } from "../_core/token.ts";
+import { type Run, Task } from "../_core/task.ts";
+import type { Awaitable, WaitOptions } from "../_core/types.ts";
 
 /** Turns pushing into pulling: the producer runs only while `next` waits. */
 export function iterate<T>(
   source: Run<T>,
-): AsyncIterableIterator<T, undefined> {
+  options?: WaitOptions,
+): AsyncIterableIterator<T, undefined> & AsyncDisposable {
   type Result = IteratorResult<T, undefined>;
   const requests = new List<(result: Result | Promise<Result>) => void>();
-  const token = new Token();
+  let task: Task | undefined;
+  /** Resolves after the producer's cleanup, however it ended. */
+  let collection: Promise<void> | undefined;
+  /** The last call since the end. Each waits for the one before. */
+  let latest: Promise<unknown> = DONE;
+  let isOver = false;
+  let isTold = false;
   /** These end the producer's wait for the next request. */
   let release: () => void = noop;
   let interrupt: (reason: unknown) => void = noop;
-  let collection: Promise<void> | undefined;
-  let over = false;
 
   const hold = (resolve: () => void, reject: typeof interrupt): void => {
     release = resolve;
@@ -22,32 +30,48 @@ export function iterate<T>(
   };
 
   const sink: Sink<T> = (value) => {
-    token.check();
+    task!.check();
     requests.shift()!({ done: false, value });
     if (requests.isEmpty) return new Promise(hold);
   };
 
-  /** Waits for the cleanup. Only the first to ask is told of a failure. */
-  const end = (): Promise<Result> => {
-    const ending = collection ?? DONE;
-    over = true;
-    collection = ending.catch(noop);
-    return ending.then(() => ({ done: true, value: undefined }));
-  };
-
   const flush = (): void => {
-    over = true;
+    isOver = true;
     for (let next; (next = requests.shift());) next(end());
   };
 
-  const start = (): void => {
-    // Marks it as started before the producer can call back.
-    collection = DONE;
-    collection = perform("for await", token, (task) => source(sink, task))
-      .catch((error) => {
-        if (!token.cancelled || error !== token.reason) throw error;
-      });
-    collection.then(flush, flush);
+  /**
+   * Answers a call once the producer has ended. Only the first is told how that
+   * was, and one that is `leaving` anyway is not told of an abort.
+   */
+  const answer = async (
+    leaving?: () => Awaitable<undefined>,
+  ): Promise<Result> => {
+    const isFirst = !isTold;
+    isTold = true;
+    if (leaving) flush();
+    await latest.catch(noop);
+    await collection;
+    if (isFirst && (!leaving || task?.failed)) {
+      trace(task!.error);
+      task!.rethrow();
+    }
+    return { done: true, value: await leaving?.() };
+  };
+
+  const end: typeof answer = (leaving) => latest = answer(leaving);
+
+  const start = async (task: Task): Promise<void> => {
+    task.what = "for await";
+    task.listen({ cancel: (reason) => interrupt(reason) });
+    try {
+      task.check();
+      await source(sink, task);
+    } catch (error) {
+      task.fail(error);
+    }
+    task.detach();
+    flush();
   };
 
   const request = (
@@ -55,16 +79,22 @@ export function iterate<T>(
   ): void => {
     requests.add(resolve);
     release();
-    if (!collection) start();
+    if (!task) collection = start(task = new Task(tokenOf("values", options)));
+  };
+
+  const leave = (value?: Awaitable<undefined>): Promise<Result> => {
+    task?.cancel();
+    return end(() => value);
   };
 
   return {
-    next: () => over ? end() : new Promise(request),
-    return() {
-      token.cancel();
-      interrupt(token.reason);
-      return end();
+    next: () => isOver ? end() : new Promise(request),
+    return: leave,
+    throw(error) {
+      task?.cancel(error);
+      return end(() => Promise.reject(error));
     },
+    [ASYNC_DISPOSE]: () => leave().then(noop),
     [Symbol.asyncIterator]() {
       return this;
     },

@@ -13,7 +13,7 @@ import {
   takeUntil,
   timer,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
 import { counting, failing } from "../_tools/support/sample_flows.ts";
 
 const boom = new Error("Boom");
@@ -163,3 +163,57 @@ test("iterators are independent, iterable, and leave values as they are", async 
   for await (const value of ahead) seen.push(value);
   assertEquals(seen, [...values, ...values.slice(1)]);
 });
+
+test("throw() under yield* rejects with its error after the cleanup, and return() gives its value", () =>
+  inFakeTime(async () => {
+    const log: unknown[] = [];
+    const delegating = async function* () {
+      yield* counting(log);
+    };
+    const [thrownInto, returned] = [delegating(), delegating()];
+    await thrownInto.next();
+
+    assertStrictEquals(await assertRejects(() => thrownInto.throw(boom)), boom);
+    assertEquals(log, [1, "closed"]);
+    await returned.next();
+    assertEquals(await returned.return(7 as never), { done: true, value: 7 });
+  }));
+
+test("values() rejects with the reason after the cleanup, asked or not, and lets go of the signal", () =>
+  inFakeTime(async () => {
+    for (const isAsked of [true, false]) {
+      const log: unknown[] = [];
+      const controller = new CountingController();
+      const iterator = counting(log).pipe(
+        onEach((n, ctx) => n > 1 && delay(Infinity, ctx)),
+      ).values(controller);
+      assertEquals(controller.listeners, 0);
+      await iterator.next();
+      const pending = isAsked ? iterator.next() : undefined;
+      await delay(1);
+      controller.abort("Enough");
+
+      assertEquals(
+        await assertRejects(() => pending ?? iterator.next()),
+        "Enough",
+      );
+      assertEquals([log.at(-1), controller.listeners], ["closed", 0]);
+      assertEquals(await iterator.next(), END);
+    }
+  }));
+
+test("values() starts nothing when aborted, and a break after an abort is no error", () =>
+  inFakeTime(async () => {
+    const log: unknown[] = [];
+    const controller = new AbortController();
+    for await (const _ of counting(log).values(controller)) {
+      controller.abort("Enough");
+      break;
+    }
+
+    assertEquals(
+      await assertRejects(() => counting(log).values(controller).next()),
+      "Enough",
+    );
+    assertEquals(log, [1, "closed"]);
+  }));

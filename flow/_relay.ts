@@ -1,5 +1,6 @@
 import { Cancellation, report } from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
+import { captureContext } from "../_core/host.ts";
 import { always, type Sink, type Step, toStep } from "../_core/step.ts";
 import type { Run } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
@@ -54,15 +55,16 @@ function buffered<T>(
   producer: Producer<T>,
   options: ChannelOptions<T>,
 ): Run<T> {
-  const handler = options.onUndelivered;
   return (sink, task) => {
-    if (!handler) return relay(new Queue(options), producer, sink, task);
+    const channel = forCollection(options);
+    const handler = channel.onUndelivered;
+    if (!handler) return relay(new Queue(channel), producer, sink, task);
     let group: Group;
     const onUndelivered = (value: T): void => {
       const step = toStep(handler(value));
       if (step) group.spawn(() => step.catch((error) => queue.onError(error)));
     };
-    const queue = new Queue({ ...options, onUndelivered });
+    const queue = new Queue({ ...channel, onUndelivered });
     return relay(queue, (_, own) => producer(queue, group = own), sink, task);
   };
 }
@@ -74,7 +76,7 @@ export class BufferedFlow<T> extends Flow<T> {
   readonly options: ChannelOptions<T>;
 
   constructor(producer: Producer<T>, options: ChannelOptions<T> = {}) {
-    super(buffered(producer, withDefaultCapacity(options)));
+    super(buffered(producer, options));
     this.producer = producer;
     this.options = options;
   }
@@ -89,8 +91,17 @@ export class BufferedFlow<T> extends Flow<T> {
   }
 }
 
-export function withDefaultCapacity<T>(
+/** The options of the buffer of a collection that starts now. */
+export function forCollection<T>(
   options: ChannelOptions<T>,
 ): ChannelOptions<T> {
-  return { ...options, capacity: options.capacity ?? DEFAULT_CAPACITY };
+  const { capacity = DEFAULT_CAPACITY, overflow, onUndelivered } = options;
+  if (!onUndelivered) return { capacity, overflow };
+  // Whoever aborts, or sends to a `callbackFlow`, has another async context.
+  const inContext = captureContext();
+  return {
+    capacity,
+    overflow,
+    onUndelivered: (value) => inContext(() => onUndelivered(value)),
+  };
 }

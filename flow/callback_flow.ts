@@ -26,8 +26,8 @@ export function callbackFlow<T>(
 ): Flow<T> {
   checkFunction("callbackFlow", "block", block);
   return channelFlow<T>((producer) =>
-    after(block(producer), () => {
-      if (producer.isClosedForSend || !producer.isActive) return;
+    after(block(producer), (result) => {
+      if (producer.isClosedForSend || !producer.isActive) return result;
       throw new Error(
         "Cannot finish callbackFlow: its block returned while the channel is open; end it with `await awaitClose(cleanup)`",
       );

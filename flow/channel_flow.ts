@@ -1,8 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
 import { startProducer, toProducerScope } from "../channels/_producer.ts";
 import type { ProducerScope } from "../channels/types.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
-import type { Flow } from "./_flow.ts";
+import { Flow } from "./_flow.ts";
+import { returnedFlow } from "./_gate.ts";
 import { BufferedFlow } from "./_relay.ts";
 
 /**
@@ -32,8 +34,12 @@ export function channelFlow<T>(
     startProducer(
       coroutine,
       queue,
-      () => block(toProducerScope(coroutine, queue)),
+      () => after(block(toProducerScope(coroutine, queue)), refuseFlow),
     );
     return coroutine.result();
   });
+}
+
+function refuseFlow(result: unknown): void {
+  if (result instanceof Flow) throw returnedFlow();
 }

@@ -10,7 +10,7 @@ import {
   range,
   toArray,
 } from "@coldflow/flow";
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
@@ -89,3 +89,26 @@ test("combine() delivers an input's updates before its failure", () =>
 
 test("combine() keeps the heap flat beside a silent flow", () =>
   assertFlatHeap((source) => combine(concat(flowOf(0), silent()), source)));
+
+test("combine() of a plain object emits new objects with the same keys", async () => {
+  const key = Symbol();
+  const flows = {
+    a: flowOf(1, 2),
+    ["__proto__"]: flowOf("p"),
+    [key]: flowOf("s"),
+  };
+  const rest = { ["__proto__"]: "p", [key]: "s" };
+
+  assertEquals(await combine(flows).pipe(toArray()), [{ a: 1, ...rest }, {
+    a: 2,
+    ...rest,
+  }]);
+  assertEquals(await combine({}).pipe(toArray()), [{}]);
+});
+
+test("combine() refuses any other object, and names a key that holds no flow", () => {
+  for (const input of [[flowOf(1)], new Map(), Promise.resolve()]) {
+    assertThrows(() => combine(input as never), TypeError, "each input");
+  }
+  assertThrows(() => combine({ a: 1 } as never), TypeError, "a must be a Flow");
+});

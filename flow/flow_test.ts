@@ -3,9 +3,20 @@ import {
   assertEquals,
   assertRejects,
   assertStrictEquals,
+  assertStringIncludes,
   assertThrows,
 } from "@std/assert";
-import { delay, first, flow, range, take } from "@coldflow/flow";
+import {
+  channelFlow,
+  delay,
+  first,
+  flow,
+  flowOf,
+  onStart,
+  range,
+  take,
+  transform,
+} from "@coldflow/flow";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import { counting, eventsOf, failing } from "../_tools/support/sample_flows.ts";
 
@@ -89,4 +100,19 @@ test("emitAll() refuses what is not a flow", async () => {
 test("flow() refuses a generator, whose values it would never read", () => {
   assertThrows(() => flow(async function* () {}), TypeError, "from()");
   assertThrows(() => flow(function* () {}), TypeError, "from()");
+});
+
+test("a block that returns a flow is told what to use", async () => {
+  const other = flowOf(1);
+  const mistakes = [
+    flow(() => other),
+    flow(() => Promise.resolve(other)),
+    channelFlow(() => Promise.resolve(other)),
+    other.pipe(transform(() => other)),
+    other.pipe(onStart(() => other)),
+  ];
+  for (const mistake of mistakes) {
+    const { message } = await assertRejects(() => mistake.collect(), Error);
+    assertStringIncludes(message, "use emitAll, or fromAsync");
+  }
 });

@@ -28,8 +28,6 @@ test("timer() rejects at an abort, and leaves no timer", () =>
     }
   }));
 
-test("timer() refuses a negative time and NaN", () => {
-  for (const ms of [-1, NaN]) {
-    assertThrows(() => timer(ms), RangeError, "Cannot timer: ms must be");
-  }
+test("timer() refuses NaN", () => {
+  assertThrows(() => timer(NaN), RangeError, "Cannot timer: ms must be");
 });

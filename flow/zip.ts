@@ -1,13 +1,6 @@
 import { type Group, withGroup } from "../_core/group.ts";
 import { List } from "../_core/list.ts";
-import {
-  after,
-  attempt,
-  noop,
-  type Sink,
-  type Step,
-  toStep,
-} from "../_core/step.ts";
+import { after, attempt, noop, type Sink, type Step } from "../_core/step.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { watching } from "../_core/watch.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
@@ -65,6 +58,7 @@ function zipInto(
     }
     missing = flows.length;
     const tuple = values.slice();
+    values.fill(undefined);
     for (let next; (next = waiting.shift());) next.resolve(tuple);
     return tuple;
   }
@@ -72,7 +66,7 @@ function zipInto(
   flows.forEach((source, index) => {
     const sink: Sink<unknown> = index === 0
       ? (value) => after(fill(0, value), deliver)
-      : (value) => toStep(fill(index, value));
+      : (value) => after(fill(index, value), noop);
     const collect = (): Step =>
       attempt(() => run(source, sink, group), noop, (error) => {
         group.fail(error);

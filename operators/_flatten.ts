@@ -2,6 +2,8 @@ import { badArgument } from "../_core/check.ts";
 import { TokenContext } from "../_core/context.ts";
 import { after, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
+import type { Awaitable } from "../_core/types.ts";
+import { runArray } from "../flow/_array.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import { readerOf } from "../flow/bridges/_input.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
@@ -17,26 +19,29 @@ export function flattening<T, R>(
   downstream: Sink<R>,
   task: Task,
 ): Sink<T> {
-  // A context of its own tells whether this very callback heeds the signal.
-  const context = new TokenContext(task);
-  const runInner = (inner: FlowInput<R>): Step => {
+  let context = new TokenContext(task);
+  const runInner = (inner: FlowInput<R>, maker: TokenContext): Step => {
     if (typeof inner === "string") {
-      badArgument(
-        name,
-        "each inner flow",
-        "other than a string (wrap it in an array)",
-        inner,
-      );
+      const expected = "other than a string (wrap it in an array)";
+      badArgument(name, "each inner flow", expected, inner);
     }
-    return readerOf(name, "each inner flow", inner, context)(downstream, task);
+    return readerOf(name, "each inner flow", inner, maker)(downstream, task);
+  };
+  // An iterator is waited for only if the call that made it heeds the signal,
+  // which it may do later. So such a call keeps its context to itself.
+  const runOther = (inner: Awaitable<FlowInput<R>>): Step => {
+    const maker = context;
+    context = new TokenContext(task);
+    return after(inner, (input) => runInner(input, maker));
   };
   return (value) => {
     task.check();
+    TokenContext.unheed(context);
     const inner = transform(value, context);
-    // The usual case goes first, as looking for `then` on an object is slow.
-    return inner instanceof Flow
-      ? run(inner, downstream, task)
-      : after(inner, runInner);
+    if (inner instanceof Flow) return run(inner, downstream, task);
+    return Array.isArray(inner)
+      ? runArray(inner, downstream, task)
+      : runOther(inner);
   };
 }
 

@@ -1,3 +1,4 @@
+import { traceLater } from "../_core/failure.ts";
 import { NONE } from "../_core/none.ts";
 import { after, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
@@ -80,7 +81,9 @@ export function orUndefined<T>(value: T | typeof NONE): T | undefined {
 
 export function orThrow<T>(action: string, value: T | typeof NONE): T {
   if (value === NONE) {
-    throw new NoSuchElementError(`Cannot ${action}: the flow is empty`);
+    throw traceLater(
+      new NoSuchElementError(`Cannot ${action}: the flow is empty`),
+    );
   }
   return value;
 }

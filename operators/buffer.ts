@@ -4,7 +4,7 @@ import { unwind } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
 import { checkChannelOptions } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
-import { BufferedFlow, withDefaultCapacity } from "../flow/_relay.ts";
+import { BufferedFlow, DEFAULT_CAPACITY } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
 
 /** Options for {@linkcode buffer}. */
@@ -36,7 +36,7 @@ export function buffer<T>(
   const own = { capacity, overflow, onUndelivered };
   checkChannelOptions(
     "buffer",
-    capacity === undefined ? withDefaultCapacity(own) : own,
+    capacity === undefined ? { ...own, capacity: DEFAULT_CAPACITY } : own,
   );
   return (source) => {
     const upstream = BufferedFlow.of(source);

@@ -1,4 +1,4 @@
-import { checkDuration } from "../_core/check.ts";
+import { checkDuration, checkWait } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Callback } from "../_core/types.ts";
@@ -42,7 +42,7 @@ export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
         // The value before is superseded now, however long `ms` takes to answer.
         timer.cancel();
         return after(ms(value, group.context), (wait) => {
-          checkDuration("debounce", "the result of ms", wait);
+          checkWait("debounce", "the result of ms", wait);
           group.check();
           hold(wait, value);
         });

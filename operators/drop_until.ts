@@ -26,11 +26,13 @@ export function dropUntil<T>(
   notifier: Flow<unknown> | AbortSignal,
 ): Operator<T> {
   const trigger = toNotifier("dropUntil", notifier).pipe(take(1));
+  // A listener ahead of ours may emit while the signal is being aborted.
+  const isAborted = (): boolean => "aborted" in notifier && notifier.aborted;
   return operator((source, downstream, task) => {
     let open = false;
     return runBeside(
       source,
-      (value) => open ? downstream(value) : undefined,
+      (value) => open || isAborted() ? downstream(value) : undefined,
       task,
       (group) =>
         group.spawn(() => run(trigger, () => void (open = true), group)),

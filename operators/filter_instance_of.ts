@@ -2,6 +2,17 @@ import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
 import { filter } from "./filter.ts";
 
+const WRAPPERS: object[] = [String, Number, Boolean, BigInt, Symbol];
+
+/** Keeps the primitives of a type, given its wrapper, such as `String`. */
+export function filterInstanceOf<
+  Wrapper extends
+    | StringConstructor
+    | NumberConstructor
+    | BooleanConstructor
+    | BigIntConstructor
+    | SymbolConstructor,
+>(type: Wrapper): Operator<unknown, ReturnType<Wrapper>>;
 /**
  * Keeps the instances of a class.
  *
@@ -20,7 +31,11 @@ import { filter } from "./filter.ts";
  */
 export function filterInstanceOf<R>(
   type: abstract new (...args: never[]) => R,
-): Operator<unknown, R> {
+): Operator<unknown, R>;
+export function filterInstanceOf(type: object): Operator<unknown> {
   checkFunction("filterInstanceOf", "type", type);
-  return filter((value): value is R => value instanceof type);
+  const isWrapper = WRAPPERS.includes(type);
+  return filter((value) =>
+    (isWrapper ? Object(value) : value) instanceof (type as () => unknown)
+  );
 }

@@ -10,11 +10,14 @@ import {
   delay,
   first,
   flatMapConcat,
+  flatMapMerge,
   flowOf,
   map,
   range,
+  TimeoutError,
   timer,
   toArray,
+  withTimeout,
 } from "@coldflow/flow";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
@@ -108,3 +111,27 @@ test("flatMapConcat() runs many inner flows in constant stack", async () => {
     100_000,
   );
 });
+
+test("each call of a flatMap callback is judged by whether it heeds the signal itself", () =>
+  inFakeTime(async (now) => {
+    const stuck = {
+      [Symbol.asyncIterator]: () => ({
+        next: () => new Promise<never>(() => {}),
+      }),
+    };
+    const transform = (n: number, context: { signal: AbortSignal }) =>
+      n === 1 ? [context.signal.aborted] : stuck;
+    for (
+      const step of [
+        flatMapConcat(transform),
+        flatMapMerge(transform, { concurrency: 2 }),
+      ]
+    ) {
+      const source = flowOf(1, 2).pipe(step);
+      await assertRejects(
+        () => withTimeout(10, (ctx) => source.collect(undefined, ctx)),
+        TimeoutError,
+      );
+    }
+    assertEquals(now(), 20);
+  }));

@@ -1,7 +1,7 @@
 import { checkFunction, checkLimit, checkOptions } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
 import { NONE } from "../_core/none.ts";
-import { attempt, noop, type Sink, type Step } from "../_core/step.ts";
+import { attempt, DONE, noop, type Sink, type Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
@@ -87,8 +87,12 @@ export function groupBy<T, K, R>(
       };
 
       const route = calling(keyOf, group, (key, value: T) => {
-        if (!lanes.has(key)) open(key);
-        return lanes.get(key)?.send(value, group);
+        if (lanes.has(key)) return lanes.get(key)?.send(value, group);
+        open(key);
+        lanes.get(key)?.send(value, group);
+        if (lanes.size % DEFAULT_CAPACITY === 0) {
+          return DONE.then(() => output.room(group));
+        }
       });
       const close = (end: End): void =>
         lanes.forEach((lane) => lane?.close(end));

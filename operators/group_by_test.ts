@@ -9,6 +9,7 @@ import {
   flattenMerge,
   flow,
   flowOf,
+  from,
   groupBy,
   map,
   onEach,
@@ -17,10 +18,13 @@ import {
   runningReduce,
   scope,
   take,
+  TimeoutError,
   timer,
   toArray,
+  withTimeout,
 } from "@coldflow/flow";
 import {
+  assert,
   assertEquals,
   assertInstanceOf,
   assertRejects,
@@ -237,3 +241,24 @@ test("groupBy() gives each key its own values, in order, up to what it takes", (
       }),
   );
 });
+
+test("groupBy() holds back a source of ever new keys, unless its groups emit only at their end", () =>
+  inFakeTime(async () => {
+    let read = 0;
+    const keys = range(0, 10_000).pipe(onEach(() => read++));
+    const stalled = keys.pipe(groupBy((n) => n, (group) => group));
+    await assertRejects(
+      () =>
+        withTimeout(
+          10,
+          (ctx) => stalled.collect(() => delay(Infinity, ctx), ctx),
+        ),
+      TimeoutError,
+    );
+    assert(read < 500, `It read ${read} values`);
+
+    const totals = keys.pipe(
+      groupBy((n) => n, (group) => from((ctx) => group.pipe(toArray(ctx)))),
+    );
+    assertEquals(await totals.pipe(count()), 10_000);
+  }));

@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import { TokenContext } from "../_core/context.ts";
-import { after, attempt, type Step } from "../_core/step.ts";
+import { after, attempt, handled, type Step } from "../_core/step.ts";
 import { type Task, unwind } from "../_core/task.ts";
 import { watching } from "../_core/watch.ts";
 import { run } from "../flow/_flow.ts";
@@ -12,7 +12,8 @@ import { operator } from "./_operator.ts";
 export interface Completion<in T> extends Emitter<T> {
   /**
    * `"failed"` is a failure upstream. `"cancelled"` is an abort, an early stop
-   * or a failure downstream. Only on `"completed"` can the action emit.
+   * or a failure downstream. Only on `"completed"` can the action emit. On
+   * `"cancelled"`, `emit` rejects with what ended the flow.
    */
   readonly status: "completed" | "failed" | "cancelled";
 }
@@ -51,8 +52,11 @@ export function onCompletion<T, R = T>(
       );
     const threw = (error: unknown): unknown =>
       downstreamThrew || task.explains(error)
-        ? action(undefined, mute(task, "cancelled"))
-        : action(error, mute(task, "failed"));
+        ? action(
+          undefined,
+          mute(task, "cancelled", () => handled(Promise.reject(error))),
+        )
+        : action(error, mute(task, "failed", refuse));
     return attempt(
       collect,
       () => runBlock<R>(completed, downstream, task),
@@ -61,11 +65,16 @@ export function onCompletion<T, R = T>(
   });
 }
 
-function mute(task: Task, status: "failed" | "cancelled"): Completion<unknown> {
-  const emit = (): never => {
-    throw new Error(
-      `Cannot emit from onCompletion when the status is "${status}": check the status first, or use catchError`,
-    );
-  };
+function mute(
+  task: Task,
+  status: "failed" | "cancelled",
+  emit: () => Promise<void>,
+): Completion<unknown> {
   return Object.assign(new TokenContext(task), { status, emit, emitAll: emit });
+}
+
+function refuse(): never {
+  throw new Error(
+    'Cannot emit from onCompletion when the status is "failed": check the status first, or use catchError',
+  );
 }

@@ -59,14 +59,10 @@ test("onCompletion() runs once when the value that it emits is refused", async (
   assertEquals([await source.pipe(first()), calls], [1, 1]);
 });
 
-test("onCompletion() refuses to emit unless completed", async () => {
+test("onCompletion() emits only if completed, and rethrows a stop from emit", async () => {
   const footer = onCompletion<number>((_, { emit }) => emit(0));
   assertEquals(await eventsOf(flowOf(1).pipe(footer)), [1, 0]);
-  await assertRejects(
-    () => flowOf(1).pipe(footer, first()),
-    Error,
-    'when the status is "cancelled": check the status first',
-  );
+  assertEquals(await eventsOf(flowOf(1).pipe(footer, take(1))), [1]);
   const error: Error & { suppressed?: Error[] } = new Error("Upstream");
   assertEquals(await eventsOf(failing(error).pipe(footer)), [{ error }]);
   assertStringIncludes(error.suppressed![0].message, 'the status is "failed"');

@@ -3,7 +3,7 @@ import { queueOf } from "../channels/_sending.ts";
 import { Channel } from "../channels/channel.ts";
 import type { ReceiveChannel } from "../channels/types.ts";
 import type { Flow } from "../flow/_flow.ts";
-import { BufferedFlow, withDefaultCapacity } from "../flow/_relay.ts";
+import { BufferedFlow, forCollection } from "../flow/_relay.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
 
@@ -29,7 +29,7 @@ export function produceIn<T>(
   const owner = coroutineOf("produceIn", scope);
   return (source) => {
     const { producer, options } = BufferedFlow.of(source);
-    const channel = new Channel(withDefaultCapacity(options));
+    const channel = new Channel(forCollection(options));
     const queue = queueOf("produceIn", channel);
     const job = owner.child("produceIn");
     startProducer(job, queue, () => producer(queue, job));

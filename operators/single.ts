@@ -1,3 +1,4 @@
+import { traceLater } from "../_core/failure.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
 import { orThrow, searchSingle } from "./_search.ts";
@@ -23,8 +24,10 @@ export function single<T>(options?: WaitOptions): Terminal<T, T> {
     (source, task) =>
       searchSingle(source, task, (value, hasMore) => {
         if (hasMore) {
-          throw new RangeError(
-            "Cannot get the single value: the flow has more than one",
+          throw traceLater(
+            new RangeError(
+              "Cannot get the single value: the flow has more than one",
+            ),
           );
         }
         return orThrow("get the single value", value);

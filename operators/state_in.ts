@@ -1,4 +1,8 @@
-import { badArgument, checkOptions } from "../_core/check.ts";
+import {
+  badArgument,
+  checkOptionalFunction,
+  checkOptions,
+} from "../_core/check.ts";
 import { checkFlow, type Flow, run } from "../flow/_flow.ts";
 import { Cell } from "../flow/hot/_state.ts";
 import { StateFlow } from "../flow/hot/state_flow.ts";
@@ -8,11 +12,13 @@ import { checkStarted, startSharing } from "./_sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
 /** Options for {@linkcode stateIn}. */
-export interface StateInOptions<I> {
+export interface StateInOptions<I, T = I> {
   /** When the upstream runs. */
   readonly started: SharingStarted;
   /** The value before the first one, and again once replay has expired. */
   readonly initial: I;
+  /** A value that equals the current one is ignored. `Object.is` by default. */
+  readonly equals?: ((a: T, b: T) => boolean) | undefined;
 }
 
 /**
@@ -39,11 +45,11 @@ export function stateIn<T>(
 /** The same, with an `initial` of another type, such as `undefined`. */
 export function stateIn<T, I>(
   scope: Scope,
-  options: StateInOptions<I>,
+  options: StateInOptions<I, T | I>,
 ): (source: Flow<T>) => StateFlow<T | I>;
 export function stateIn<T, I>(
   scope: Scope,
-  options: StateInOptions<I>,
+  options: StateInOptions<I, T | I>,
 ): (source: Flow<T>) => StateFlow<T | I> {
   const owner = coroutineOf("stateIn", scope);
   checkOptions("stateIn", options);
@@ -51,10 +57,11 @@ export function stateIn<T, I>(
   if (!("initial" in options)) {
     badArgument("stateIn", "initial", "given", undefined);
   }
-  const { started, initial } = options;
+  const { started, initial, equals } = options;
+  checkOptionalFunction("stateIn", "equals", equals);
   return (source) => {
     checkFlow("pipe", "the source", source);
-    const cell = new Cell<T | I>(initial);
+    const cell = new Cell<T | I>(initial, equals);
     startSharing(owner.child("stateIn"), started, {
       census: cell.census,
       collect: (task) =>

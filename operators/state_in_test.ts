@@ -1,5 +1,10 @@
 import { test } from "node:test";
-import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import {
+  assertEquals,
+  assertRejects,
+  assertStrictEquals,
+  assertThrows,
+} from "@std/assert";
 import {
   createScope,
   delay,
@@ -86,4 +91,18 @@ test("stateIn() refuses bad arguments by name", () => {
     TypeError,
     "Cannot stateIn: started must be",
   );
+});
+
+test("stateIn() keeps the old value itself for one that equals it", async () => {
+  await using scope = createScope();
+  const kept = { id: 1 };
+  const state = flowOf(kept, { id: 1 }).pipe(
+    stateIn(scope, {
+      started: "eagerly",
+      initial: { id: 0 },
+      equals: (a, b) => a.id === b.id,
+    }),
+  );
+
+  assertStrictEquals(state.value, kept);
 });

@@ -1,4 +1,4 @@
-import { type Flow, run } from "../flow/_flow.ts";
+import { Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { toNotifier } from "./_notifier.ts";
 import { operator } from "./_operator.ts";
@@ -30,7 +30,10 @@ export function takeUntil<T>(
   return operator((source, downstream, task) =>
     runBeside(
       source,
-      downstream,
+      // A listener ahead of ours may emit while the signal is being aborted.
+      notifier instanceof Flow
+        ? downstream
+        : (value) => notifier.aborted ? undefined : downstream(value),
       task,
       (group) => group.spawn(() => run(trigger, () => group.cancel(), group)),
     )

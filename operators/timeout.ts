@@ -1,4 +1,5 @@
 import { checkPeriod } from "../_core/check.ts";
+import { traceLater } from "../_core/failure.ts";
 import { after, noop } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
@@ -28,7 +29,9 @@ export function timeout<T>(ms: number): Operator<T> {
       group,
       () =>
         group.stop(
-          new TimeoutError(`Timed out after ${ms} ms without a value`),
+          traceLater(
+            new TimeoutError(`Timed out after ${ms} ms without a value`),
+          ),
         ),
     );
     outlet.onFree = () => timer.start(ms);

@@ -6,8 +6,14 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { TokenContext, tokenOf } from "../_core/context.ts";
-import { callSafely, reasonOrDefault, report } from "../_core/failure.ts";
+import {
+  callSafely,
+  reasonOrDefault,
+  report,
+  trace,
+} from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
+import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { type Link, List } from "../_core/list.ts";
 import { after, DONE } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
@@ -21,6 +27,19 @@ const IS_ACTIVE: PropertyDescriptor = {
     return coroutineOf("isActive", this).isActive;
   },
 };
+
+class ScopeContext extends TokenContext {
+  readonly #coroutine: Coroutine;
+
+  constructor(coroutine: Coroutine) {
+    super(coroutine);
+    this.#coroutine = coroutine;
+  }
+
+  [INSPECT](...printer: Printer): string {
+    return print("Scope", this.#coroutine.describe(), printer);
+  }
+}
 
 /** A block and the jobs that it launches: what stands behind scopes and jobs. */
 export class Coroutine<T = unknown> extends Group {
@@ -51,6 +70,24 @@ export class Coroutine<T = unknown> extends Group {
     return !this.cancelled && !this.ended;
   }
 
+  get status(): Job["status"] {
+    if (!this.ended) return this.cancelled ? "cancelling" : "active";
+    if (this.failed) return "failed";
+    return this.stopped ? "cancelled" : "completed";
+  }
+
+  /** What `console.log` shows for its job or its scope. */
+  describe(): object {
+    return ({
+      ...this.what && { name: this.what },
+      status: this.status,
+      ...this.failed
+        ? { error: this.error }
+        : this.cancelled && { reason: this.reason },
+      ...this.status === "completed" && { result: this.#value },
+    });
+  }
+
   /** What `dumpJobs` calls it. */
   get title(): string {
     if (!this.#owner) return this.what ?? "scope";
@@ -64,7 +101,7 @@ export class Coroutine<T = unknown> extends Group {
 
   /** Makes the `Scope` that a block is given. */
   toScope(): Scope {
-    const scope = Object.assign(new TokenContext(this), {
+    const scope = Object.assign(new ScopeContext(this), {
       launch: <R>(
         block: (scope: Scope) => Awaitable<R>,
         options?: LaunchOptions | number,
@@ -129,6 +166,8 @@ export class Coroutine<T = unknown> extends Group {
       this.claims--;
       throw reason;
     }
+    // A reason from above is for the caller there.
+    if (this.error !== this.parent?.reason) trace(this.error);
     if (this.failed || this.stopped) throw this.error;
     return this.#value as T;
   }
@@ -186,9 +225,11 @@ export class JobHandle<T> implements Job<T> {
   }
 
   get status(): Job["status"] {
-    const { ended, cancelled, failed, stopped } = this.#coroutine;
-    if (!ended) return cancelled ? "cancelling" : "active";
-    return failed ? "failed" : stopped ? "cancelled" : "completed";
+    return this.#coroutine.status;
+  }
+
+  [INSPECT](...printer: Printer): string {
+    return print("Job", this.#coroutine.describe(), printer);
   }
 
   result(options?: WaitOptions): Promise<T> {

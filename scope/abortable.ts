@@ -1,5 +1,6 @@
 import { badArgument } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { waitersOf } from "../_core/promise.ts";
 import { isThenable } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { Waiter } from "../_core/waiter.ts";
@@ -26,10 +27,9 @@ export function abortable<T>(
   if (!isThenable(promise)) {
     badArgument("abortable", "promise", "a promise", promise);
   }
-  const waiter = new Waiter<T>(tokenOf("abortable", options), "abortable");
-  Promise.resolve(promise).then(
-    (value) => waiter.resolve(value),
-    (error) => waiter.reject(error),
-  );
+  const token = tokenOf("abortable", options);
+  const waiter = new Waiter<T>(token, "abortable");
+  const waiters = waitersOf<T>(Promise.resolve(promise));
+  if (!token?.cancelled) waiter.place = waiters.add(waiter);
   return waiter.promise;
 }

@@ -1,11 +1,12 @@
 import { sleep } from "../_core/alarm.ts";
-import { checkDuration } from "../_core/check.ts";
+import { checkWait } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import type { WaitOptions } from "../_core/types.ts";
 
 /**
  * Waits `ms` milliseconds. `Infinity` waits until the signal aborts, and waits
- * beyond the 24.8 days that `setTimeout` can hold work too.
+ * beyond the 24.8 days that `setTimeout` can hold work too. A negative wait is
+ * already due.
  *
  * @example Give up a wait
  * ```ts
@@ -20,6 +21,6 @@ import type { WaitOptions } from "../_core/types.ts";
  * ```
  */
 export function delay(ms: number, options?: WaitOptions): Promise<void> {
-  checkDuration("delay", "ms", ms);
+  checkWait("delay", "ms", ms);
   return sleep(ms, tokenOf("delay", options));
 }

@@ -59,9 +59,7 @@ export interface Scope extends Context {
    * cancelled scope the block never starts; a finished scope throws.
    *
    * To repeat work, loop. A job that launches its successor in its own scope
-   * nests without end, and a few thousand levels overflow the stack.
-   *
-   * A number in place of the options is ignored, for `blocks.map(launch)`.
+   * stays in memory until that has ended.
    */
   launch<T>(
     block: (scope: Scope) => Awaitable<T>,

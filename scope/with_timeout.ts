@@ -1,6 +1,7 @@
 import { Alarm } from "../_core/alarm.ts";
-import { checkDuration, checkFunction } from "../_core/check.ts";
+import { checkFunction, checkWait } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { traceLater } from "../_core/failure.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
 import { TimeoutError } from "./timeout_error.ts";
@@ -27,12 +28,12 @@ export function withTimeout<T>(
   block: (scope: Scope) => Awaitable<T>,
   options?: WaitOptions,
 ): Promise<T> {
-  checkDuration("withTimeout", "ms", ms);
+  checkWait("withTimeout", "ms", ms);
   checkFunction("withTimeout", "block", block);
   const coroutine = new Coroutine<T>(tokenOf("withTimeout", options));
   const expire = (): void =>
-    coroutine.abort(new TimeoutError(`Timed out after ${ms} ms`));
-  if (ms === 0) expire();
+    coroutine.abort(traceLater(new TimeoutError(`Timed out after ${ms} ms`)));
+  if (ms <= 0) expire();
   const alarm = new Alarm(ms, expire);
   coroutine.whenEnded(() => alarm.unlink());
   coroutine.start(() => block(coroutine.toScope()));

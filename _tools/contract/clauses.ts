@@ -10,7 +10,17 @@ import {
   assertStringIncludes,
   assertThrows,
 } from "@std/assert";
-import { type Context, delay, Flow, flow, take } from "@coldflow/flow";
+import {
+  type Context,
+  delay,
+  Flow,
+  flow,
+  take,
+  takeUntil,
+  timer,
+} from "@coldflow/flow";
+import { withStorage } from "../support/storage.ts";
+import { testRetention } from "./retention.ts";
 import {
   call,
   callbacksOf,
@@ -235,6 +245,41 @@ const CLAUSES: Clause[] = [{
     assertEquals(first.suppressed, [error]);
   },
 }, {
+  says: "takes any reason for an abort, and never for a failure",
+  async check(row) {
+    for (const reason of ["text", 0, null]) {
+      const plan = { values: [], ending: forever, abortAt: LATE, reason };
+      await playToError(row, plan, reason);
+    }
+    if (!hasCollector(row)) return;
+    // The source has failed, and the collector is still busy when the abort comes.
+    const error: Error & { suppressed?: unknown } = new Error("Cleanup");
+    await playToError(row, {
+      values: MANY,
+      cleanup: throwing(error),
+      downstream: takeUntil(timer(10 * GAP + 1)),
+      collector: (trial, context) => trial.read > 0 && forever(context),
+      abortAt: LATE,
+    }, error);
+    assertEquals(error.suppressed, undefined);
+  },
+}, {
+  says: "runs in the async context of its collection",
+  check: (row) =>
+    withStorage((storage) =>
+      watched(async () => {
+        const seen = new Set<unknown>();
+        const onCall = () => void seen.add(storage.getStore());
+        const plan = { ...provoking(row), isAsync: true, onCall };
+        const trial = storage.run("builder", () => new Trial(row, plan));
+        for (const name of ["a", "b"]) {
+          await storage.run(name, trial.collect).catch(() => {});
+          assertEquals([...seen], [name]);
+          seen.clear();
+        }
+      })
+    ),
+}, {
   says: "leaves no timer behind, however it ends",
   async check(row) {
     const endings: Plan[] = [
@@ -325,6 +370,7 @@ function mistakesFor(good: unknown): Mistake[] {
 
 /** Registers a test for each clause that applies to each row. */
 export function testContract(rows: readonly Row[]): void {
+  testRetention(rows);
   for (const row of rows) {
     const name = `${row.subject.name}(${row.form ?? ""})`;
     for (const { says, appliesTo, check } of CLAUSES) {

@@ -19,6 +19,8 @@ export interface Traits {
   readonly reads?: number;
   /** It drops by policy, and keeps at most this many for a stalled collector. */
   readonly keeps?: number;
+  /** How many values it is its job to hold on to. None by default. */
+  readonly holds?: number;
   /** An argument that is a function, but is never called. */
   readonly notCallback?: string;
 }

@@ -44,8 +44,12 @@ export interface Plan {
   readonly replace?: Readonly<Record<string, unknown>>;
   /** Comes between the subject and the collector. */
   readonly downstream?: Operator<unknown>;
-  readonly collector?: (trial: Trial) => unknown;
+  readonly collector?: (trial: Trial, context: Context) => unknown;
   readonly abortAt?: number;
+  /** What it aborts with, if not `REASON`. */
+  readonly reason?: unknown;
+  /** Called wherever a block, a callback or the collector is. */
+  readonly onCall?: () => void;
 }
 
 export type Outcome = { value: unknown } | { error: unknown };
@@ -93,7 +97,7 @@ export class Trial {
   }
 
   abort(): void {
-    this.controller.abort(REASON);
+    this.controller.abort("reason" in this.#plan ? this.#plan.reason : REASON);
   }
 
   /** Holds at the very moment that a collection settles. */
@@ -146,6 +150,7 @@ export class Trial {
   }
 
   #enter(): void {
+    this.#plan.onCall?.();
     this.#refuseIfAborted("An input was started");
     this.started++;
     this.running++;
@@ -158,6 +163,7 @@ export class Trial {
 
   #callback(name: string, callback: AnyFunction): AnyFunction {
     return (...args) => {
+      this.#plan.onCall?.();
       if (this.#row.callsOn !== "any end") {
         this.#refuseIfAborted(`${name} was called`);
       }
@@ -184,13 +190,17 @@ export class Trial {
   async #drain(output: Flow<unknown>): Promise<unknown[]> {
     const values: unknown[] = [];
     let isBusy = false;
-    const result = await output.collect((value) => {
+    const result = await output.collect((value, context) => {
+      this.#plan.onCall?.();
       this.#refuseIfAborted("A value was delivered");
       if (isBusy) this.#faults.add("The collector was re-entered");
       isBusy = true;
       this.delivered++;
       values.push(value);
-      return this.#track(this.#plan.collector?.(this), () => isBusy = false);
+      return this.#track(
+        this.#plan.collector?.(this, context),
+        () => isBusy = false,
+      );
     }, { signal: this.controller.signal });
     assertStrictEquals(result, undefined);
     return values;

@@ -6,24 +6,31 @@ import { assertEquals } from "@std/assert";
 import { bundle } from "../package/bundle.ts";
 import { runtime, scratch, Service } from "./processes.ts";
 
-const CONFIG = `
+const configWith = (flags: string[]) => `
   using Workerd = import "/workerd/workerd.capnp";
   const config :Workerd.Config = (
     services = [(name = "main", worker = (
       modules = [(name = "main.js", esModule = embed "main.js")],
       compatibilityDate = "2026-01-01",
+      compatibilityFlags = ${JSON.stringify(flags)},
     ))],
     sockets = [(name = "http", address = "127.0.0.1:0", service = "main")],
   );
 `;
 
-async function serve(body: (url: string, workerd: Service) => Promise<void>) {
+async function serve(
+  body: (url: string, workerd: Service) => Promise<void>,
+  worker = "edge_worker.js",
+  flags: string[] = [],
+) {
   using folder = scratch();
   const config = join(folder.path, "config.capnp");
-  writeFileSync(config, CONFIG);
+  writeFileSync(config, configWith(flags));
   writeFileSync(
     join(folder.path, "main.js"),
-    await bundle('export { default } from "./runtimes/edge_worker.js"'),
+    await bundle(`export { default } from "./runtimes/${worker}"`, {
+      external: ["node:*"],
+    }),
   );
   await using workerd = new Service(
     runtime("workerd"),
@@ -52,3 +59,16 @@ test("workerd runs a flow's cleanup when its client disconnects", () =>
     assertEquals(head, ["0", "1", "2"]);
     await workerd.until((line) => line.includes("cleaned up"));
   }));
+
+test("workerd keeps each request's async context, whoever publishes", () =>
+  serve(
+    async (url) => {
+      const listeners = [await fetch(`${url}/a`), await fetch(`${url}/b`)];
+      assertEquals(await (await fetch(`${url}/publish`)).text(), "told 2");
+
+      assertEquals(await listeners[0].text(), "listening /a /a /a /a");
+      assertEquals(await listeners[1].text(), "listening /b /b /b /b");
+    },
+    "context_worker.js",
+    ["nodejs_compat"],
+  ));

@@ -5,6 +5,7 @@ import { queueOf } from "../../channels/_sending.ts";
 import { Channel } from "../../channels/channel.ts";
 import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
+import { isForeignFlow, runForeignFlow } from "./_foreign_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
 import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
 import { isObservable, runObservable } from "./_observables.ts";
@@ -31,6 +32,9 @@ export function readerOf<T>(
 ): Run<T> {
   if (input instanceof Flow) return (sink, task) => run(input, sink, task);
   if (Array.isArray(input)) return (sink, task) => runArray(input, sink, task);
+  if (isForeignFlow<T>(input)) {
+    return (sink, task) => runForeignFlow(input, sink, task);
+  }
   if (input instanceof Channel) {
     return (sink, task) => queueOf<T>(name, input).drain(sink, task);
   }

@@ -60,20 +60,25 @@ export function runAsyncIterable<T>(
   const iterator = iterable[Symbol.asyncIterator]();
   if (iterator as unknown === iterable) claim(iterator);
   let pulling = false;
+  let isDone = false;
   let closing: Promise<unknown> | undefined;
   const close = (): Promise<unknown> =>
     closing ??= handled(new Promise((resolve) => resolve(iterator.return?.())));
 
+  // Apart from `pull`, whose variables would keep a value alive while it waits.
+  function pass(result: IteratorResult<T>): Step {
+    pulling = false;
+    if (result.done) return void (isDone = true);
+    token.check();
+    return sink(result.value);
+  }
+
   async function pull(): Promise<void> {
     try {
-      while (true) {
+      while (!isDone) {
         token.check();
         pulling = true;
-        const result = await iterator.next();
-        pulling = false;
-        if (result.done) break;
-        token.check();
-        const step = sink(result.value);
+        const step = pass(await iterator.next());
         if (step) await step;
       }
     } catch (error) {

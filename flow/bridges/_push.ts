@@ -1,6 +1,7 @@
 import { checkChoice, checkLimit, checkOptions } from "../../_core/check.ts";
 import { callSafely } from "../../_core/failure.ts";
-import type { Sink } from "../../_core/step.ts";
+import { captureContext } from "../../_core/host.ts";
+import { noop, type Sink } from "../../_core/step.ts";
 import { Task } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import { COMPLETED, type End } from "../../channels/_inlet.ts";
@@ -47,17 +48,30 @@ export function runPushed<T>(
 ): Promise<void> {
   const backlog = new Queue(options);
   const task = new Task(token);
+  // The source calls from an async context of its own.
+  const inContext = captureContext();
+  const deliver = (): void => reader.pump();
+  // Where that context cannot be entered, a promise leads back to it.
+  let ring: () => void = noop;
+  const awaitRing = (): void =>
+    void new Promise<void>((resolve) => ring = resolve).then(awaitRing).then(
+      deliver,
+    );
+  awaitRing();
+  const pump = (): void => {
+    if (!reader.isBusy) inContext(deliver, ring);
+  };
   let unsubscribe: (() => void) | undefined;
   const stop = (): void => {
     const action = unsubscribe;
     unsubscribe = undefined;
-    if (action) callSafely(action, undefined, (error) => task.keep(error));
+    if (action) callSafely(inContext, action, (error) => task.keep(error));
   };
   const close = (end: End): void => {
     if (!backlog.close(end)) return;
     if (end.failed) task.keep(end.cause);
     stop();
-    reader.pump();
+    pump();
   };
   const reader = new Reader<T>(
     {
@@ -74,8 +88,9 @@ export function runPushed<T>(
   try {
     unsubscribe = subscribe({
       next(value) {
+        task.catchUp();
         if (backlog.end) return;
-        if (backlog.offer(value)) return reader.pump();
+        if (backlog.offer(value)) return pump();
         fail(
           new Error(
             `Cannot keep up with ${name}: its buffer of ${options.capacity} is full; raise capacity, or set overflow to "dropOldest" or "dropLatest"`,

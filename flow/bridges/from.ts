@@ -1,12 +1,7 @@
 import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
-import {
-  after,
-  handled,
-  isThenable,
-  type Sink,
-  type Step,
-} from "../../_core/step.ts";
+import { waitersOf } from "../../_core/promise.ts";
+import { after, isThenable, type Sink, type Step } from "../../_core/step.ts";
 import type { Token } from "../../_core/token.ts";
 import type { Context } from "../../_core/types.ts";
 import { guarding } from "../../_core/watch.ts";
@@ -61,7 +56,7 @@ export function from<T>(
     return isStream(input) ? holding(read, createFlow) : createFlow(read);
   }
   // Its rejection belongs to the collections, however late they start.
-  if (tagOf(input) === "Promise") handled(input as Promise<T>);
+  if (tagOf(input) === "Promise") waitersOf(Promise.resolve(input));
   const promise = input as PromiseLike<T>;
   return createFlow((sink, task) =>
     runPromise(abortable(Promise.resolve(promise), task.context), sink, task)

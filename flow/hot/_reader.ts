@@ -1,6 +1,6 @@
-import { Link, List } from "../../_core/list.ts";
+import { type Link, List } from "../../_core/list.ts";
 import { NONE } from "../../_core/none.ts";
-import { DONE, noop, type Sink, type Step } from "../../_core/step.ts";
+import { DONE, type Sink, type Step } from "../../_core/step.ts";
 import type { Listener, Token } from "../../_core/token.ts";
 
 /** What a {@linkcode Feed} gives when it will have no more values. */
@@ -19,23 +19,14 @@ export interface Feed<T> {
   leave(): void;
 }
 
-/** Readers that have caught up, and one microtask to wake them all. */
-export class Sleepers {
-  readonly idle: List<{ pump(): void }> = new List();
-  #scheduled = false;
-
-  readonly wake = (): void => {
-    if (this.#scheduled || this.idle.isEmpty) return;
-    this.#scheduled = true;
-    DONE.then(this.#pumpAll);
-  };
-
-  readonly #pumpAll = (): void => {
-    this.#scheduled = false;
-    // Readers that fall asleep again line up behind this mark.
-    const mark = this.idle.add({ pump: noop });
-    while (mark.next !== mark) this.idle.shift()!.pump();
-  };
+/**
+ * Readers that have caught up. Each sleeps on a promise of its own, and so
+ * wakes in its own async context, not in that of the publisher.
+ */
+export class Sleepers extends List<() => void> {
+  wake(): void {
+    while (!this.isEmpty) this.shift()!();
+  }
 }
 
 /** Moves values from a feed to a collector, with no promise unless it waits. */
@@ -47,10 +38,10 @@ export class Reader<T> implements Listener {
   readonly #sink: Sink<T>;
   readonly #token: Token;
   readonly #sleepers: Sleepers | undefined;
-  readonly #bed: Link<{ pump(): void }> = new Link(this);
   readonly #link: Link<Listener>;
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
+  #bed: Link<() => void> | undefined;
   #busy = false;
   #left = false;
 
@@ -64,6 +55,10 @@ export class Reader<T> implements Listener {
       this.#resolve = resolve;
       this.#reject = reject;
     });
+  }
+
+  get isBusy(): boolean {
+    return this.#busy;
   }
 
   /** The first `pump`, which moves to a fresh stack when nested too deep. */
@@ -104,8 +99,14 @@ export class Reader<T> implements Listener {
 
   #sleep(): void {
     this.#busy = false;
-    this.#sleepers?.idle.append(this.#bed);
+    if (this.#sleepers) new Promise<void>(this.#lieDown).then(this.#onWake);
   }
+
+  readonly #lieDown = (wake: () => void): void => {
+    this.#bed = this.#sleepers!.add(wake);
+  };
+
+  readonly #onWake = (): void => this.pump();
 
   readonly #resume = (): void => {
     this.#busy = false;
@@ -125,7 +126,7 @@ export class Reader<T> implements Listener {
   #leave(): void {
     if (this.#left) return;
     this.#left = true;
-    this.#bed.unlink();
+    this.#bed?.unlink();
     this.#token.forget(this.#link);
     this.#feed.leave();
   }

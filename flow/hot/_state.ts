@@ -1,4 +1,5 @@
 import { callSafely } from "../../_core/failure.ts";
+import { captureContext } from "../../_core/host.ts";
 import { NONE } from "../../_core/none.ts";
 import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
@@ -64,10 +65,11 @@ export abstract class State<T> implements Hub<T> {
   subscribe(listener: (value: T) => unknown): () => void {
     const poll = this.#changes();
     let subscribed = true;
+    const inContext = captureContext();
     const tell = (): unknown => {
       const value = subscribed ? poll() : NONE;
       if (value === NONE) return;
-      const result = listener(value);
+      const result = inContext(() => listener(value));
       // `(v) => latest = v` hands the value back: a promise is not its work.
       return result !== value && result;
     };
@@ -145,21 +147,37 @@ export class Cell<T> extends State<T> implements Root {
 
 /** A state computed from others when it is read, and only if they changed. */
 export class Derived<T> extends State<T> {
-  readonly roots: readonly Root[];
-  readonly equals: (a: T, b: T) => boolean = Object.is;
+  readonly equals: (a: T, b: T) => boolean;
   readonly #inputs: readonly State<unknown>[];
   readonly #compute: (...values: unknown[]) => T;
   #cache: { values: unknown[]; result: T } | undefined;
   #checkedAt = -1;
+  #roots: readonly Root[] | undefined;
 
   constructor(
     inputs: readonly State<unknown>[],
     compute: (...values: unknown[]) => T,
+    equals: (a: T, b: T) => boolean = Object.is,
   ) {
     super();
     this.#inputs = inputs;
     this.#compute = compute;
-    this.roots = [...new Set(inputs.flatMap((input) => input.roots))];
+    this.equals = equals;
+  }
+
+  /** Found when first needed: a list at each link of a chain is quadratic. */
+  get roots(): readonly Root[] {
+    if (this.#roots) return this.#roots;
+    const roots: Root[] = [];
+    const seen = new Set<State<unknown>>();
+    const ahead = [this as State<unknown>];
+    for (let state; (state = ahead.pop());) {
+      if (seen.has(state)) continue;
+      seen.add(state);
+      if (!(state instanceof Derived)) roots.push(...state.roots);
+      else for (const input of [...state.#inputs].reverse()) ahead.push(input);
+    }
+    return this.#roots = roots;
   }
 
   get version(): number {
@@ -193,7 +211,10 @@ export class Derived<T> extends State<T> {
       input instanceof Derived ? input.#cache!.result : input.read()
     );
     if (!this.#cache?.values.every((old, i) => Object.is(old, values[i]))) {
-      this.#cache = { values, result: this.#compute(...values) };
+      const old = this.#cache;
+      const result = this.#compute(...values);
+      const isSame = old && this.equals(old.result, result);
+      this.#cache = { values, result: isSame ? old.result : result };
     }
     this.#checkedAt = now;
   }

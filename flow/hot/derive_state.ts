@@ -1,7 +1,13 @@
-import { badArgument, checkFunction } from "../../_core/check.ts";
+import {
+  badArgument,
+  checkFunction,
+  checkOptionalFunction,
+  checkOptions,
+} from "../../_core/check.ts";
 import type { ValuesOf } from "../types.ts";
 import { hubs } from "./_hub.ts";
 import { Derived, State } from "./_state.ts";
+import type { StateFlowOptions } from "./mutable_state_flow.ts";
 import { StateFlow } from "./state_flow.ts";
 
 /**
@@ -9,6 +15,7 @@ import { StateFlow } from "./state_flow.ts";
  * needs no scope, and subscribes to its inputs only while it has subscribers.
  * `compute` must be synchronous, and runs again only when an input has changed,
  * by `Object.is`. What it throws goes to whoever reads or collects the state.
+ * A result that `equals` the last one is dropped, and the old value stays.
  *
  * @example A total
  * ```ts
@@ -26,6 +33,7 @@ import { StateFlow } from "./state_flow.ts";
 export function deriveState<const F extends readonly StateFlow<unknown>[], R>(
   inputs: F,
   compute: (...values: ValuesOf<F>) => R,
+  options?: StateFlowOptions<NoInfer<R>>,
 ): StateFlow<R> {
   if (!Array.isArray(inputs)) {
     badArgument("deriveState", "inputs", "an array", inputs);
@@ -37,8 +45,14 @@ export function deriveState<const F extends readonly StateFlow<unknown>[], R>(
       : badArgument("deriveState", "each input", "a StateFlow", input);
   });
   checkFunction("deriveState", "compute", compute);
+  checkOptions("deriveState", options);
+  checkOptionalFunction("deriveState", "equals", options?.equals);
   // The states give their values in the order of `inputs`.
   return new StateFlow(
-    new Derived(states, compute as (...values: unknown[]) => R),
+    new Derived(
+      states,
+      compute as (...values: unknown[]) => R,
+      options?.equals,
+    ),
   );
 }

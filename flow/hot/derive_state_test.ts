@@ -1,5 +1,10 @@
 import { test } from "node:test";
-import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import {
+  assertEquals,
+  assertRejects,
+  assertStrictEquals,
+  assertThrows,
+} from "@std/assert";
 import {
   deriveState,
   flowOf,
@@ -131,5 +136,24 @@ test("deriveState() refuses bad arguments by name", () => {
     () => deriveState([state], 1 as never),
     TypeError,
     "compute must be a function",
+  );
+});
+
+test("deriveState() keeps the old value itself for a result that equals it", () => {
+  const count = new MutableStateFlow(0);
+  const half = deriveState([count], (n) => ({ n: n >> 1 }), {
+    equals: (a, b) => a.n === b.n,
+  });
+  const seen: unknown[] = [];
+  half.subscribe((value) => seen.push(value));
+  count.value = 1;
+  assertStrictEquals(half.value, seen[0]);
+  count.value = 2;
+
+  assertEquals(seen, [{ n: 0 }, { n: 1 }]);
+  assertThrows(
+    () => deriveState([], () => 0, { equals: 1 as never }),
+    TypeError,
+    "equals",
   );
 });

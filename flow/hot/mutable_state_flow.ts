@@ -7,9 +7,9 @@ import { countFlow } from "./_count_flow.ts";
 import { Cell } from "./_state.ts";
 import { StateFlow } from "./state_flow.ts";
 
-/** Options for {@linkcode MutableStateFlow}. */
+/** Options for {@linkcode MutableStateFlow} and `deriveState`. */
 export interface StateFlowOptions<T> {
-  /** A write that equals the current value is ignored. `Object.is` by default. */
+  /** A value that equals the current one is ignored. `Object.is` by default. */
   readonly equals?: ((a: T, b: T) => boolean) | undefined;
 }
 

@@ -1,3 +1,4 @@
+import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
 import { Flow } from "../_flow.ts";
 import { type Hub, hubs } from "./_hub.ts";
 
@@ -18,5 +19,14 @@ export class SharedFlow<out T> extends Flow<T> {
   /** A copy of the values that a new collector would get first. */
   get replayCache(): T[] {
     return this.#hub.replayCache;
+  }
+
+  /** What `console.log` shows. */
+  [INSPECT](...printer: Printer): string {
+    return print(
+      this.constructor.name,
+      { replayCache: this.replayCache },
+      printer,
+    );
   }
 }

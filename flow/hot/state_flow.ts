@@ -1,4 +1,5 @@
 import { checkFunction } from "../../_core/check.ts";
+import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
 import type { State } from "./_state.ts";
 import { SharedFlow } from "./shared_flow.ts";
 
@@ -31,5 +32,14 @@ export class StateFlow<out T> extends SharedFlow<T> {
   /** The current value. */
   get value(): T {
     return this.#state.read();
+  }
+
+  /** What `console.log` shows. */
+  override [INSPECT](...printer: Printer): string {
+    try {
+      return print(this.constructor.name, { value: this.value }, printer);
+    } catch (error) {
+      return print(this.constructor.name, { error }, printer);
+    }
   }
 }

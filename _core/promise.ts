@@ -1,0 +1,21 @@
+import { List } from "./list.ts";
+import type { Waiter } from "./waiter.ts";
+
+const pending = /* @__PURE__ */ new WeakMap<object, unknown>();
+
+/** A promise never lets go of a reaction, so all who wait for it share one. */
+export function waitersOf<T>(promise: Promise<T>): List<Waiter<T>> {
+  const known = pending.get(promise);
+  if (known) return known as List<Waiter<T>>;
+  const waiters = new List<Waiter<T>>();
+  const settle = (tell: (waiter: Waiter<T>) => void): void => {
+    pending.delete(promise);
+    for (let next; (next = waiters.shift());) tell(next);
+  };
+  pending.set(promise, waiters);
+  promise.then(
+    (value) => settle((waiter) => waiter.resolve(value)),
+    (error) => settle((waiter) => waiter.reject(error)),
+  );
+  return waiters;
+}

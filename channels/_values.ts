@@ -1,0 +1,56 @@
+import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { NONE } from "../_core/none.ts";
+import { noop } from "../_core/step.ts";
+import { Token } from "../_core/token.ts";
+import type { Awaitable } from "../_core/types.ts";
+import type { Queue } from "./_queue.ts";
+
+/** Receives until the queue ends. Leaving ends a pending wait, and no more. */
+export function valuesOf<T>(
+  queue: Queue<T>,
+  parent: Token | undefined,
+): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+  type Result = IteratorResult<T, undefined>;
+  /** A token for each wait, so that the signal is listened to only then. */
+  const waits = new Set<Token>();
+  let isOver = false;
+
+  const wait = async (): Promise<Result> => {
+    const token = new Token(parent);
+    waits.add(token);
+    try {
+      const result = await queue.receive(token);
+      if (result.state === "ok") return { done: false, value: result.value };
+    } catch (reason) {
+      if (isOver) return { done: true, value: undefined };
+      isOver = true;
+      throw reason;
+    } finally {
+      waits.delete(token);
+      token.detach();
+    }
+    if (queue.end!.failed) throw queue.end!.cause;
+    return { done: true, value: undefined };
+  };
+
+  const leave = async (value?: Awaitable<undefined>): Promise<Result> => {
+    isOver = true;
+    for (const token of waits) token.cancel();
+    return { done: true, value: await value };
+  };
+
+  return {
+    next(): Promise<Result> {
+      if (isOver) return leave();
+      parent?.catchUp();
+      const value = parent?.cancelled ? NONE : queue.poll();
+      return value === NONE ? wait() : Promise.resolve({ done: false, value });
+    },
+    return: leave,
+    throw: (error) => leave(Promise.reject(error)),
+    [ASYNC_DISPOSE]: () => leave().then(noop),
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}

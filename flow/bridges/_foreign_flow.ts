@@ -1,0 +1,28 @@
+import { withGroup } from "../../_core/group.ts";
+import type { Sink, Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import { guarding } from "../../_core/watch.ts";
+import type { Flow } from "../_flow.ts";
+import { has } from "./_shapes.ts";
+
+/** Whether `input` is a flow of another copy of this library. */
+export function isForeignFlow<T>(input: unknown): input is Flow<T> {
+  return ["collect", "pipe", Symbol.asyncIterator].every((key) =>
+    has(input, key)
+  );
+}
+
+/**
+ * Collects it by its public API. The other copy knows nothing of this one's
+ * early stops, so a stop reaches it as an abort.
+ */
+export function runForeignFlow<T>(
+  source: Flow<T>,
+  downstream: Sink<T>,
+  task: Task,
+): Step {
+  return withGroup(task, (group) => {
+    const sink = guarding(downstream, group);
+    return source.collect((value) => sink(value), group.context);
+  });
+}
