@@ -33,6 +33,8 @@ interface Host {
   readonly MessageChannel?: typeof MessageChannel;
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
+    readonly stdout?: unknown;
+    readonly stderr?: unknown;
     getBuiltinModule?<Name extends keyof Builtins>(
       name: Name,
     ): Builtins[Name] | undefined;
@@ -109,4 +111,10 @@ export function findWaitAsync(): WaitAsync | undefined {
 export function hasImmediates(): boolean {
   const { process } = globalThis as Host;
   return process?.getActiveResourcesInfo?.().includes("Immediate") ?? false;
+}
+
+/** Whether `stream` is the standard output or error of this thread. */
+export function isOwnOutput(stream: object): boolean {
+  const { process } = globalThis as Host;
+  return stream === process?.stdout || stream === process?.stderr;
 }

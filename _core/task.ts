@@ -88,7 +88,10 @@ export class Task extends Token {
 /** One collection: pushes values into `sink` until done or `task` cancels. */
 export type Run<T> = (sink: Sink<T>, task: Task) => Step;
 
-/** Runs `work` in a task of its own, as the promise that a user awaits. */
+/**
+ * Runs `work` in a task of its own, as the promise that a user awaits. The task
+ * may be cancelled from the start, which `run` sees to.
+ */
 export async function perform<R>(
   what: string,
   parent: Token | undefined,
@@ -98,7 +101,6 @@ export async function perform<R>(
   task.what = what;
   let result: Awaitable<R> | undefined;
   try {
-    task.check();
     result = work(task);
     if (isThenable(result)) result = await result;
   } catch (error) {

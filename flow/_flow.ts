@@ -7,8 +7,14 @@ import type { Callback, WaitOptions } from "../_core/types.ts";
 import { iterate } from "./_iterate.ts";
 import { Pipeable } from "./_pipeable.ts";
 
+/** A flow's `Run`, and how to close a stream that it holds open till then. */
+export type Body<T> = Run<T> & {
+  /** Called in its place under a cancelled task. It throws the reason. */
+  closeUnread?: ((task: Task) => Step) | undefined;
+};
+
 let construct: <T>(body: Run<T>) => Flow<T>;
-let bodyOf: <T>(source: Flow<T>) => Run<T>;
+let bodyOf: <T>(source: Flow<T>) => Body<T>;
 
 /**
  * A cold asynchronous stream. It does nothing until collected, and each
@@ -72,7 +78,7 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
     options?: WaitOptions,
   ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
     tokenOf("values", options);
-    return iterate(this.#body, options);
+    return iterate((sink, task) => run(this, sink, task), options);
   }
 
   /** The same as `values()`. */
@@ -83,14 +89,18 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
   }
 }
 
-export function createFlow<T>(body: Run<T>): Flow<T> {
+/** Makes a flow, which holds whatever its `source` does. */
+export function createFlow<T>(body: Body<T>, source?: Flow<unknown>): Flow<T> {
+  const closeUnread = source && bodyOf(source).closeUnread;
+  if (closeUnread) body.closeUnread = closeUnread;
   return construct(body);
 }
 
 /** Collects `source` from inside the library. Once cancelled, nothing starts. */
 export function run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step {
-  task.check();
-  return nest(bodyOf(source), sink, task);
+  const body = bodyOf(source);
+  if (!task.cancelled) return nest(body, sink, task);
+  return body.closeUnread ? body.closeUnread(task) : task.check();
 }
 
 export function checkFlow(

@@ -65,7 +65,6 @@ export function iterate<T>(
     task.what = "for await";
     task.listen({ cancel: (reason) => interrupt(reason) });
     try {
-      task.check();
       await source(sink, task);
     } catch (error) {
       task.fail(error);

@@ -13,7 +13,10 @@ export function operator<T, R>(
 ): Operator<T, R> {
   return (source) => {
     checkFlow("pipe", "the source", source);
-    return createFlow((downstream, task) => body(source, downstream, task));
+    return createFlow(
+      (downstream, task) => body(source, downstream, task),
+      source,
+    );
   };
 }
 

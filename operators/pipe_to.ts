@@ -5,7 +5,6 @@ import { Task } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { SendChannel } from "../channels/types.ts";
 import { run } from "../flow/_flow.ts";
-import { closeUnread } from "../flow/_unread.ts";
 import { type NodeWritableLike, openerOf } from "../flow/bridges/_opener.ts";
 import type { Terminal } from "../flow/types.ts";
 
@@ -60,9 +59,7 @@ export function pipeTo<T>(
         keep(error);
         task.cancel(error);
       });
-      await step(() =>
-        task.cancelled ? closeUnread(source, task) : run(source, write, task)
-      );
+      await step(() => run(source, write, task));
       await step(isSound() && !preventClose ? close : flush);
       if (!isSound() && !preventAbort) {
         task.cancel(task.error);

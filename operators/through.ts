@@ -5,7 +5,6 @@ import { Task } from "../_core/task.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { guarding } from "../_core/watch.ts";
 import { type Flow, run } from "../flow/_flow.ts";
-import { closeUnread, inheriting } from "../flow/_unread.ts";
 import {
   isHangUp,
   type NodeDuplexLike,
@@ -49,14 +48,13 @@ export function through<T, R>(
   ) => Awaitable<WebPairLike<T, R> | NodeDuplexLike<R>>,
 ): Operator<T, R> {
   checkFunction("through", "create", create);
-  const pass = operator<T, R>((source, downstream, task) =>
+  return operator((source, downstream, task) =>
     withGroup(task, (group) =>
       after(
         create(group.context),
         (transform) => pump(source, sidesOf(transform), downstream, group),
       ))
   );
-  return (source) => inheriting(source, pass(source));
 }
 
 async function pump<T, R>(
@@ -82,7 +80,6 @@ async function pump<T, R>(
     .then(stop, (error) => group.fail(error));
   let isClosing = false;
   try {
-    if (input.cancelled) await closeUnread(source, input);
     await run(source, write, input);
     input.check();
     isClosing = true;

@@ -47,6 +47,7 @@ export function observe<T, R>(
   checkFlow("observe", "source", source);
   checkFunction("observe", "block", block);
   return perform("observe", tokenOf("observe", options), async (task) => {
+    task.check();
     const recording = new Recording(source, task);
     let result: R;
     try {

@@ -3,6 +3,11 @@ import nodeAssert from "node:assert";
 
 type ErrorClass<E> = abstract new (...args: never[]) => E;
 
+/** Node 26 prints no diff if it is passed a message, even `undefined`. */
+function given(message?: string): [string?] {
+  return message === undefined ? [] : [message];
+}
+
 export function assert(value: unknown, message?: string): asserts value {
   nodeAssert.ok(value, message ?? "Expected a truthy value");
 }
@@ -12,7 +17,7 @@ export function assertEquals<T>(
   expected: T,
   message?: string,
 ): void {
-  nodeAssert.deepStrictEqual(actual, expected, message);
+  nodeAssert.deepStrictEqual(actual, expected, ...given(message));
 }
 
 export function assertStrictEquals<T>(
@@ -20,7 +25,7 @@ export function assertStrictEquals<T>(
   expected: T,
   message?: string,
 ): void {
-  nodeAssert.strictEqual(actual, expected, message);
+  nodeAssert.strictEqual(actual, expected, ...given(message));
 }
 
 export function assertMatch(
@@ -28,7 +33,7 @@ export function assertMatch(
   expected: RegExp,
   message?: string,
 ): void {
-  nodeAssert.match(actual, expected, message);
+  nodeAssert.match(actual, expected, ...given(message));
 }
 
 export function assertStringIncludes(actual: string, expected: string): void {

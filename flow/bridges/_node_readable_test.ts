@@ -159,6 +159,17 @@ test("pipeTo() closes a file that it never gets to read", async () => {
   }
 });
 
+test("a signal that is already aborted closes a file", async () => {
+  const options = { signal: AbortSignal.abort("enough") };
+  const files = [0, 1].map(() => createReadStream(new URL(import.meta.url)));
+  const reasons = await Promise.all([
+    from(files[0]).collect(undefined, options),
+    from<Uint8Array>(files[1]).pipe(lines(), toArray(options)),
+  ].map(failureOf));
+  assertEquals(reasons, ["enough", "enough"]);
+  assert(files.every((file) => file.closed));
+});
+
 const SILENT = {
   Node() {
     const stream = new Readable({ objectMode: true, read() {} });

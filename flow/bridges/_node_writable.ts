@@ -1,4 +1,5 @@
 import { Cancellation } from "../../_core/failure.ts";
+import { isOwnOutput } from "../../_core/host.ts";
 import { handled, noop, type Step } from "../../_core/step.ts";
 import { waitFor } from "../../_core/waiter.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
@@ -13,7 +14,6 @@ import {
 import { has, listen } from "./_shapes.ts";
 
 export interface NodeWritable<T> extends NodeStream {
-  readonly _isStdio?: boolean;
   readonly fd?: unknown;
   readonly writableCorked?: number;
   readonly writableEnded?: boolean;
@@ -106,5 +106,5 @@ function isOver(stream: NodeWritable<never>): boolean {
 
 /** The whole process writes there, so it is never ended or destroyed. */
 function isStandardOutput(stream: NodeWritable<never>): boolean {
-  return stream._isStdio === true || stream.fd === 1 || stream.fd === 2;
+  return isOwnOutput(stream) || stream.fd === 1 || stream.fd === 2;
 }

@@ -1,14 +1,20 @@
 import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
 import { waitersOf } from "../../_core/promise.ts";
-import { after, isThenable, type Sink, type Step } from "../../_core/step.ts";
+import {
+  after,
+  isThenable,
+  noop,
+  type Sink,
+  type Step,
+} from "../../_core/step.ts";
+import type { Run } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import type { Context } from "../../_core/types.ts";
 import { guarding } from "../../_core/watch.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, Flow } from "../_flow.ts";
-import { holding } from "../_unread.ts";
 import { isStream, readerOf } from "./_input.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
@@ -53,7 +59,7 @@ export function from<T>(
   if (typeof input === "function") return fromFunction(input, backlog);
   if (!isThenable<unknown>(input)) {
     const read = readerOf("create flow", "input", input, undefined, backlog);
-    return isStream(input) ? holding(read, createFlow) : createFlow(read);
+    return createFlow(isStream(input) ? holding(read) : read);
   }
   // Its rejection belongs to the collections, however late they start.
   if (tagOf(input) === "Promise") waitersOf(Promise.resolve(input));
@@ -61,6 +67,18 @@ export function from<T>(
   return createFlow((sink, task) =>
     runPromise(abortable(Promise.resolve(promise), task.context), sink, task)
   );
+}
+
+/** A stream is open before any collection. Read when cancelled, it only closes. */
+function holding<T>(read: Run<T>): Body<T> {
+  let isUnread = true;
+  const body: Body<T> = (sink, task) => {
+    isUnread = false;
+    return read(sink, task);
+  };
+  body.closeUnread = (task) =>
+    after(isUnread ? body(noop, task) : undefined, () => task.check());
+  return body;
 }
 
 function fromFunction<T>(
