@@ -27,8 +27,9 @@ export class Line {
     return this.#turns.isEmpty;
   }
 
-  /** Waits at the end of the line. `token` must not be cancelled yet. */
+  /** Waits at the end of the line. */
   join(token: Token | undefined): Promise<void> {
+    token?.check();
     const waiter = new Waiter(token, this.#what);
     const link = this.#turns.add({ waiter, token });
     waiter.place = {

@@ -12,11 +12,15 @@ import {
 import { Token } from "./token.ts";
 import type { Awaitable } from "./types.ts";
 
+let tasks = 0;
+
 /**
  * A token that also keeps how its work ended. The first failure wins and later
  * ones are filed under it. A stop is thrown too, but yields to any failure.
  */
 export class Task extends Token {
+  /** Tells which of two tasks was made first. */
+  readonly serial: number = ++tasks;
   /** For a collection, the name of its terminal. */
   what: string | undefined;
   failed = false;

@@ -179,8 +179,11 @@ export class Queue<T> extends Inlet<T> {
     throw this.receiveError;
   }
 
-  /** Passes values to `sink` until the end, and throws the cause of a failure. */
-  async drain(sink: Sink<T>, token: Token): Promise<void> {
+  /**
+   * Passes values to `sink` until the end, and throws the cause of a failure.
+   * `onWait` is told whenever it must wait for one.
+   */
+  async drain(sink: Sink<T>, token: Token, onWait = noop): Promise<void> {
     // One place in line and one listener serve every wait, unlike `receive`.
     // Only `pass` holds a value: a suspended function would keep it alive.
     let handed: T | typeof NONE = NONE;
@@ -195,6 +198,7 @@ export class Queue<T> extends Inlet<T> {
     const park = (resolve: () => void): void => {
       wake = resolve;
       this.receivers.append(place);
+      onWait();
     };
     const pass = (): Step => {
       let value = handed;

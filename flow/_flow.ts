@@ -8,13 +8,13 @@ import { iterate } from "./_iterate.ts";
 import { Pipeable } from "./_pipeable.ts";
 
 /** A flow's `Run`, and how to close a stream that it holds open till then. */
-export type Body<T> = Run<T> & {
+export type FlowBody<T> = Run<T> & {
   /** Called in its place under a cancelled task. It throws the reason. */
   closeUnread?: ((task: Task) => Step) | undefined;
 };
 
 let construct: <T>(body: Run<T>) => Flow<T>;
-let bodyOf: <T>(source: Flow<T>) => Body<T>;
+let bodyOf: <T>(source: Flow<T>) => FlowBody<T>;
 
 /**
  * A cold asynchronous stream. It does nothing until collected, and each
@@ -90,7 +90,10 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
 }
 
 /** Makes a flow, which holds whatever its `source` does. */
-export function createFlow<T>(body: Body<T>, source?: Flow<unknown>): Flow<T> {
+export function createFlow<T>(
+  body: FlowBody<T>,
+  source?: Flow<unknown>,
+): Flow<T> {
   const closeUnread = source && bodyOf(source).closeUnread;
   if (closeUnread) body.closeUnread = closeUnread;
   return construct(body);

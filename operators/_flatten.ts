@@ -7,10 +7,7 @@ import { runArray } from "../flow/_array.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import { readerOf } from "../flow/bridges/_input.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
-import type { Operator } from "../flow/types.ts";
-import { operatorWithBuffer } from "./_operator.ts";
-import { admit, checkConcurrency, slotsFor } from "./_slots.ts";
-import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
+import type { FlatMapper } from "./types.ts";
 
 /** A sink that collects what a user's `transform` makes of each value. */
 export function flattening<T, R>(
@@ -47,26 +44,4 @@ export function flattening<T, R>(
 
 export function identity<T>(value: T): T {
   return value;
-}
-
-/** `flatMapMerge`, under the name that its errors use. */
-export function mergeOperator<T, R>(
-  name: string,
-  transform: FlatMapper<T, R>,
-  options: ConcurrencyOptions,
-): Operator<T, R> {
-  const concurrency = checkConcurrency(name, options);
-  return operatorWithBuffer((source, queue, group) => {
-    const slots = slotsFor(concurrency);
-    const inner = flattening(name, transform, queue.sink(group), group);
-    return run(
-      source,
-      admit(
-        slots,
-        group,
-        (value: T) => group.spawn(() => inner(value), slots.release),
-      ),
-      group,
-    );
-  });
 }

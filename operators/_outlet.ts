@@ -9,7 +9,10 @@ import { Waiter } from "../_core/waiter.ts";
 export class Outlet<T> {
   /** Called whenever the collector is done with a value. */
   onFree: () => void = noop;
+  /** Called when the collector has thrown. */
+  onClosed: () => void = noop;
   busy = false;
+  #hasThrown = false;
   readonly #downstream: Sink<T>;
   readonly #group: Group;
   #waiter: Waiter | undefined;
@@ -19,9 +22,14 @@ export class Outlet<T> {
     this.#group = group;
   }
 
+  /** Whether the collector has thrown or is cancelled, and so takes no more. */
+  get isClosed(): boolean {
+    return this.#hasThrown || this.#group.parent!.cancelled;
+  }
+
   /** Starts the collector on a value. If that throws, it stays busy for good. */
   push(value: T): void {
-    if (this.busy || this.#group.parent!.cancelled) return;
+    if (this.busy || this.isClosed) return;
     this.busy = true;
     let step: Step;
     try {
@@ -69,6 +77,8 @@ export class Outlet<T> {
   };
 
   #fail(error: unknown): void {
+    this.#hasThrown = true;
     this.#group.fail(error, this.#group.parent);
+    this.onClosed();
   }
 }

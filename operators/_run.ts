@@ -1,10 +1,12 @@
 /** Variants of `run`, with the same first three arguments. */
 import { Cancellation } from "../_core/failure.ts";
 import { type Group, withGroup } from "../_core/group.ts";
-import { attempt, noop, type Sink, type Step } from "../_core/step.ts";
+import { after, attempt, noop, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
+import type { Timer } from "../_core/timer.ts";
 import { guarding, watching } from "../_core/watch.ts";
 import { type Flow, run } from "../flow/_flow.ts";
+import type { Outlet } from "./_outlet.ts";
 
 /**
  * Collects `source` until the sink calls `stop`, which unwinds the upstream by
@@ -58,5 +60,26 @@ export function runBeside<T>(
       () => run(source, guarding(sink, group), group),
       () => group.cancel(),
     );
+  });
+}
+
+/**
+ * Collects `source` into a `sink` that pushes to `outlet`. `timer` stops at each
+ * value, and starts again for `ms` once the collector is free.
+ */
+export function runTimingSilence<T>(
+  source: Flow<T>,
+  sink: Sink<T>,
+  group: Group,
+  { outlet, timer, ms }: { outlet: Outlet<T>; timer: Timer; ms: number },
+): Step {
+  outlet.onFree = () => timer.start(ms);
+  const pass = outlet.whenFree((value: T) => {
+    timer.cancel();
+    return sink(value);
+  });
+  return after(run(source, pass, group), () => {
+    outlet.onFree = noop;
+    timer.cancel();
   });
 }

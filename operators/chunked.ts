@@ -1,14 +1,26 @@
-import { checkLimit, checkOptions, checkPeriod } from "../_core/check.ts";
-import { attempt, type Sink } from "../_core/step.ts";
+import {
+  checkDuration,
+  checkFunction,
+  checkLimit,
+  checkOptions,
+  checkPeriod,
+} from "../_core/check.ts";
+import { after, attempt, type Sink, type Step } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
+import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
+import { calling } from "./_calling.ts";
 import { operatorWithOutlet } from "./_operator.ts";
 
 /** Options for {@linkcode chunked}. */
-export interface ChunkedOptions {
+export interface ChunkedOptions<T = unknown> {
   /** Emits a chunk this many milliseconds after its first value, full or not. */
   readonly timeout?: number | undefined;
+  /** What a value weighs, such as its bytes. It goes with `maxWeight`. */
+  readonly weight?: Callback<T, number> | undefined;
+  /** What a chunk may weigh. A value that is heavier goes alone. */
+  readonly maxWeight?: number | undefined;
 }
 
 /**
@@ -28,32 +40,51 @@ export interface ChunkedOptions {
  */
 export function chunked<T>(
   size: number,
-  options?: ChunkedOptions,
+  options?: ChunkedOptions<T>,
 ): Operator<T, T[]> {
   checkLimit("chunked", "size", size);
   checkOptions("chunked", options);
-  const { timeout = Infinity } = options ?? {};
+  const { timeout = Infinity, weight, maxWeight } = options ?? {};
   checkPeriod("chunked", "timeout", timeout);
+  if (weight !== undefined || maxWeight !== undefined) {
+    checkFunction("chunked", "weight", weight);
+    checkPeriod("chunked", "maxWeight", maxWeight);
+  }
   return operatorWithOutlet((source, outlet, group) => {
     let chunk: T[] = [];
+    let total = 0;
     const flush = (): void => {
-      timer.cancel();
+      timer?.cancel();
       const full = chunk;
       chunk = [];
+      total = 0;
       if (full.length > 0) outlet.push(full);
     };
-    const timer = new Timer(group, flush);
+    const timer = timeout < Infinity ? new Timer(group, flush) : undefined;
+    const pass = (): Step => {
+      flush();
+      return outlet.ready();
+    };
     const add: Sink<T> = (value) => {
       if (outlet.busy) return addWhenFree(value);
       const length = chunk.push(value);
-      if (length >= size) {
-        flush();
-        return outlet.ready();
-      }
-      if (length === 1) timer.start(timeout);
+      if (length >= size) return pass();
+      if (length === 1) timer?.start(timeout);
     };
     const addWhenFree = outlet.whenFree(add);
-    return attempt(() => run(source, add, group), flush, (error) => {
+    const addWeighed = (heft: number, value: T): Step => {
+      checkDuration("chunked", "the result of weight", heft);
+      const overflows = chunk.length > 0 && total + heft > maxWeight!;
+      if (overflows || outlet.busy) {
+        return after(pass(), () => addWeighed(heft, value));
+      }
+      total += heft;
+      if (total < maxWeight!) return add(value);
+      chunk.push(value);
+      return pass();
+    };
+    const sink = weight ? calling(weight, group, addWeighed) : add;
+    return attempt(() => run(source, sink, group), flush, (error) => {
       group.fail(error);
       flush();
     });

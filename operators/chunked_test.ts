@@ -5,12 +5,18 @@ import {
   consumeAsFlow,
   emptyFlow,
   first,
+  flowOf,
   range,
   takeUntil,
   timer,
   toArray,
 } from "@coldflow/flow";
-import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import {
+  assertEquals,
+  assertRejects,
+  assertStrictEquals,
+  assertThrows,
+} from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import fc from "fast-check";
 import { inFakeTime } from "../_tools/support/harness.ts";
@@ -138,4 +144,50 @@ test("chunked() closes a chunk when it is full, due or last", () => {
         ]]);
       }),
   );
+});
+
+test("chunked() ends a chunk before it would be too heavy, and at once when it is full", () =>
+  inFakeTime(async () => {
+    const source = script([
+      [1, 4],
+      [2, 4],
+      [3, 4],
+      [4, 6],
+      [5, 0],
+      [6, 11],
+      [7, 1],
+      [8, 1],
+      [9, 1],
+      [10, 1],
+    ], { end: 20 });
+    const chunks = source.pipe(chunked(3, { weight: (n) => n, maxWeight: 10 }));
+
+    assertEquals(await watch(chunks), [
+      [3, [4, 4]],
+      [4, [4, 6]],
+      [6, [0]],
+      [6, [11]],
+      [9, [1, 1, 1]],
+      [20, [1]],
+      [20, END],
+    ]);
+  }));
+
+test("chunked() needs weight and maxWeight together, and a weight that is a number", async () => {
+  assertThrows(
+    () => chunked(1, { weight: () => 1 }),
+    TypeError,
+    "maxWeight must be",
+  );
+  assertThrows(() => chunked(1, { maxWeight: 1 }), TypeError, "weight must be");
+  for (const heft of [-1, NaN, undefined]) {
+    const chunks = flowOf(1).pipe(
+      chunked(2, { weight: () => heft!, maxWeight: 1 }),
+    );
+    await assertRejects(
+      () => chunks.pipe(toArray()),
+      Error,
+      "the result of weight",
+    );
+  }
 });

@@ -65,6 +65,7 @@ const TABLE = [
   operator(lib.take, { count: Infinity }),
   operator(lib.take, { count: 3 }, { form: "3", stopsAfter: 3 }),
   operator(lib.takeWhile, { predicate: yes }),
+  operator(lib.takeWhile, { predicate: yes, options: { inclusive: true } }, { form: "inclusive" }),
   operator(lib.drop, { count: 1 }, { reads: 2, gives: [null, NaN] }),
   operator(lib.dropWhile, { predicate: no }),
   operator(lib.takeUntil, { notifier: SILENT }),
@@ -79,6 +80,7 @@ const TABLE = [
   // Retry
   operator(lib.retry, { times: 1, options: { when: yes } }, { callsOn: "failure" }),
   operator(lib.retry, { times: 1, options: { backoff: { initial: 5, factor: 2, max: 9, jitter: 0 } } }, { form: "backoff" }),
+  operator(lib.retry, { times: 1, options: { resetOnValue: false, delay: () => 5, onRetry: nothing } }, { form: "hooks", callsOn: "failure" }),
   operator(lib.retryWhen, { predicate: (_: unknown, attempt: number) => attempt < 1 }, { callsOn: "failure" }),
   operator(lib.repeat, { times: 2 }, { gives: [...ODD, ...ODD] }),
 
@@ -91,6 +93,11 @@ const TABLE = [
   // Concurrent
   operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2 } }, { reads: 3 }),
   operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2, ordered: false } }, { form: "unordered", reads: 3 }),
+  operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2, key: nothing } }, { form: "key", reads: 3 }),
+  operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2, onUndelivered: nothing } }, { form: "onUndelivered", notCallback: "onUndelivered", reads: 3 }),
+  operator(lib.flatMapMerge, { transform: boxed, options: { concurrency: 2, ordered: true } }, { form: "ordered", reads: 3 }),
+  operator(lib.expand, { transform: () => [], options: { concurrency: 2 } }),
+  operator(lib.flattenLatest, {}, { input: lib.flowOf, keeps: BUFFERED }),
   operator(lib.flatMapMerge, { transform: boxed, options: { concurrency: 2 } }, { reads: BUFFERED + 2 }),
   operator(lib.flattenMerge, { options: { concurrency: 2 } }, { input: lib.flowOf, reads: BUFFERED + 2 }),
   operator(lib.flatMapLatest, { transform: boxed }, { keeps: BUFFERED }),
@@ -100,8 +107,11 @@ const TABLE = [
   operator(lib.withLatestFrom, [ONE], { gives: BEFORE_ONE }),
   operator(lib.withLatestFrom, [], { form: "no others", gives: BOXED }),
   operator(lib.groupBy, { keyOf: nothing, transform: same, options: { maxGroups: 1 } }, { reads: 2 * BUFFERED }),
+  operator(lib.groupBy, { keyOf: nothing, transform: same, options: { idleTimeout: 5 } }, { form: "idleTimeout", reads: 3 * BUFFERED }),
 
   // Batch
+  operator(lib.chunked, { size: 9, options: { weight: () => 1, maxWeight: 2 } }, { form: "weight", reads: 2, gives: [[undefined, null], [NaN]] }),
+  operator(lib.chunkedBy, { keyOf: same }, { reads: 2, holds: 1, gives: BOXED }),
   operator(lib.chunked, { size: 2 }, { reads: 2, gives: [[undefined, null], [NaN]] }),
   operator(lib.chunked, { size: 2, options: { timeout: 5 } }, { form: "timeout", reads: 2, gives: BOXED }),
   operator(lib.batched, { max: 2 }, { reads: 5, gives: BOXED }),
@@ -111,6 +121,8 @@ const TABLE = [
   operator(lib.debounce, { ms: () => 5 }, { form: "function", keeps: 10 }),
   operator(lib.sample, { ms: 7 }, { keeps: 1 }),
   operator(lib.timeout, { ms: 1000 }, { reads: 2 }),
+  operator(lib.timeout, { ms: 1000, options: { first: 2000 } }, { form: "first", reads: 2 }),
+  operator(lib.keepAlive, { ms: 1000, value: undefined }),
   operator(lib.throttle, { ms: 5 }),
   operator(lib.throttle, { ms: 5, options: { leading: false, trailing: true } }, { form: "trailing", keeps: 10 }),
   operator(lib.rateLimit, { count: 1, perMs: 30 }),
@@ -139,6 +151,7 @@ const TABLE = [
   terminal(lib.every, { predicate: no }, { form: "refused", stopsAfter: 1, gives: false }),
   terminal(lib.none, { predicate: yes }, { stopsAfter: 1, gives: false }),
   terminal(lib.collectLatest, { action: nothing }, { reads: 2, gives: undefined }),
+  terminal(lib.tee, { terminals: { all: (it: lib.Flow<unknown>) => it.pipe(lib.count()) } }, { notCallback: "all", gives: { all: 3 } }),
 
   // Builders
   builder(lib.concat, [SOURCE], { form: "source" }),
@@ -161,6 +174,8 @@ const TESTED_ELSEWHERE = [
   "broadcastIn", "launchIn", "onSubscription", "produceIn", "shareIn", "stateIn", "whileSubscribed",
   // Bridges to the platform
   "pipeTo", "toObservable", "toReadableStream",
+  // A callback
+  "settled",
   // Errors
   "NoSuchElementError",
 ];

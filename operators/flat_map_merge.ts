@@ -1,11 +1,12 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { mergeOperator } from "./_flatten.ts";
-import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
+import { mergeOperator } from "./_merge.ts";
+import type { FlatMapper, MergeOptions } from "./types.ts";
 
 /**
  * Collects the flow that `transform` makes of each value, up to `concurrency`
- * at once, and emits their values as they come. It has a buffer of 64.
+ * at once, and emits their values as they come, through a buffer of 64. With
+ * `ordered`, it emits them in the order of their inputs.
  *
  * @example The quicker comes first
  * ```ts
@@ -21,7 +22,7 @@ import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
  */
 export function flatMapMerge<T, R>(
   transform: FlatMapper<T, R>,
-  options: ConcurrencyOptions,
+  options: MergeOptions,
 ): Operator<T, R> {
   checkFunction("flatMapMerge", "transform", transform);
   return mergeOperator("flatMapMerge", transform, options);

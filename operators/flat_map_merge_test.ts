@@ -2,6 +2,7 @@ import { test } from "node:test";
 import {
   concat,
   count,
+  delay,
   delayEach,
   flatMapConcat,
   flatMapMerge,
@@ -10,16 +11,19 @@ import {
   flowOf,
   last,
   onCompletion,
+  onEach,
   range,
   take,
   timer,
   toArray,
+  withTimeout,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
+  END,
   script,
   silent,
   watch,
@@ -123,3 +127,54 @@ test("flatMapMerge() keeps nothing of the inner flows that have ended", () =>
     }),
     100_000,
   ));
+
+test("flatMapMerge() in order runs flows at once, and frees a place only when its values are out", () =>
+  inFakeTime(async () => {
+    const inner = [
+      script([[10, "a1"], [50, "a2"]]),
+      script([[5, "b"]]),
+      script([[5, "c"]]),
+    ];
+    const source = flowOf(0, 1, 2).pipe(
+      flatMapMerge((n) => inner[n], { concurrency: 2, ordered: true }),
+    );
+
+    assertEquals(await watch(source), [[10, "a1"], [50, "a2"], [50, "b"], [
+      55,
+      "c",
+    ], [55, END]]);
+    assertEquals(inner.map(({ started }) => started), [0, 0, 50]);
+  }));
+
+test("flatMapMerge() in order lets a flow run 64 values ahead", () =>
+  inFakeTime(async () => {
+    let passed = -1;
+    const inner = [
+      silent(),
+      range(0, Infinity).pipe(onEach((n) => passed = n)),
+    ];
+    const source = flowOf(0, 1).pipe(
+      flatMapMerge((n) => inner[n], { concurrency: 2, ordered: true }),
+    );
+    await assertRejects(() =>
+      withTimeout(10, (ctx) => source.collect(() => delay(1), ctx))
+    );
+
+    assertEquals(passed, 64);
+  }));
+
+test("flatMapMerge() in order cancels all on a failure, and leaves no gap in what it gives", () =>
+  inFakeTime(async () => {
+    const error = new Error("Boom");
+    const inner = [
+      script([[0, "a"]]),
+      script([[0, "b"]], { end: Infinity }),
+      script([[0, "c"]], { end: 5, error }),
+    ];
+    const source = flowOf(0, 1, 2).pipe(
+      flatMapMerge((n) => inner[n], { concurrency: 3, ordered: true }),
+    );
+
+    assertEquals(await watch(source, 10), [[0, "a"], [10, "b"], [20, error]]);
+    assertEquals(inner[1].stopped, 5);
+  }));

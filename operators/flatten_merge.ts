@@ -1,7 +1,8 @@
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { identity, mergeOperator } from "./_flatten.ts";
-import type { ConcurrencyOptions } from "./types.ts";
+import { identity } from "./_flatten.ts";
+import { mergeOperator } from "./_merge.ts";
+import type { MergeOptions } from "./types.ts";
 
 /**
  * Collects each flow of a flow of flows, up to `concurrency` at once.
@@ -18,7 +19,7 @@ import type { ConcurrencyOptions } from "./types.ts";
  * ```
  */
 export function flattenMerge<T>(
-  options: ConcurrencyOptions,
+  options: MergeOptions,
 ): Operator<FlowInput<T> & object, T> {
   return mergeOperator<FlowInput<T> & object, T>(
     "flattenMerge",

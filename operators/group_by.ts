@@ -1,24 +1,33 @@
-import { checkFunction, checkLimit, checkOptions } from "../_core/check.ts";
+import { Alarm } from "../_core/alarm.ts";
+import {
+  checkFunction,
+  checkLimit,
+  checkOptions,
+  checkPeriod,
+} from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
-import { NONE } from "../_core/none.ts";
-import { attempt, DONE, noop, type Sink, type Step } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
-import type { Token } from "../_core/token.ts";
+import { always, attempt, DONE, noop, type Step } from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { COMPLETED, type End } from "../channels/_inlet.ts";
-import { Queue } from "../channels/_queue.ts";
-import { createFlow, type Flow, run } from "../flow/_flow.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
 import { calling } from "./_calling.ts";
 import { flattening } from "./_flatten.ts";
+import { Lane } from "./_group_lane.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
 /** Options for {@linkcode groupBy}. */
 export interface GroupByOptions {
   /** A key past this many is an error. There is no limit by default. */
   readonly maxGroups?: number | undefined;
+  /**
+   * A group that has waited this long for a value completes, and its key is
+   * forgotten, so a later value opens a new group. A key that is no longer read
+   * is forgotten after this long with no value. `Infinity` by default.
+   */
+  readonly idleTimeout?: number | undefined;
 }
 
 /**
@@ -56,21 +65,37 @@ export function groupBy<T, K, R>(
   checkFunction("groupBy", "keyOf", keyOf);
   checkFunction("groupBy", "transform", transform);
   checkOptions("groupBy", options);
-  const { maxGroups = Infinity } = options ?? {};
+  const { maxGroups = Infinity, idleTimeout = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
+  checkPeriod("groupBy", "idleTimeout", idleTimeout);
   return operatorWithBuffer((source, output, parent) =>
     withGroup(parent, (group) => {
-      /** A key whose flow has ended stays, with no lane. */
-      const lanes = new Map<K, Lane<T> | undefined>();
+      const keys = new Map<K, Entry<T>>();
+      /** Those whose flow is running, though its key may be forgotten. */
+      const lanes = new Set<Lane<T>>();
+      let opened = 0;
+      let isReading = true;
 
-      const open = (key: K): void => {
-        if (lanes.size >= maxGroups) {
+      const startIdling = (key: K, entry: Entry<T>): void => {
+        if (idleTimeout === Infinity || !isReading || keys.get(key) !== entry) {
+          return;
+        }
+        entry.alarm ??= new Alarm(idleTimeout, () => {
+          keys.delete(key);
+          entry.lane?.close(COMPLETED);
+        });
+      };
+
+      const open = (key: K): Entry<T> => {
+        if (keys.size >= maxGroups) {
           throw new RangeError(
             `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
           );
         }
-        const lane = new Lane<T>(group);
-        lanes.set(key, lane);
+        const lane = new Lane<T>(group, () => startIdling(key, entry));
+        const entry: Entry<T> = { lane, alarm: undefined };
+        keys.set(key, entry);
+        lanes.add(lane);
         const collect = flattening<K, R>(
           "groupBy",
           (_, context) => transform(lane.members, key, context),
@@ -80,22 +105,36 @@ export function groupBy<T, K, R>(
         const work = (): Step =>
           attempt(() => collect(key), noop, lane.onError);
         group.spawn(work, () => {
-          lanes.set(key, undefined);
+          entry.lane = undefined;
+          lanes.delete(lane);
           lane.retire();
           lane.detach();
         }, lane);
+        return entry;
+      };
+
+      const send = (key: K, entry: Entry<T>, value: T): Step => {
+        entry.alarm?.unlink();
+        entry.alarm = undefined;
+        if (entry.lane?.isRead) return entry.lane.send(value, group);
+        startIdling(key, entry);
       };
 
       const route = calling(keyOf, group, (key, value: T) => {
-        if (lanes.has(key)) return lanes.get(key)?.send(value, group);
-        open(key);
-        lanes.get(key)?.send(value, group);
-        if (lanes.size % DEFAULT_CAPACITY === 0) {
+        const known = keys.get(key);
+        if (known) return send(key, known, value);
+        send(key, open(key), value);
+        // A new group always has room, so it is the output that holds new keys back.
+        if (++opened % DEFAULT_CAPACITY === 0) {
           return DONE.then(() => output.room(group));
         }
       });
+      const stopIdling = (): void => {
+        isReading = false;
+        for (const { alarm } of keys.values()) alarm?.unlink();
+      };
       const close = (end: End): void =>
-        lanes.forEach((lane) => lane?.close(end));
+        lanes.forEach((lane) => lane.close(end));
       const onFailure = (cause: unknown): void => {
         if (group.cancelled) throw cause;
         // Kept without cancelling, so that every group is drained first.
@@ -103,7 +142,7 @@ export function groupBy<T, K, R>(
         close({ failed: true, cause });
       };
       return attempt(
-        () => run(source, route, group),
+        () => always(() => run(source, route, group), stopIdling),
         () => close(COMPLETED),
         onFailure,
       );
@@ -111,58 +150,8 @@ export function groupBy<T, K, R>(
   );
 }
 
-/** The task of one key's flow, and the buffer through which it is fed. */
-class Lane<T> extends Task {
-  readonly members: Flow<T> = createFlow((sink, task) =>
-    this.#read(sink, task)
-  );
-  readonly #queue = new Queue<T>({ capacity: DEFAULT_CAPACITY });
-  #collected = false;
-  #retired = false;
-
-  send(value: T, token: Token): Step {
-    if (!this.#retired) return this.#queue.send(value, token);
-  }
-
-  /** Passes on how the source ended. */
-  close(end: End): void {
-    if (!this.#retired) this.#queue.close(end);
-    // It no longer reads, so it would never hear of the failure.
-    else if (end.failed) this.cancel();
-  }
-
-  /** Drops the values of this key from now on, and lets the source go on. */
-  retire(): void {
-    this.#retired = true;
-    while (this.#queue.poll() !== NONE);
-    this.#queue.close(COMPLETED);
-  }
-
-  /** Throws what the flow threw, unless the source's failure just came back. */
-  readonly onError = (error: unknown): void => {
-    const { end } = this.#queue;
-    if (!end?.failed || !Object.is(error, end.cause)) throw error;
-  };
-
-  async #read(sink: Sink<T>, task: Task): Promise<void> {
-    if (this.#collected) {
-      throw new Error(
-        "Cannot collect: a group of groupBy can be collected only once; use share() to read it twice",
-      );
-    }
-    this.#collected = true;
-    try {
-      await this.#queue.drain(sink, task);
-      if (!this.#retired) return;
-      throw new Error(
-        "Cannot collect: a group of groupBy ends with the flow that its transform returned; read it inside that flow",
-      );
-    } catch (error) {
-      // A flow that stops reading must not outlive a failure that was queued.
-      const { end } = this.#queue;
-      throw task.isStop(error) && end?.failed ? end.cause : error;
-    } finally {
-      this.retire();
-    }
-  }
+/** What is known of a key. One whose flow has ended stays, with no lane. */
+interface Entry<T> {
+  lane: Lane<T> | undefined;
+  alarm: Alarm | undefined;
 }

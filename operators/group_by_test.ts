@@ -262,3 +262,49 @@ test("groupBy() holds back a source of ever new keys, unless its groups emit onl
     );
     assertEquals(await totals.pipe(count()), 10_000);
   }));
+
+test("groupBy() completes an idle group, and forgets its key, also for maxGroups", () =>
+  inFakeTime(async () => {
+    const source = script([[0, "a1"], [50, "a2"], [200, "b1"], [400, "a3"]], {
+      end: 420,
+    });
+    const sessions = groupBy<string, string, string[]>(
+      (it) => it[0],
+      (group) => from((ctx) => group.pipe(toArray(ctx))),
+      { idleTimeout: 100, maxGroups: 1 },
+    );
+
+    assertEquals(await watch(source.pipe(sessions)), [
+      [150, ["a1", "a2"]],
+      [300, ["b1"]],
+      [420, ["a3"]],
+      [420, END],
+    ]);
+  }));
+
+test("groupBy() does not count a group's own time as idle", () =>
+  inFakeTime(async () => {
+    const source = script([[0, 1], [550, 2]], { end: 2000 });
+    const slow = groupBy<number, 0, number[]>(
+      () => 0,
+      (group) => from((ctx) => group.pipe(delayEach(500), toArray(ctx))),
+      { idleTimeout: 100 },
+    );
+
+    assertEquals(await watch(source.pipe(slow)), [[1150, [1, 2]], [2000, END]]);
+  }));
+
+test("groupBy() forgets a key that is no longer read after a silence, and not before", () =>
+  inFakeTime(async () => {
+    const source = script([[0, 1], [80, 2], [160, 3], [300, 4]]);
+    const firsts = groupBy<number, 0, number>(
+      () => 0,
+      (group) => group.pipe(take(1)),
+      { idleTimeout: 100 },
+    );
+
+    assertEquals(await watch(source.pipe(firsts)), [[0, 1], [300, 4], [
+      300,
+      END,
+    ]]);
+  }));

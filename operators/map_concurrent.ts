@@ -1,18 +1,34 @@
-import { checkBoolean, checkFunction } from "../_core/check.ts";
-import { NONE } from "../_core/none.ts";
-import { Ring } from "../_core/ring.ts";
+import {
+  checkBoolean,
+  checkFunction,
+  checkOptionalFunction,
+} from "../_core/check.ts";
 import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
+import { calling } from "./_calling.ts";
+import { KeyedStarts } from "./_keyed_starts.ts";
 import { operatorWithOutlet } from "./_operator.ts";
+import { type Place, Results } from "./_results.ts";
 import { checkConcurrency, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
 /** Options for {@linkcode mapConcurrent}. */
-export interface MapConcurrentOptions extends ConcurrencyOptions {
+export interface MapConcurrentOptions<T = unknown, R = unknown>
+  extends ConcurrencyOptions {
   /** Whether results keep the order of their inputs, as by default. */
   readonly ordered?: boolean | undefined;
+  /**
+   * Calls with the same key run one at a time, in input order. Up to 64 values
+   * wait for their key without taking a place, and then the source waits.
+   */
+  readonly key?: Callback<T> | undefined;
+  /**
+   * Gets each result that the collector will not, also what an aborted call
+   * returns, exactly once. It is awaited before the collection settles.
+   */
+  readonly onUndelivered?: ((result: R) => unknown) | undefined;
 }
 
 /**
@@ -39,48 +55,24 @@ export interface MapConcurrentOptions extends ConcurrencyOptions {
  */
 export function mapConcurrent<T, R>(
   transform: Callback<T, R>,
-  options: MapConcurrentOptions,
+  options: MapConcurrentOptions<T, R>,
 ): Operator<T, R> {
   checkFunction("mapConcurrent", "transform", transform);
   const concurrency = checkConcurrency("mapConcurrent", options);
-  const { ordered = true } = options;
+  const { ordered = true, key, onUndelivered } = options;
   checkBoolean("mapConcurrent", "ordered", ordered);
+  checkOptionalFunction("mapConcurrent", "key", key);
+  checkOptionalFunction("mapConcurrent", "onUndelivered", onUndelivered);
   return operatorWithOutlet((source, outlet, group) => {
     const slots = slotsFor(concurrency);
-    // The source is read only with a slot in hand, for the call that comes next.
-    slots.tryTake();
-    /** Calls in the order of delivery: as they started, or as they finished. */
-    const line = new Ring<{ result: R | typeof NONE }>();
-    let flushing = false;
+    const results = new Results(outlet, group, ordered, onUndelivered);
 
-    const flush = outlet.onFree = (): void => {
-      if (flushing) return;
-      flushing = true;
-      while (!outlet.busy && line.size > 0 && line.at(0).result !== NONE) {
-        slots.release();
-        outlet.push(line.shift().result as R);
-      }
-      flushing = false;
-    };
-
-    const fail = (error: unknown): void => {
-      group.fail(error);
-      group.leave();
-    };
-
-    return run(source, (value) => {
-      group.check();
-      const call: { result: R | typeof NONE } = { result: NONE };
+    /** Calls `transform` in a slot that has been taken, for a place in line. */
+    const start = (value: T, place: Place<R>, onEnd?: () => void): void => {
       const finish = (result: R): void => {
-        // What an aborted call returns may be cut short, so it is dropped.
-        if (!group.cancelled) {
-          call.result = result;
-          if (!ordered) line.push(call);
-          flush();
-        }
+        results.fill(place, result, onEnd);
         group.leave();
       };
-      if (ordered) line.push(call);
       group.enter();
       try {
         const outcome = transform(value, group.context);
@@ -89,6 +81,27 @@ export function mapConcurrent<T, R>(
       } catch (error) {
         fail(error);
       }
+    };
+    const fail = (error: unknown): void => {
+      group.fail(error);
+      group.leave();
+    };
+
+    if (key) {
+      const keys = new KeyedStarts(slots, group);
+      const sink = calling(key, group, (it, value: T) => {
+        const place = results.reserve();
+        return keys.add(it, (onEnd) => start(value, place, onEnd));
+      });
+      results.onTaken = keys.release;
+      return run(source, sink, group);
+    }
+    // The source is read only with a slot in hand, for the call that comes next.
+    slots.tryTake();
+    results.onTaken = slots.release;
+    return run(source, (value) => {
+      group.check();
+      start(value, results.reserve());
       return slots.take(group);
     }, group);
   });

@@ -9,10 +9,18 @@ import {
   mapConcurrent,
   onEach,
   range,
+  take,
   takeUntil,
   timer,
+  toArray,
+  withTimeout,
 } from "@coldflow/flow";
-import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertRejects,
+  assertStrictEquals,
+} from "@std/assert";
 import fc from "fast-check";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
@@ -196,3 +204,70 @@ test("mapConcurrent() starts a call whenever the collector has taken a result", 
       }),
   );
 });
+
+test("mapConcurrent() by key keeps each key in order and within the limit, and never hangs", () =>
+  forAll(
+    fc.tuple(
+      fc.array(fc.tuple(fc.nat(3), fc.nat(5)), { maxLength: 90, size: "max" }),
+      fc.integer({ min: 1, max: 4 }),
+      fc.boolean(),
+    ),
+    ([calls, concurrency, ordered]) =>
+      inFakeTime(async () => {
+        const busy = new Set<number>();
+        const latest = new Map<number, number>();
+        const results = await range(0, calls.length).pipe(
+          mapConcurrent(async (index) => {
+            const [key, ms] = calls[index];
+            assert(!busy.has(key) && busy.add(key).size <= concurrency);
+            assert(index > (latest.get(key) ?? -1));
+            latest.set(key, index);
+            await pause(ms);
+            busy.delete(key);
+            return index;
+          }, { concurrency, ordered, key: (index) => calls[index][0] }),
+          toArray(),
+        );
+
+        assertEquals(ordered ? results : results.sort((a, b) => a - b), [
+          ...calls.keys(),
+        ]);
+      }),
+  ));
+
+test("mapConcurrent() lets others pass a busy key, until 64 values wait", () =>
+  inFakeTime(async () => {
+    let read = 0;
+    const done: number[] = [];
+    const source = range(0, Infinity).pipe(
+      onEach(() => read++),
+      mapConcurrent(
+        (n, ctx) => n % 2 ? n : delay(Infinity, ctx).then(() => n),
+        {
+          concurrency: 2,
+          ordered: false,
+          key: (n) => n % 2,
+        },
+      ),
+    );
+    await assertRejects(() =>
+      withTimeout(10, (ctx) => source.collect((n) => done.push(n), ctx))
+    );
+
+    assertEquals([read, done.length], [1 + 2 * 64, 64]);
+  }));
+
+test("mapConcurrent() gives up results at once, and those of aborted calls, and awaits that", () =>
+  inFakeTime(async (now) => {
+    const released: unknown[] = [];
+    const results = await flowOf(10, 30, 5).pipe(
+      mapConcurrent((ms) => delay(ms).then(() => ms), {
+        concurrency: 3,
+        onUndelivered: (ms) => (released.push([now(), ms]), delay(100)),
+      }),
+      take(1),
+      toArray(),
+    );
+
+    assertEquals([results, released, now()], [[10], [[10, 5], [30, 30]], 130]);
+  }));

@@ -1,13 +1,21 @@
-import { checkFunction } from "../_core/check.ts";
+import { checkBoolean, checkFunction, checkOptions } from "../_core/check.ts";
+import { after, type Sink } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
 import { calling } from "./_calling.ts";
 import { operator } from "./_operator.ts";
 import { runUntilStop } from "./_run.ts";
 
+/** Options for {@linkcode takeWhile}. */
+export interface TakeWhileOptions {
+  /** Also emits the value that ends it. False by default. */
+  readonly inclusive?: boolean | undefined;
+}
+
 /** Emits values while a type guard accepts them, and narrows their type. */
 export function takeWhile<T, S extends T>(
   predicate: (value: T, context: Context) => value is S,
+  options?: { readonly inclusive?: false | undefined },
 ): Operator<T, S>;
 /**
  * Emits values until `predicate` refuses one, then stops the source.
@@ -27,16 +35,22 @@ export function takeWhile<T, S extends T>(
  */
 export function takeWhile<T extends In, In = T>(
   predicate: Callback<In>,
+  options?: TakeWhileOptions,
 ): Operator<T>;
-export function takeWhile<T>(predicate: Callback<T>): Operator<T> {
+export function takeWhile<T>(
+  predicate: Callback<T>,
+  options?: TakeWhileOptions,
+): Operator<T> {
   checkFunction("takeWhile", "predicate", predicate);
-  return operator((source, downstream, task) =>
-    runUntilStop(
-      source,
-      (stop) =>
-        calling(predicate, task, (keep, value) =>
-          keep ? downstream(value) : stop()),
-      task,
-    )
-  );
+  checkOptions("takeWhile", options);
+  const { inclusive = false } = options ?? {};
+  checkBoolean("takeWhile", "inclusive", inclusive);
+  return operator((source, downstream, task) => {
+    const sinkFor = (stop: () => never): Sink<T> =>
+      calling(predicate, task, (keep, value) => {
+        if (keep) return downstream(value);
+        return inclusive ? after(downstream(value), stop) : stop();
+      });
+    return runUntilStop(source, sinkFor, task);
+  });
 }

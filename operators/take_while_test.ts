@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
-import { takeWhile } from "@coldflow/flow";
+import { flowOf, onEach, takeWhile, toArray } from "@coldflow/flow";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import { counting, eventsOf } from "../_tools/support/sample_flows.ts";
 
@@ -20,3 +20,14 @@ test("takeWhile() leaves out the value that it refuses, and closes its source", 
       assertEquals(log, [1, 2, 3, "closed"]);
     }
   }));
+
+test("takeWhile() with inclusive emits the value that ends it, and reads no more", async () => {
+  const read: number[] = [];
+  const source = flowOf(1, 2, 3).pipe(onEach((n) => read.push(n)));
+
+  assertEquals(
+    await source.pipe(takeWhile((n) => n < 2, { inclusive: true }), toArray()),
+    [1, 2],
+  );
+  assertEquals(read, [1, 2]);
+});

@@ -1,11 +1,16 @@
-import { checkPeriod } from "../_core/check.ts";
+import { checkOptions, checkPeriod } from "../_core/check.ts";
 import { traceLater } from "../_core/failure.ts";
-import { after, noop } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
-import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
 import { operatorWithOutlet } from "./_operator.ts";
+import { runTimingSilence } from "./_run.ts";
+
+/** Options for {@linkcode timeout}. */
+export interface TimeoutOptions {
+  /** The limit for the first value, if not `ms`. Either may be `Infinity`. */
+  readonly first?: number | undefined;
+}
 
 /**
  * Fails with a `TimeoutError`, after the source's cleanup, if the source is
@@ -22,27 +27,22 @@ import { operatorWithOutlet } from "./_operator.ts";
  * );
  * ```
  */
-export function timeout<T>(ms: number): Operator<T> {
+export function timeout<T>(ms: number, options?: TimeoutOptions): Operator<T> {
   checkPeriod("timeout", "ms", ms);
+  checkOptions("timeout", options);
+  const { first = ms } = options ?? {};
+  checkPeriod("timeout", "first", first);
   return operatorWithOutlet((source, outlet, group) => {
-    const timer = new Timer(
-      group,
-      () =>
-        group.stop(
-          traceLater(
-            new TimeoutError(`Timed out after ${ms} ms without a value`),
-          ),
-        ),
-    );
-    outlet.onFree = () => timer.start(ms);
-    timer.start(ms);
-    const pass = outlet.whenFree((value: T) => {
-      timer.cancel();
+    let limit = first;
+    const timer = new Timer(group, () => {
+      const message = `Timed out after ${limit} ms without a value`;
+      group.stop(traceLater(new TimeoutError(message)));
+    });
+    const pass = (value: T): void => {
+      limit = ms;
       outlet.push(value);
-    });
-    return after(run(source, pass, group), () => {
-      outlet.onFree = noop;
-      timer.cancel();
-    });
+    };
+    timer.start(first);
+    return runTimingSilence(source, pass, group, { outlet, timer, ms });
   });
 }

@@ -1,6 +1,7 @@
 import { test } from "node:test";
 import {
   catchError,
+  concat,
   count,
   delay,
   type Emitter,
@@ -8,6 +9,8 @@ import {
   retry,
   timeout,
   TimeoutError,
+  timer,
+  toArray,
 } from "@coldflow/flow";
 import { assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
 import { inFakeTime } from "../_tools/support/harness.ts";
@@ -74,4 +77,15 @@ test("timeout() is a failure to the operators after it, and not to those before"
       catchError((_, { emit }) => emit("after")),
     );
     assertEquals(await watch(values), [[200, "after"], [200, END]]);
+  }));
+
+test("timeout() has a limit of its own for the first value, and names the one that ran out", () =>
+  inFakeTime(async () => {
+    const gaps = (a: number, b: number, ms: number, first: number) => () =>
+      concat(timer(a), timer(b)).pipe(timeout(ms, { first }), toArray());
+
+    assertEquals(await gaps(900, 5, 10, Infinity)(), [0, 0]);
+    assertEquals(await gaps(5, 900, Infinity, 10)(), [0, 0]);
+    await assertRejects(gaps(60, 0, 100, 50), TimeoutError, "50 ms");
+    await assertRejects(gaps(60, 20, 10, 100), TimeoutError, "10 ms");
   }));

@@ -16,3 +16,12 @@ export interface ConcurrencyOptions {
   /** How many may run at once. It has no default, and may be `Infinity`. */
   readonly concurrency: number;
 }
+
+/** Options for `flatMapMerge` and `flattenMerge`. */
+export interface MergeOptions extends ConcurrencyOptions {
+  /**
+   * Emits the inner flows in the order of their inputs. Each then runs at most
+   * 64 values ahead, and keeps its place until its values are out. False by default.
+   */
+  readonly ordered?: boolean | undefined;
+}

@@ -51,6 +51,24 @@ function generator(script: ReturnType<Kit["script"]>) {
   };
 }
 
+/** Each result must reach the next step or `onUndelivered`, once. */
+function resources(k: Kit, source: Any): Any {
+  const open = new Set<unknown>();
+  const acquire = k.fn((_: unknown, __: Context) => ({}));
+  const hold = (resource: object) => (open.add(resource), resource);
+  const release = (resource: unknown) => k.expect(open.delete(resource), "A result came twice");
+  const cleanUp = k.fn((_: object) => {});
+  k.checks.push(() => k.expect(open.size === 0, "A result was lost"));
+  return source.pipe(
+    f.mapConcurrent((value, ctx) => using(acquire(value, ctx), (it) => it instanceof Promise ? it.then(hold) : hold(it)), {
+      ...limit(k),
+      ordered: k.flag(),
+      onUndelivered: (resource) => (release(resource), cleanUp({})),
+    }),
+    f.onEach(release),
+  );
+}
+
 export const SOURCES: Catalogue<Any> = {
   flow: (k) => using(k.script(), (script) => f.flow((ctx) => script(ctx.emit, ctx))),
   "flow ": (k) => SOURCES.flow(k),
@@ -94,7 +112,7 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   through: () => f.through(() => new TransformStream()),
   take: (k) => f.take(k.pick(1, 2, 3, 0)),
   "take ": (k) => f.take(k.size()),
-  takeWhile: (k) => f.takeWhile(k.test()),
+  takeWhile: (k) => f.takeWhile(k.test(), { inclusive: k.flag() }),
   drop: (k) => f.drop(k.size()),
   dropWhile: (k) => f.dropWhile(k.test()),
   takeUntil: (k) => f.takeUntil(k.flow()),
@@ -105,7 +123,7 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   onEmpty: (k) => f.onEmpty(k.fn(greet)),
   onCompletion: (k) => f.onCompletion(k.fn((_: unknown, ctx: f.Completion<unknown>) => ctx.status !== "failed" && greet(ctx))),
   catchError: (k) => f.catchError(k.handler((_: unknown, ctx: Emitter<unknown>) => greet(ctx))),
-  retry: (k) => f.retry(k.size(), { when: k.handler(() => true), backoff: k.flag() ? { initial: 2, jitter: 0 } : undefined }),
+  retry: (k) => f.retry(k.size(), { when: k.handler(() => true), onRetry: k.fn(nothing), backoff: k.flag() ? { initial: 2, jitter: 0 } : undefined }),
   retryWhen: (k) => f.retryWhen(k.handler((_: unknown, attempt: number) => attempt < 1)),
   repeat: () => f.repeat(2),
   buffer: (k) => f.buffer(k.pick(undefined, 0, 1)),
@@ -115,23 +133,32 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   conflate: () => f.conflate(),
   batched: (k) => f.batched(k.size()),
   chunked: (k) => f.chunked(k.size(), { timeout: k.pick(undefined, 3) }),
+  "chunked by weight": (k) => f.chunked(3, { timeout: k.pick(undefined, 3), weight: k.key(), maxWeight: k.size() }),
+  chunkedBy: (k) => f.chunkedBy(k.key()),
+  keepAlive: (k) => f.keepAlive(2 * k.ms(), "ping"),
+  settled: (k) => using(f.settled(k.fn(same)), (fn) => f.map(async (value, ctx) => k.caught.push(Object(await fn(value, ctx)).reason))),
   debounce: (k) => f.debounce(k.flag() ? k.ms() : k.key()),
   sample: (k) => f.sample(k.ms()),
   throttle: (k) => f.throttle(k.ms(), { leading: k.flag(), trailing: true }),
-  timeout: (k) => f.timeout(k.ms()),
+  timeout: (k) => f.timeout(k.ms(), { first: k.pick(undefined, 2, Infinity) }),
   rateLimit: (k) => f.rateLimit(k.size(), k.ms()),
   delayEach: (k) => f.delayEach(k.ms()),
   yieldEvery: (k) => f.yieldEvery(k.size()),
   mapConcurrent: (k) => f.mapConcurrent(k.fn(same), { ...limit(k), ordered: k.flag() }),
+  "mapConcurrent by key": (k) => f.mapConcurrent(k.fn(same), { ...limit(k), ordered: k.flag(), key: k.key() }),
+  "mapConcurrent of resources": (k) => (source) => resources(k, source),
   mapLatest: (k) => f.mapLatest(k.fn(same)),
   transformLatest: (k) => f.transformLatest(k.fn(pass)),
   flatMapConcat: (k) => f.flatMapConcat(k.inner()),
   flatMapMerge: (k) => f.flatMapMerge(k.inner(), limit(k)),
+  "flatMapMerge in order": (k) => f.flatMapMerge(k.inner(), { ...limit(k), ordered: true }),
+  expand: (k) => using(k.inner(), (inner) => f.expand((value) => value === "leaf" ? [] : f.fromAsync(inner).pipe(f.map(() => "leaf")), limit(k))),
   flatMapLatest: (k) => f.flatMapLatest(k.inner()),
   flatMapFirst: (k) => f.flatMapFirst(k.inner()),
   flattenConcat: (k) => using(f.map(k.inner()), (inner) => (source) => source.pipe(inner, f.flattenConcat())),
   flattenMerge: (k) => using(f.map(k.inner()), (inner) => (source) => source.pipe(inner, f.flattenMerge({ concurrency: 2 }))),
-  groupBy: (k) => using(k.choose(OPERATORS), (each) => f.groupBy(k.key(), (group) => each(group))),
+  flattenLatest: (k) => using(f.map(k.inner()), (inner) => (source) => source.pipe(inner, f.flattenLatest())),
+  groupBy: (k) => using(k.choose(OPERATORS), (each) => f.groupBy(k.key(), (group) => each(group), { idleTimeout: k.pick(undefined, 2, 6) })),
   withLatestFrom: (k) => f.withLatestFrom(k.flow()),
   share: (k) => f.share({ replay: k.pick(0, 1) }),
   "share twice": () => (source) => using(source.pipe(f.share()), (it) => f.merge(it, it.pipe(f.take(1)))),
@@ -156,6 +183,13 @@ export type Ending = (source: Any, options: f.WaitOptions) => Promise<unknown>;
 
 const piping = (make: (options: f.WaitOptions) => (source: Any) => Promise<unknown>): Ending => (source, options) => source.pipe(make(options));
 
+const BRANCHES: Catalogue<Ending> = {
+  collect: (k) => TERMINALS.collect(k),
+  first: () => piping(f.firstOrUndefined),
+  late: (k) => using(k.ms(), (ms) => (source, options) => f.delay(ms, options).then(() => source.pipe(f.count(options)))),
+  never: () => () => Promise.resolve(),
+};
+
 export const TERMINALS: Catalogue<Ending> = {
   collect: (k) => (source, options) => source.collect(k.collector(), options),
   "collect ": (k) => TERMINALS.collect(k),
@@ -177,6 +211,7 @@ export const TERMINALS: Catalogue<Ending> = {
   fold: (k) => piping((options) => f.fold<unknown, unknown>(0, k.fn(second), options)),
   reduce: (k) => piping((options) => f.reduce(k.fn(second), options)),
   collectLatest: (k) => piping((options) => f.collectLatest(k.fn(same), options)),
+  tee: (k) => using([k.choose(OPERATORS), k.choose(BRANCHES), k.choose(BRANCHES)] as const, ([step, a, b]) => piping((options) => f.tee({ a: (it, ctx) => a(step(it), ctx), b: (it) => b(it, {}) }, options))),
   launchIn: () => (source, options) => f.scope((scope) => source.pipe(f.launchIn(scope)).join(), options),
   pipeTo: () => piping((options) => f.pipeTo(new f.Channel({ capacity: Infinity }), options)),
   values: (k) => async (source, options) => { let left = k.size(); for await (const _ of source.values(options)) if (--left === 0) break; },

@@ -10,14 +10,17 @@ import {
   delay,
   delayEach,
   dropUntil,
+  expand,
   flatMapConcat,
   flatMapFirst,
   flatMapLatest,
   flatMapMerge,
+  flattenLatest,
   flattenMerge,
   type Flow,
   groupBy,
   interval,
+  keepAlive,
   map,
   mapConcurrent,
   mapLatest,
@@ -31,6 +34,7 @@ import {
   share,
   take,
   takeUntil,
+  tee,
   throttle,
   timeout,
   timer,
@@ -85,6 +89,16 @@ export const SCENES: Readonly<Record<string, Scene>> = {
       );
     },
   ],
+  "mapConcurrent-key": [
+    "source.pipe(mapConcurrent(call, { concurrency: 2, key: letterOf }))",
+    (r) =>
+      r.input({ a1: 50, a2: 150, b1: 250 }, 600).pipe(
+        mapConcurrent((it, ctx) => r.work(`call for ${it}`, it, 300, ctx), {
+          concurrency: 2,
+          key: (it) => it[0],
+        }),
+      ),
+  ],
   flatMapConcat: [
     "source.pipe(flatMapConcat(flowFor))",
     (r) => three(r).pipe(flatMapConcat(inner(r))),
@@ -105,6 +119,33 @@ export const SCENES: Readonly<Record<string, Scene>> = {
         map((key) => r.inner(key, [100, 400], 480)),
         flattenMerge({ concurrency: Infinity }),
       ),
+  ],
+  "flatMapMerge-ordered": [
+    "source.pipe(flatMapMerge(flowFor, { concurrency: 2, ordered: true }))",
+    (r) =>
+      r.input({ a: 50, b: 150, c: 250 }, 600).pipe(
+        flatMapMerge(
+          (key) => r.inner(key, key === "a" ? [100, 300] : [100], key === "a" ? 380 : 200),
+          {
+            concurrency: 2,
+            ordered: true,
+          },
+        ),
+      ),
+  ],
+  expand: [
+    "source.pipe(expand(childrenOf, { concurrency: 2 }))",
+    (r) =>
+      r.input({ a: 50 }, 100).pipe(
+        expand<string>(
+          (key) => r.inner(key, key.length < 2 ? [150, 300] : [], 350),
+          { concurrency: 2 },
+        ),
+      ),
+  ],
+  flattenLatest: [
+    "flows.pipe(flattenLatest())",
+    (r) => three(r).pipe(map(inner(r)), flattenLatest()),
   ],
   flatMapLatest: [
     "source.pipe(flatMapLatest(flowFor))",
@@ -151,6 +192,19 @@ export const SCENES: Readonly<Record<string, Scene>> = {
         ),
       ),
   ],
+  "groupBy-idleTimeout": [
+    "source.pipe(groupBy(letterOf, (group) => group, { idleTimeout: 250 }))",
+    (r) => {
+      let groups = 0;
+      return r.input({ a1: 50, a2: 200, a3: 650 }, 800).pipe(
+        groupBy(
+          (it) => it[0],
+          (group) => r.watch(`group ${++groups}`, "inner", group),
+          { idleTimeout: 250 },
+        ),
+      );
+    },
+  ],
   chunked: [
     "source.pipe(chunked(3, { timeout: 250 }))",
     (r) => typing(r).pipe(chunked(3, { timeout: 250 }), bracketed),
@@ -165,6 +219,10 @@ export const SCENES: Readonly<Record<string, Scene>> = {
   ],
   sample: ["source.pipe(sample(200))", (r) => typing(r).pipe(sample(200))],
   timeout: ["source.pipe(timeout(200))", (r) => typing(r).pipe(timeout(200))],
+  keepAlive: [
+    'source.pipe(keepAlive(150, "-"))',
+    (r) => three(r).pipe(keepAlive(150, "-")),
+  ],
   throttle: [
     "source.pipe(throttle(200))",
     (r) => typing(r).pipe(throttle(200)),
@@ -213,6 +271,15 @@ export const SCENES: Readonly<Record<string, Scene>> = {
     () => interval(200).pipe(take(4)),
   ],
   timer: ["timer(400)", () => timer(400)],
+  tee: [
+    "source.pipe(tee({ slow, two }))",
+    async (r) => {
+      await three(r).pipe(tee({
+        slow: (it) => slowly(r, 200, it),
+        two: (it) => r.watch("two", "output", it.pipe(take(2))).collect(),
+      }));
+    },
+  ],
   share: [
     "source.pipe(share())",
     async (r) => {

@@ -33,7 +33,10 @@ test("every timeline picture has a scene, and every scene a picture", () => {
 
 test("every scene is named after an export that its caption calls", () => {
   for (const name of NAMES) {
-    assert(name in library && SCENES[name][0].includes(`${name}(`), name);
+    const [subject, option = ""] = name.split("-");
+    const [caption] = SCENES[name];
+    assert(subject in library && caption.includes(`${subject}(`), name);
+    assert(caption.includes(option), name);
   }
 });
 
@@ -42,8 +45,8 @@ test("the timelines page shows each picture under its operator's name", () => {
   assertEquals(
     sections.map((text) => [
       text.split("\n")[0],
-      text.match(/\(timelines\/(\w+)\.svg\)/)?.[1],
+      text.match(/\(timelines\/([\w-]+)\.svg\)/)?.[1],
     ]),
-    NAMES.map((name) => [name, name]),
+    NAMES.map((name) => [name.replace("-", " with "), name]),
   );
 });

@@ -14,7 +14,7 @@ import type { Context } from "../../_core/types.ts";
 import { guarding } from "../../_core/watch.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
-import { createFlow, Flow } from "../_flow.ts";
+import { createFlow, Flow, type FlowBody } from "../_flow.ts";
 import { isStream, readerOf } from "./_input.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
@@ -70,9 +70,9 @@ export function from<T>(
 }
 
 /** A stream is open before any collection. Read when cancelled, it only closes. */
-function holding<T>(read: Run<T>): Body<T> {
+function holding<T>(read: Run<T>): FlowBody<T> {
   let isUnread = true;
-  const body: Body<T> = (sink, task) => {
+  const body: FlowBody<T> = (sink, task) => {
     isUnread = false;
     return read(sink, task);
   };

@@ -1,0 +1,75 @@
+import { NONE } from "../_core/none.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { COMPLETED, type End } from "../channels/_inlet.ts";
+import { Queue } from "../channels/_queue.ts";
+import { createFlow, type Flow } from "../flow/_flow.ts";
+import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
+
+/** The task of one key's flow, and the buffer through which it is fed. */
+export class Lane<T> extends Task {
+  readonly members: Flow<T> = createFlow((sink, task) =>
+    this.#read(sink, task)
+  );
+  readonly #queue = new Queue<T>({ capacity: DEFAULT_CAPACITY });
+  readonly #onIdle: () => void;
+  #collected = false;
+  #retired = false;
+
+  /** `onIdle` is told when the group begins to wait, or is no longer read. */
+  constructor(parent: Token, onIdle: () => void) {
+    super(parent);
+    this.#onIdle = onIdle;
+  }
+
+  get isRead(): boolean {
+    return !this.#retired;
+  }
+
+  send(value: T, token: Token): Step {
+    return this.#queue.send(value, token);
+  }
+
+  /** Passes on how the source ended. */
+  close(end: End): void {
+    // One that reads no more would never hear of the failure.
+    if (!this.#queue.close(end) && end.failed) this.cancel();
+  }
+
+  /** Drops the values of this key from now on, and lets the source go on. */
+  retire(): void {
+    this.#retired = true;
+    while (this.#queue.poll() !== NONE);
+    this.#queue.close(COMPLETED);
+    this.#onIdle();
+  }
+
+  /** Throws what the flow threw, unless the source's failure just came back. */
+  readonly onError = (error: unknown): void => {
+    const { end } = this.#queue;
+    if (!end?.failed || !Object.is(error, end.cause)) throw error;
+  };
+
+  async #read(sink: Sink<T>, task: Task): Promise<void> {
+    if (this.#collected) {
+      throw new Error(
+        "Cannot collect: a group of groupBy can be collected only once; use share() to read it twice",
+      );
+    }
+    this.#collected = true;
+    try {
+      await this.#queue.drain(sink, task, this.#onIdle);
+      if (!this.#retired) return;
+      throw new Error(
+        "Cannot collect: a group of groupBy ends with the flow that its transform returned; read it inside that flow",
+      );
+    } catch (error) {
+      // A flow that stops reading must not outlive a failure that was queued.
+      const { end } = this.#queue;
+      throw task.isStop(error) && end?.failed ? end.cause : error;
+    } finally {
+      this.retire();
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { Line, type Permits } from "../_core/permits.ts";
+import type { Step } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
+
+interface Call {
+  readonly key: unknown;
+  /** Starts it. `onEnd` frees its key. */
+  readonly start: (onEnd: () => void) => void;
+}
+
+/** Starts calls in free slots, one at a time for each key. */
+export class KeyedStarts {
+  /** Oldest first. It is short enough to search. */
+  readonly #waiting: Call[] = [];
+  readonly #busy = new Set<unknown>();
+  readonly #source = new Line("a free slot or key");
+  readonly #slots: Permits;
+  readonly #token: Token;
+  #isStarting = false;
+
+  constructor(slots: Permits, token: Token) {
+    this.#slots = slots;
+    this.#token = token;
+  }
+
+  /** Takes a call, and waits until there is room for another. */
+  add(key: unknown, start: Call["start"]): Step {
+    this.#waiting.push({ key, start });
+    this.#startAll();
+    if (!this.#hasRoom) return this.#source.join(this.#token);
+  }
+
+  readonly release = (): void => {
+    this.#slots.release();
+    this.#startAll();
+  };
+
+  get #hasRoom(): boolean {
+    const { held, count } = this.#slots;
+    return held < count && this.#waiting.length < DEFAULT_CAPACITY;
+  }
+
+  // A slot goes to the oldest call that can run. Were it a younger one, ordered
+  // results could fill every slot while they wait for this one.
+  #startAll(): void {
+    if (this.#isStarting) return;
+    this.#isStarting = true;
+    while (!this.#token.cancelled) {
+      const index = this.#waiting.findIndex(({ key }) => !this.#busy.has(key));
+      if (index < 0 || !this.#slots.tryTake()) break;
+      const [{ key, start }] = this.#waiting.splice(index, 1);
+      this.#busy.add(key);
+      start(() => {
+        this.#busy.delete(key);
+        this.#startAll();
+      });
+    }
+    this.#isStarting = false;
+    if (this.#hasRoom) this.#source.serve();
+  }
+}

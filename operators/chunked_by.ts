@@ -1,0 +1,44 @@
+import { checkFunction } from "../_core/check.ts";
+import { NONE } from "../_core/none.ts";
+import { after } from "../_core/step.ts";
+import type { Callback } from "../_core/types.ts";
+import { runArray } from "../flow/_array.ts";
+import { run } from "../flow/_flow.ts";
+import type { Operator } from "../flow/types.ts";
+import { calling } from "./_calling.ts";
+import { operator } from "./_operator.ts";
+
+/**
+ * Emits arrays of neighbours that have the same key, by `Object.is`. A failure
+ * of the source drops the last array, which may be cut short.
+ *
+ * @example The rows of each order
+ * ```ts
+ * import { chunkedBy, flowOf, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const orders = flowOf("a1", "a2", "b1", "a3").pipe(chunkedBy((row) => row[0]));
+ *
+ * assertEquals(await orders.pipe(toArray()), [["a1", "a2"], ["b1"], ["a3"]]);
+ * ```
+ */
+export function chunkedBy<T extends In, In = T>(
+  keyOf: Callback<In>,
+): Operator<T, T[]> {
+  checkFunction("chunkedBy", "keyOf", keyOf);
+  return operator((source, downstream, task) => {
+    let chunk: T[] = [];
+    let current: unknown = NONE;
+    const sink = calling(keyOf, task, (key, value: T) => {
+      if (Object.is(key, current)) return void chunk.push(value);
+      const full = chunk;
+      chunk = [value];
+      current = key;
+      if (full.length > 0) return downstream(full);
+    });
+    return after(
+      run(source, sink, task),
+      () => runArray(chunk.length > 0 ? [chunk] : [], downstream, task),
+    );
+  });
+}

@@ -1,0 +1,36 @@
+import { checkPeriod } from "../_core/check.ts";
+import type { Sink } from "../_core/step.ts";
+import { Timer } from "../_core/timer.ts";
+import type { Operator } from "../flow/types.ts";
+import { operatorWithOutlet } from "./_operator.ts";
+import { runTimingSilence } from "./_run.ts";
+
+/**
+ * Also emits `value` after each `ms` of silence, from the start too. The time
+ * that the collector takes does not count.
+ *
+ * @example Heartbeats until the answer
+ * ```ts
+ * import { keepAlive, map, timer, toArray } from "@coldflow/flow";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async () => {
+ *   const answer = timer(2500).pipe(map(() => "done"), keepAlive(1000, "ping"));
+ *
+ *   assertEquals(await answer.pipe(toArray()), ["ping", "ping", "done"]);
+ * });
+ * ```
+ */
+export function keepAlive<T, R = T>(ms: number, value: R): Operator<T, T | R> {
+  checkPeriod("keepAlive", "ms", ms);
+  return operatorWithOutlet<T, T | R>((source, outlet, group) => {
+    const timer = new Timer(group, () => outlet.push(value));
+    const pass: Sink<T | R> = (it) => {
+      outlet.push(it);
+      return outlet.ready();
+    };
+    timer.start(ms);
+    return runTimingSilence<T | R>(source, pass, group, { outlet, timer, ms });
+  });
+}
