@@ -16,7 +16,7 @@ const EXPORTS: Record<string, string> = {
     onTimeout produce select ticker`,
   "./flow": `
     Flow MutableSharedFlow MutableStateFlow callbackFlow channelFlow combine
-    concat consumeAsFlow deriveState emptyFlow flow flowOf from fromEvent
+    concat consumeAsFlow deriveState emptyFlow flow flowOf from fromAsync fromEvent
     interval merge race range receiveAsFlow timer zip`,
   "./operators": `
     NoSuchElementError batched broadcastIn buffer catchError chunked
@@ -30,6 +30,7 @@ const EXPORTS: Record<string, string> = {
     retry retryWhen runningReduce sample scan share shareIn single
     singleOrUndefined some stateIn take takeUntil takeWhile throttle timeout
     toArray toMap toObservable toReadableStream toSet transform transformLatest
+    chunkedBy expand flattenLatest keepAlive settled tee through
     transformWhile whileSubscribed windowed withIndex withLatestFrom yieldEvery`,
   "./testing": `
     observe runTest timed timeline`,

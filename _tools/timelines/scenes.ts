@@ -125,7 +125,12 @@ export const SCENES: Readonly<Record<string, Scene>> = {
     (r) =>
       r.input({ a: 50, b: 150, c: 250 }, 600).pipe(
         flatMapMerge(
-          (key) => r.inner(key, key === "a" ? [100, 300] : [100], key === "a" ? 380 : 200),
+          (key) =>
+            r.inner(
+              key,
+              key === "a" ? [100, 300] : [200],
+              key === "a" ? 400 : 260,
+            ),
           {
             concurrency: 2,
             ordered: true,

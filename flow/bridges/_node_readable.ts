@@ -144,7 +144,7 @@ export class NodeSource<T> {
       stream.listenerCount?.("data") === 0;
     if (isSpilling && (this.#hasEnded || this.#wasRead === false)) {
       throw new Error(
-        "Cannot collect: the stream ended unread, as the output of a child process does when it exits; collect it from the start, as merge() does, or pipe it into a PassThrough at once",
+        "Cannot collect: the stream ended unread, as the output of a child does when it exits; collect it from the start, as merge() does, or pipe it into a PassThrough at once",
       );
     }
     if (this.#hasEnded) claim(stream, true);
