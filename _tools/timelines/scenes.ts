@@ -225,8 +225,8 @@ export const SCENES: Readonly<Record<string, Scene>> = {
   sample: ["source.pipe(sample(200))", (r) => typing(r).pipe(sample(200))],
   timeout: ["source.pipe(timeout(200))", (r) => typing(r).pipe(timeout(200))],
   keepAlive: [
-    'source.pipe(keepAlive(150, "-"))',
-    (r) => three(r).pipe(keepAlive(150, "-")),
+    'source.pipe(keepAlive(250, "-"))',
+    (r) => three(r).pipe(keepAlive(250, "-")),
   ],
   throttle: [
     "source.pipe(throttle(200))",
