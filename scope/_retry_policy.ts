@@ -7,6 +7,7 @@ import {
   checkOptionalFunction,
   checkOptions,
   checkPeriod,
+  checkWait,
 } from "../_core/check.ts";
 import { after, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
@@ -31,12 +32,10 @@ export function retryPolicy(
 
   const toWait = (asked: number | undefined, attempt: number): number => {
     if (asked === undefined) return schedule(attempt);
-    checkNumber(
+    checkWait(
       name,
       "the result of delay",
       asked,
-      "a number or undefined",
-      (n) => !Number.isNaN(n),
     );
     return Math.max(0, asked);
   };

@@ -1,5 +1,5 @@
 import { Alarm } from "../_core/alarm.ts";
-import { checkLimit, checkNumber, checkPeriod } from "../_core/check.ts";
+import { checkLimit, checkPeriod, checkWait } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { Line } from "../_core/permits.ts";
 import { Ring } from "../_core/ring.ts";
@@ -73,7 +73,7 @@ export class RateLimiter {
    * shortens another pause.
    */
   pause(ms: number): void {
-    checkNumber("pause", "ms", ms, "a number", (n) => !Number.isNaN(n));
+    checkWait("pause", "ms", ms);
     if (ms <= 0) return;
     const now = this.#now();
     this.#pausedUntil = Math.max(this.#pausedUntil, now + ms);

@@ -31,6 +31,7 @@ export function withTimeout<T>(
   checkWait("withTimeout", "ms", ms);
   checkFunction("withTimeout", "block", block);
   const coroutine = new Coroutine<T>(tokenOf("withTimeout", options));
+  coroutine.what = "withTimeout";
   const expire = (): void =>
     coroutine.abort(traceLater(new TimeoutError(`Timed out after ${ms} ms`)));
   if (ms <= 0) expire();

@@ -1,4 +1,4 @@
-import { checkFunction, checkNumber } from "../_core/check.ts";
+import { checkFunction, checkWait } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { toPromise } from "../_core/step.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
@@ -28,7 +28,7 @@ export function withTimeoutOrUndefined<T>(
   options?: WaitOptions,
 ): Promise<T | undefined> {
   const name = "withTimeoutOrUndefined";
-  checkNumber(name, "ms", ms, "a number", (n) => !Number.isNaN(n));
+  checkWait(name, "ms", ms);
   checkFunction(name, "block", block);
   const parent = tokenOf(name, options);
   if (ms <= 0) return toPromise(() => parent?.check()) as Promise<undefined>;
