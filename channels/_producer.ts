@@ -22,7 +22,15 @@ export function startProducer<T>(
     else inlet.cancel(reason);
   };
   if (coroutine.cancelled) cancel(coroutine.reason);
-  else coroutine.listen({ cancel });
+  else {
+    coroutine.listen({
+      cancel,
+      // A producer's `send` takes no context, and so is not seen as a wait.
+      get what(): string | undefined {
+        return inlet.senders.isEmpty ? undefined : "send";
+      },
+    });
+  }
   // `produceIn` runs the producer of a `channelFlow` inside its own.
   const cancelOuter = inlet.onCancel;
   inlet.onCancel = (reason) => {

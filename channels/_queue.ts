@@ -215,7 +215,12 @@ export class Queue<T> extends Inlet<T> {
       place.unlink();
       wake();
     };
-    const link = token.listen({ what: "receive", cancel });
+    const link = token.listen({
+      cancel,
+      get what(): string | undefined {
+        return place.next === place ? undefined : "receive";
+      },
+    });
     try {
       while (!isOver) {
         const step = pass();

@@ -6,6 +6,7 @@ import {
   dumpJobs,
   flow,
   merge,
+  MutableStateFlow,
   produce,
   raceOf,
   RateLimiter,
@@ -46,7 +47,7 @@ test("dumpJobs() shows jobs, scopes and collections with their waits", () =>
         ctx,
       );
     });
-    produce(app, (producer) => producer.send(1, producer));
+    produce(app, ({ send }) => send(1));
     assertEquals(linesOf(app), [
       "scope",
       "  job forever: waits for delay(Infinity)",
@@ -105,4 +106,16 @@ test("dumpJobs() works at any depth, in a text of linear size", async () => {
     "[20001] job forever: waits for delay(Infinity)",
   );
   assert(lines.length === 20_002 && lines.every((line) => line.length < 120));
+});
+
+test("dumpJobs() does not blame the source while the collector is busy", async () => {
+  await using app = createScope();
+  for (const source of [merge(timer(0)), new MutableStateFlow(0)]) {
+    await new Promise((isBusy) =>
+      app.launch((job) =>
+        source.collect((_, ctx) => (isBusy(true), delay(Infinity, ctx)), job)
+      )
+    );
+    assertEquals(linesOf(app).at(-1), "    collect: waits for delay(Infinity)");
+  }
 });

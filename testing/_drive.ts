@@ -1,7 +1,7 @@
 import { callSafely, report } from "../_core/failure.ts";
 import { noop } from "../_core/step.ts";
-import { Token } from "../_core/token.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
+import { outline, waitsUnder } from "../scope/_outline.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
 import { Immediates } from "./_immediates.ts";
 import { install } from "./_install.ts";
@@ -13,19 +13,8 @@ const GRACE = 1000;
 
 let driving = false;
 
-/** What the listeners under `token` wait for. */
-function waits(token: Token): string[] {
-  const found: string[] = [];
-  const list = token.listeners;
-  for (let link = list?.next; link && link !== list; link = link.next) {
-    const listener = link.value;
-    if (listener instanceof Token) found.push(...waits(listener));
-    else if (listener.what) found.push(listener.what);
-  }
-  return found;
-}
-
 function describeHang(
+  root: Coroutine,
   test: Coroutine,
   clock: VirtualClock,
   timeout: number,
@@ -33,9 +22,10 @@ function describeHang(
   const unknown = test.ended
     ? "background work that goes on though it is cancelled"
     : "something that was not given the test's signal";
-  const known = [...new Set(waits(test))].join(", ") || unknown;
+  const known = waitsUnder(test).join(", ") || unknown;
+  const jobs = outline(test.ended ? root : test);
   return new TimeoutError(
-    `The test did not end within ${timeout} real ms. At virtual time ${clock.now}, with ${clock.pending} timer(s) set, it still waits for: ${known}`,
+    `The test did not end within ${timeout} real ms. At virtual time ${clock.now}, with ${clock.pending} timer(s) set, it still waits for: ${known}\n${jobs}`,
   );
 }
 
@@ -85,7 +75,7 @@ export async function drive(
       else await new Promise<void>((resolve) => wake = resolve).then(nextTurn);
     }
     if (root.ended) return;
-    root.fail(describeHang(test, clock, timeout));
+    root.fail(describeHang(root, test, clock, timeout));
     await nextTurn();
     for (let i = 0; i < GRACE && !root.ended; i++) await step();
     throw root.error;

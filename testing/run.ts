@@ -58,8 +58,8 @@ export function runTest<T>(
   checkPeriod("runTest", "timeout", timeout);
   const clock = new VirtualClock();
   const root = new Coroutine<void>(undefined);
-  const background = root.child<void>("runTest");
-  const test = root.child<T>("runTest");
+  const background = root.child<void>("runTest", "background");
+  const test = root.child<T>("runTest", "test");
   const scope = Object.assign(test.toScope(), {
     now: 0,
     background: background.toScope(),

@@ -124,7 +124,13 @@ test("runTest() says what a stuck test waits for, and runs its cleanup", async (
     }, SHORT), TimeoutError);
   assertEquals(
     error.message,
-    "The test did not end within 20 real ms. At virtual time 0, with 0 timer(s) set, it still waits for: receive, a hot flow, delay(Infinity)",
+    [
+      "The test did not end within 20 real ms. At virtual time 0, with 0 timer(s) set, it still waits for: receive, a hot flow, delay(Infinity)",
+      "job test: waits for delay(Infinity)",
+      "  a job: waits for receive",
+      "  a job",
+      "    collect: waits for a hot flow",
+    ].join("\n"),
   );
   assert(cleaned);
 });

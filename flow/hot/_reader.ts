@@ -31,7 +31,6 @@ export class Sleepers extends List<() => void> {
 
 /** Moves values from a feed to a collector, with no promise unless it waits. */
 export class Reader<T> implements Listener {
-  readonly what = "a hot flow";
   /** Settles once the feed has been left and the collector is done. */
   readonly done: Promise<void>;
   readonly #feed: Feed<T>;
@@ -59,6 +58,10 @@ export class Reader<T> implements Listener {
 
   get isBusy(): boolean {
     return this.#busy;
+  }
+
+  get what(): string | undefined {
+    return this.#busy ? undefined : "a hot flow";
   }
 
   /** The first `pump`, which moves to a fresh stack when nested too deep. */
