@@ -1,83 +1,150 @@
 /**
- * Reads a Redis Streams consumer group as a flow. Start as many consumers as
- * you like, on any machines: Redis shares the messages out among them, and
- * what a dead one had not finished goes to another.
+ * Handles the entries of a Redis stream concurrently, in order per key, and
+ * acknowledges only what is done. Start as many consumers as you like, each with
+ * a name of its own: what a dead one had not finished goes to another.
  *
  *     deno run -A examples/redis_streams.ts [URL] [NAME]
- *     redis-cli XADD jobs '*' task resize
+ *     redis-cli XADD jobs '*' key photo-1 task resize
  *
  * @module
  */
-import { abortable, type Flow, flow } from "@coldflow/flow";
+import {
+  abortable,
+  type Context,
+  type Flow,
+  flow,
+  mapConcurrent,
+  onEach,
+  type Settled,
+  settled,
+  withRetry,
+} from "@coldflow/flow";
 import { createClient } from "redis";
 
-/** An entry of a stream. */
+/** An entry of a stream. Those with the same `message.key` are kept in order. */
 export interface Entry {
   readonly id: string;
   readonly message: Record<string, string>;
 }
 
-/** Options for {@linkcode consumerGroup}. */
+/** Options for {@linkcode consume}. */
 export interface ConsumerOptions {
   readonly url: string;
   readonly stream: string;
   readonly group: string;
-  /** This consumer's name, unique in the group. */
+  /** Unique in the group. Keep it over a restart, to keep the order too. */
   readonly name: string;
-  /** The most entries in a batch. */
-  readonly count: number;
-  /** A batch unacknowledged for this many milliseconds is taken over. */
+  readonly concurrency: number;
+  /** An entry that fails this many more times moves to `<stream>:dead`. */
+  readonly retries: number;
+  /** An entry unacknowledged for this many milliseconds is taken over. */
   readonly claimAfter: number;
 }
 
-/**
- * Emits batches of entries, and acknowledges each once the collector is done
- * with it, so every entry is handled at least once. Do the work in the
- * collector or in sequential operators: a buffer is done with a batch as soon
- * as it holds it.
- */
-export function consumerGroup(options: ConsumerOptions): Flow<Entry[]> {
-  const { url, stream, group, name, count, claimAfter } = options;
+/** Handles each entry at least once, and emits how it went once acknowledged. */
+export function consume(
+  options: ConsumerOptions,
+  handle: (entry: Entry, context: Context) => unknown,
+): Flow<Settled<Entry, unknown>> {
+  const { url, stream, group, concurrency, retries } = options;
   return flow(async (ctx) => {
-    // A blocking read occupies a connection, so each collection has its own.
-    // When it is lost the flow fails, and `retry` is the way to reconnect.
-    const redis = createClient({ url, socket: { reconnectStrategy: false } });
-    redis.on("error", () => {/* The pending command rejects with it too. */});
+    // A blocking read occupies its connection, so acknowledging needs another.
+    using reader = clientFor(url);
+    using writer = clientFor(url);
+    await abortable(Promise.all([reader.connect(), writer.connect()]), ctx);
+    const underWay = new Set<string>();
 
-    let cursor = "0";
-    async function claimAbandoned(): Promise<Entry[]> {
-      const { nextId, messages } = await redis
-        .xAutoClaim(stream, group, name, claimAfter, cursor, { COUNT: count });
-      cursor = nextId;
-      return messages.filter((entry) => entry !== null);
-    }
+    await ctx.emitAll(
+      entries(reader, options, underWay).pipe(
+        onEach(({ id }) => underWay.add(id)),
+        mapConcurrent(
+          // Retried in place, so that no later entry of its key overtakes it.
+          settled((entry, { signal }) =>
+            withRetry(retries, (ctx) => handle(entry, ctx), {
+              backoff: {},
+              signal,
+            })
+          ),
+          {
+            concurrency,
+            key: ({ id, message }) => message.key ?? id,
+            ordered: false,
+          },
+        ),
+        onEach(async (outcome, ctx) => {
+          const { id, message } = outcome.input;
+          if (outcome.status === "rejected") {
+            const error = String(outcome.reason);
+            const letter = { id, error, message: JSON.stringify(message) };
+            await abortable(writer.xAdd(`${stream}:dead`, "*", letter), ctx);
+          }
+          await abortable(writer.xAck(stream, group, id), ctx);
+          underWay.delete(id);
+        }),
+      ),
+    );
+  });
+}
 
-    async function readNew(): Promise<Entry[]> {
-      const reply = await redis.xReadGroup(
-        group,
-        name,
-        { key: stream, id: ">" },
-        { COUNT: count, BLOCK: claimAfter },
+const COUNT = 10;
+
+/** What this name left unfinished, and then abandoned and new entries in turn. */
+function entries(
+  redis: ReturnType<typeof clientFor>,
+  { stream, group, name, claimAfter }: ConsumerOptions,
+  underWay: ReadonlySet<string>,
+): Flow<Entry> {
+  return flow(async (ctx) => {
+    const emitPage = async (page: (Entry | null)[], skip?: Set<string>) => {
+      for (const it of page) if (it && !skip?.has(it.id)) await ctx.emit(it);
+    };
+    const created = redis.xGroupCreate(stream, group, "0", { MKSTREAM: true });
+    await abortable(created.catch(ignoreExistingGroup), ctx);
+
+    for (let start = "-";;) {
+      const own = await abortable(
+        redis.xPendingRange(stream, group, start, "+", COUNT, {
+          consumer: name,
+        }),
+        ctx,
       );
-      return reply?.[0].messages ?? [];
+      if (own.length === 0) break;
+      const ids = own.map(({ id }) => id);
+      await emitPage(
+        await abortable(redis.xClaim(stream, group, name, 0, ids), ctx),
+      );
+      start = `(${ids.at(-1)}`;
     }
 
-    try {
-      await abortable(redis.connect(), ctx);
-      const created = redis.xGroupCreate(stream, group, "0", {
-        MKSTREAM: true,
-      });
-      await abortable(created.catch(ignoreExistingGroup), ctx);
-      while (true) {
-        let batch = await abortable(claimAbandoned(), ctx);
-        if (batch.length === 0) batch = await abortable(readNew(), ctx);
-        if (batch.length === 0) continue;
-        await ctx.emit(batch);
-        await redis.xAck(stream, group, batch.map(({ id }) => id));
-      }
-    } finally {
-      if (redis.isOpen) redis.destroy();
+    for (let cursor = "0-0";;) {
+      // To Redis, our own slow entries look abandoned. One may end during the
+      // call, hence the copy.
+      const ours = new Set(underWay);
+      const { nextId, messages } = await abortable(
+        redis.xAutoClaim(stream, group, name, claimAfter, cursor, { COUNT }),
+        ctx,
+      );
+      await emitPage(messages, ours);
+      // Only the cursor tells the last page: any other may be empty too.
+      if ((cursor = nextId) !== "0-0") continue;
+      const reply = await abortable(
+        redis.xReadGroup(group, name, { key: stream, id: ">" }, {
+          COUNT,
+          BLOCK: claimAfter,
+        }),
+        ctx,
+      );
+      await emitPage(reply?.[0].messages ?? []);
     }
+  });
+}
+
+/** When its connection is lost the flow fails, and `retry` can reconnect. */
+function clientFor(url: string) {
+  const redis = createClient({ url, socket: { reconnectStrategy: false } });
+  redis.on("error", () => {/* The next command rejects too. */});
+  return Object.assign(redis, {
+    [Symbol.dispose]: () => void (redis.isOpen && redis.destroy()),
   });
 }
 
@@ -86,23 +153,25 @@ function ignoreExistingGroup(error: Error): void {
 }
 
 if (import.meta.main) {
-  const [url = "redis://127.0.0.1:6379", name = crypto.randomUUID()] =
-    Deno.args;
+  const [url = "redis://127.0.0.1:6379", name = Deno.hostname()] = Deno.args;
   const interrupt = new AbortController();
   Deno.addSignalListener("SIGINT", () => interrupt.abort());
-  const jobs = consumerGroup({
+  const outcomes = consume({
     url,
     stream: "jobs",
     group: "workers",
     name,
-    count: 10,
+    concurrency: 4,
+    retries: 2,
     claimAfter: 5_000,
+  }, ({ message }) => {
+    if (!message.task) throw new Error("It names no task");
   });
   try {
-    await jobs.collect((batch) => {
-      for (const { id, message } of batch) {
-        console.log(id, JSON.stringify(message));
-      }
+    await outcomes.collect((outcome) => {
+      const { id, message } = outcome.input;
+      const result = outcome.status === "rejected" ? outcome.reason : "done";
+      console.log(id, JSON.stringify(message), String(result));
     }, { signal: interrupt.signal });
   } catch (error) {
     if (error !== interrupt.signal.reason) {

@@ -8,13 +8,13 @@ import {
   run,
   Service,
 } from "../_tools/runtimes/processes.ts";
-import { consumerGroup } from "./redis_streams.ts";
+import { Channel, delay, map, onEach, take, toArray } from "@coldflow/flow";
+import { consume } from "./redis_streams.ts";
 
 const EXAMPLE = ["run", "-A", "examples/redis_streams.ts"];
-const JOBS = { stream: "jobs", group: "workers", count: 10, claimAfter: 5_000 };
 
-/** A server of its own, whose stream holds `size` entries. */
-async function startRedis(size: number) {
+/** A server of its own, whose stream holds an entry for each of `keys`. */
+async function startRedis(keys) {
   const port = await freePort();
   const server = new Service(
     onPath("redis-server"),
@@ -23,16 +23,29 @@ async function startRedis(size: number) {
   await server.until((line) => line.includes("Ready to accept connections"));
   const url = `redis://127.0.0.1:${port}`;
   const client = await createClient({ url }).on("error", () => {}).connect();
-  const ids: string[] = [];
-  for (let n = 0; n < size; n++) {
-    ids.push(await client.xAdd("jobs", "*", { n: `${n}` }));
-  }
+  const add = (key) => client.xAdd("jobs", "*", { key, task: "resize" });
+  await client.xGroupCreate("jobs", "workers", "0", { MKSTREAM: true });
   return {
-    url,
-    ids,
     server,
+    client,
+    add,
+    ids: await Promise.all([...keys].map(add)),
+    options: {
+      url,
+      stream: "jobs",
+      group: "workers",
+      name: "me",
+      concurrency: 2,
+      retries: 1,
+      claimAfter: 60_000,
+    },
+    deliverTo: (name, COUNT) =>
+      client.xReadGroup("workers", name, { key: "jobs", id: ">" }, { COUNT }),
+    /** Makes entries look as if `name` had sat on them for an hour. */
+    age: (name, ids) =>
+      client.xClaim("jobs", "workers", name, 0, ids, { IDLE: 3_600_000 }),
     unacknowledged: async () =>
-      (await client.xPendingRange("jobs", "workers", "-", "+", size))
+      (await client.xPendingRange("jobs", "workers", "-", "+", 1000))
         .map(({ id }) => id),
     async [Symbol.asyncDispose]() {
       client.destroy();
@@ -41,64 +54,151 @@ async function startRedis(size: number) {
   };
 }
 
+const firstIds = (outcomes, count) =>
+  outcomes.pipe(take(count), map(({ input }) => input.id), toArray());
+
+test("a busy key holds up no other, and keeps its order", async () => {
+  await using redis = await startRedis("aabb");
+  const [a1, a2, b1, b2] = redis.ids;
+  const gate = new Channel({ capacity: 1 });
+  const outcomes = consume(
+    redis.options,
+    ({ id }, ctx) => id === a1 && gate.receive(ctx),
+  ).pipe(onEach(async ({ input }) => {
+    if (input.id !== b2) return;
+    assertEquals(await redis.unacknowledged(), [a1, a2]);
+    await gate.send("open");
+  }));
+
+  assertEquals(await firstIds(outcomes, 4), [b1, b2, a1, a2]);
+  assertEquals(await redis.unacknowledged(), []);
+});
+
+test("an entry that always fails is set aside, and no other repeats", async () => {
+  await using redis = await startRedis("aaa");
+  const [before, bad, after] = redis.ids;
+  const calls = [];
+  const outcomes = consume(redis.options, ({ id }) => {
+    calls.push(id);
+    if (id === bad) throw new Error("Poison");
+  });
+  await firstIds(outcomes, 3);
+
+  assertEquals(calls, [before, bad, bad, after]);
+  assertEquals(await redis.unacknowledged(), []);
+  const dead = await redis.client.xRange("jobs:dead", "-", "+");
+  assertEquals(dead.map(({ message }) => ({ ...message })), [{
+    id: bad,
+    error: "Error: Poison",
+    message: '{"key":"a","task":"resize"}',
+  }]);
+});
+
+test("an empty page of XAUTOCLAIM does not end the search", async () => {
+  await using redis = await startRedis("a".repeat(152));
+  await redis.deliverTo("busy", 151);
+  await redis.age("dead", [redis.ids[150]]);
+
+  const outcomes = consume(redis.options, () => {});
+
+  assertEquals(await firstIds(outcomes, 2), redis.ids.slice(150));
+});
+
+test("a restart takes up its own entries first, but for deleted ones", async () => {
+  await using redis = await startRedis("a".repeat(30));
+  await redis.deliverTo("me", 25);
+  await redis.client.xDel("jobs", redis.ids[0]);
+
+  const outcomes = consume(redis.options, () => {});
+
+  assertEquals(await firstIds(outcomes, 29), redis.ids.slice(1));
+  assertEquals(await redis.unacknowledged(), []);
+});
+
+test("a slow entry is not claimed again by its own consumer", async () => {
+  await using redis = await startRedis("a");
+  const { ids } = redis;
+  const gate = new Channel({ capacity: 1 });
+  const outcomes = consume(redis.options, async ({ id, message }, ctx) => {
+    if (id === ids[0]) {
+      await redis.age("me", id);
+      await redis.add("b");
+      await gate.receive(ctx);
+    } else if (message.key === "b") await redis.add("c");
+    else if (message.key === "c") {
+      // A search for abandoned entries came between the reads of b and c.
+      ids.push(await redis.add("a"));
+      await gate.send("open");
+    }
+  });
+
+  assertEquals((await firstIds(outcomes, 4)).at(-1), ids[1]);
+});
+
+test("an abort acknowledges nothing that is under way", async () => {
+  await using redis = await startRedis("ab");
+  const stop = new AbortController();
+  const outcomes = consume(redis.options, ({ id }, ctx) => {
+    if (id === redis.ids[1]) stop.abort(new Error("Stop"));
+    return delay(Infinity, ctx);
+  });
+
+  await assertRejects(() => outcomes.pipe(toArray(stop)), Error, "Stop");
+
+  assertEquals(await redis.unacknowledged(), redis.ids);
+  assertEquals(await redis.client.exists("jobs:dead"), 0);
+});
+
+test("an XACK that gets no answer can be aborted", async () => {
+  await using redis = await startRedis("a");
+  const { client } = redis;
+  const stop = new AbortController();
+  const outcomes = consume(
+    redis.options,
+    () => client.sendCommand(["CLIENT", "PAUSE", "3600000", "WRITE"]),
+  ).pipe(toArray(stop));
+
+  while (!(await client.clientList()).some(({ cmd }) => cmd === "xack"));
+  stop.abort(new Error("Stop"));
+
+  await assertRejects(() => outcomes, Error, "Stop");
+});
+
 test("every entry is handled though a consumer is killed midway", async () => {
-  await using redis = await startRedis(200);
-  const { url, ids } = redis;
+  await using redis = await startRedis("a".repeat(200));
+  const { ids, options } = redis;
   await using victim = new Service(
     onPath("deno"),
     "eval",
-    `import { consumerGroup } from "./examples/redis_streams.ts";
-    let handled = 0;
-    await consumerGroup(${JSON.stringify({ ...JOBS, url, name: "victim" })})
-      .collect(async (batch) => {
-        for (const { id } of batch) {
-          console.log(id);
-          if (++handled === 15) await new Promise(() => {});
-        }
-      });`,
+    `import { consume } from "./examples/redis_streams.ts";
+    await consume(
+      ${JSON.stringify(options)},
+      ({ id }) => id === "${ids[15]}" && new Promise(() => {}),
+    ).collect(({ input }) => console.log(input.id));`,
   );
   await victim.until((id) => id === ids[14]);
-  assertEquals(await redis.unacknowledged(), ids.slice(10, 20));
-
-  await using survivor = new Service(onPath("deno"), ...EXAMPLE, url);
-  await survivor.until(() => true);
   await victim.stop("SIGKILL");
-  await survivor.until(() => survivor.output.length === 190);
+  await redis.age("me", await redis.unacknowledged());
+
+  await using survivor = new Service(onPath("deno"), ...EXAMPLE, options.url);
+  await survivor.until((line) => line.startsWith(`${ids[199]} `));
 
   assertEquals(await survivor.stop("SIGINT"), 0);
-  assertEquals(victim.output, ids.slice(0, 15));
   assertEquals(
-    survivor.output.map((line) => line.split(" ")[0]).sort(),
-    ids.slice(10).sort(),
+    [...victim.output, ...survivor.output.map((line) => line.split(" ")[0])],
+    ids,
   );
   assertEquals(await redis.unacknowledged(), []);
 });
 
-test("a batch that the collector fails on is not acknowledged", async () => {
-  await using redis = await startRedis(30);
-  const { url, ids } = redis;
-  const jobs = consumerGroup({ ...JOBS, url, name: "a" });
-
-  await assertRejects(
-    () =>
-      jobs.collect(([{ id }]) => {
-        if (id === ids[10]) throw new Error("Disk full");
-      }),
-    Error,
-    "Disk full",
-  );
-
-  assertEquals(await redis.unacknowledged(), ids.slice(10, 20));
-});
-
 test("the flow fails when its server goes away", async () => {
-  await using redis = await startRedis(1);
-  const jobs = consumerGroup({ ...JOBS, url: redis.url, name: "a" });
+  await using redis = await startRedis("a");
+  const outcomes = consume(redis.options, () => redis.server.stop("SIGKILL"));
 
-  await assertRejects(() => jobs.collect(() => redis.server.stop("SIGKILL")));
+  await assertRejects(() => outcomes.pipe(toArray()));
 
   assertThrows(
-    () => run(ROOT, onPath("deno"), ...EXAMPLE, redis.url),
+    () => run(ROOT, onPath("deno"), ...EXAMPLE, redis.options.url),
     Error,
     "redis_streams: connect ECONNREFUSED",
   );
