@@ -1,87 +1,89 @@
 /**
  * Visits every page of one site: four at a time, no more than RATE requests a
- * second (2 by default), with retries. Ctrl-C aborts the requests under way and
- * still prints the summary. It does not read robots.txt: use a site of your own.
+ * second (2 by default), with retries that obey `Retry-After`. Ctrl-C aborts the
+ * requests under way and still prints the summary. It does not read robots.txt:
+ * use a site of your own.
  *
+ *     npm ci
  *     deno run -N examples/crawler.ts URL [RATE]
  */
 import {
   catchError,
-  Channel,
-  channelFlow,
-  consumeAsFlow,
   type Context,
-  first,
+  expand,
+  filter,
   type Flow,
+  flowOf,
   from,
-  mapConcurrent,
+  map,
+  RateLimiter,
   retry,
-  ticker,
   withTimeout,
 } from "@coldflow/flow";
+import { htmlLinks, htmlType } from "./_html_links.ts";
+import { HttpError } from "./_http_error.ts";
 
 interface Page {
-  readonly url: string;
+  readonly url: URL;
   /** The HTTP status, or why the last try failed. */
   readonly status: number | string;
-  readonly links: string[];
+  readonly links: URL[];
 }
 
-function crawl(start: URL, rate: number): Flow<Page> {
-  return channelFlow(async (producer) => {
-    // Every request takes a tick, so that retries keep to the rate too.
-    using ticks = ticker(producer, 1000 / rate, {
-      initialDelay: 0,
-      mode: "fixedDelay",
-    });
-
-    const visit = (url: string, ctx: Context): Promise<Page> =>
-      from(async (ctx) => {
-        await ticks.receive(ctx);
-        return withTimeout(10_000, (ctx) => fetchPage(url, ctx), ctx);
-      }).pipe(
-        retry(3, { backoff: { initial: 200 } }),
-        catchError<Page>((error, { emit }) =>
-          emit({ url, status: `failed (${describe(error)})`, links: [] })
-        ),
-        first(ctx),
+function crawl(start: URL, limiter: RateLimiter): Flow<Page> {
+  return from(() => {
+    const seen = new Set<string>();
+    const discover = (links: URL[]): URL[] =>
+      links.map((link) => new URL(link.href.split("#")[0])).filter((url) =>
+        url.protocol === start.protocol && url.host === start.host &&
+        !seen.has(url.href) && seen.add(url.href)
+      );
+    const visit = (url: URL): Flow<Page> =>
+      load(url, limiter).pipe(
+        map((page) => ({ ...page, links: discover(page.links) })),
       );
 
-    const frontier = new Channel<string>({ capacity: Infinity });
-    const seen = new Set<string>();
-    function discover(link: string, base?: string): void {
-      const url = URL.parse(link.replace(/#.*/s, ""), base);
-      if (url?.origin !== start.origin || seen.has(url.href)) return;
-      seen.add(url.href);
-      frontier.trySend(url.href);
-    }
-
-    let visited = 0;
-    discover(start.href);
-    await consumeAsFlow(frontier)
-      .pipe(mapConcurrent(visit, { concurrency: 4, ordered: false }))
-      .collect((page) => {
-        for (const link of page.links) discover(link, page.url);
-        if (++visited === seen.size) frontier.close();
-        return producer.send(page);
-      }, producer);
+    // An address leads to a page, and a page to addresses. As values of their
+    // own, the links of one page are visited side by side.
+    return flowOf<URL | Page>(...discover([start])).pipe(
+      expand<URL | Page>((it) => it instanceof URL ? visit(it) : it.links, {
+        concurrency: 4,
+      }),
+      filter((it): it is Page => !(it instanceof URL)),
+    );
   });
 }
 
+/** Every try takes a turn, so that retries keep to the rate and the pauses too. */
+function load(url: URL, limiter: RateLimiter): Flow<Page> {
+  return from(async (ctx) => {
+    await limiter.acquire(ctx);
+    return withTimeout(10_000, (ctx) => fetchPage(url, ctx), ctx);
+  }).pipe(
+    catchError<Page>((error) => {
+      if (error instanceof HttpError) limiter.pause(error.retryAfter ?? 0);
+      throw error;
+    }),
+    retry(3, { backoff: { initial: 200 } }),
+    catchError<Page>((error, { emit }) =>
+      emit({ url, status: `failed (${describe(error)})`, links: [] })
+    ),
+  );
+}
+
 /** Throws only when another try might help. */
-async function fetchPage(url: string, ctx: Context): Promise<Page> {
+async function fetchPage(url: URL, ctx: Context): Promise<Page> {
   // A redirect is taken as a link, so that it cannot lead off the site.
   const response = await fetch(url, { ...ctx, redirect: "manual" });
   const { status, headers } = response;
-  if (response.ok && headers.get("content-type")?.includes("html")) {
-    const html = await response.text();
-    const anchors = html.matchAll(/<a\s[^<>]*?href=(["'])(.*?)\1/gi);
-    const links = Array.from(anchors, (a) => a[2].replaceAll("&amp;", "&"));
-    return { url, status, links };
+  const type = htmlType(response);
+  if (response.ok && type) {
+    return { url, status, links: htmlLinks(url, await response.bytes(), type) };
   }
   await response.body?.cancel();
-  if (status === 429 || status >= 500) throw new Error(`HTTP ${status}`);
-  const location = headers.get("location");
+  const error = new HttpError(response);
+  if (error.isTransient) throw error;
+  const location = URL.parse(headers.get("location") ?? "", url);
   return { url, status, links: location ? [location] : [] };
 }
 
@@ -103,9 +105,10 @@ if (
 const interrupt = new AbortController();
 Deno.addSignalListener("SIGINT", () => interrupt.abort());
 
+const limiter = new RateLimiter(1, 1000 / rate);
 let pages = 0;
 try {
-  await crawl(start, rate).collect(({ url, status }) => {
+  await crawl(start, limiter).collect(({ url, status }) => {
     pages++;
     if (typeof status === "string") Deno.exitCode = 1;
     console.log(`${url} ${status}`);

@@ -1,6 +1,8 @@
 import { Channel } from "@coldflow/flow";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { Buffer } from "node:buffer";
 import { test } from "node:test";
+import { loopback } from "../_tools/support/loopback.ts";
 import { finish, start } from "../_tools/support/run_example.ts";
 
 const crawl = (...args: string[]) =>
@@ -9,19 +11,12 @@ const crawl = (...args: string[]) =>
 /** A loopback site that logs the path of each request. */
 function site(answer: (path: string) => Response | Promise<Response>) {
   const requests: string[] = [];
-  const server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
-    (request) => {
-      const { pathname } = new URL(request.url);
-      requests.push(pathname);
-      return answer(pathname);
-    },
-  );
-  return {
-    requests,
-    origin: `http://127.0.0.1:${server.addr.port}`,
-    [Symbol.asyncDispose]: () => server.shutdown(),
-  };
+  const server = loopback((request) => {
+    const { pathname } = new URL(request.url);
+    requests.push(pathname);
+    return answer(pathname);
+  });
+  return { ...server, requests };
 }
 
 function page(...links: string[]): Response {
@@ -60,6 +55,69 @@ test("the crawler visits each page once and never leaves the origin", async () =
     ["/ 200", "/a 200", "/away 302", "/b 200", "/gone 404", "/moved 302"],
   );
   assertEquals([home.requests.length, other.requests], [6, []]);
+});
+
+/** The paths that the crawler asks for after it has read `body`. */
+async function followed(body: BodyInit, type = "text/html") {
+  await using home = site((path) =>
+    path === "/"
+      ? new Response(body, { headers: { "content-type": type } })
+      : page()
+  );
+  assertEquals((await finish(crawl(home.origin, "1000"))).code, 0);
+  return home.requests.slice(1).map(decodeURI).sort();
+}
+
+test("the crawler finds the links that a browser would", async () => {
+  const html = `<a href=bare>x</a> <A title="a > b" HREF = ' spaced '>x</A>
+    <a data-href="data" href="real">x</a> <a data-href="only">x</a>
+    <a href="caf&eacute;&#33;">x</a> <map><area href="area"></map>
+    <!-- <a href="comment"> --> <script>"<a href='script'>"</script>
+    <textarea><a href="text"></textarea>`;
+  assertEquals(
+    await followed(html),
+    ["/area", "/bare", "/café!", "/real", "/spaced"],
+  );
+});
+
+test("the crawler resolves every link against the first <base>", async () => {
+  const html = `<a href="a">x</a> <base target="_top"> <base href="docs/">
+    <base href="/other/"> <a href="b">x</a>`;
+  assertEquals(await followed(html), ["/docs/a", "/docs/b"]);
+  assertEquals(await followed(`<base href="http://["><a href="a">`), ["/a"]);
+});
+
+test("the crawler reads HTML, however its type is spelled, and nothing else", async () => {
+  const types = ["Text/HTML", "application/xhtml+xml", "text/plain; of=html"];
+  assertEquals(
+    await Promise.all(types.map((type) => followed(`<a href="a">`, type))),
+    [["/a"], ["/a"], []],
+  );
+});
+
+test("the crawler reads a page in its own encoding", async () => {
+  const link = `<a href="café">x</a>`;
+  const found = await Promise.all([
+    followed(Buffer.from(link, "latin1"), 'text/html; Charset="ISO-8859-1"'),
+    followed(Buffer.from(`<meta charset=latin1>${link}`, "latin1")),
+    followed(Buffer.from(link, "latin1")),
+    followed(Buffer.from(`\uFEFF${link}`, "utf16le")),
+    followed(Buffer.from(link)),
+  ]);
+  assertEquals(found, Array(5).fill(["/café"]));
+});
+
+test("the crawler waits for as long as Retry-After says", async () => {
+  const times: number[] = [];
+  await using home = site((path) => {
+    if (path === "/") return page("a", "b");
+    if (times.push(performance.now()) > 1) return page();
+    return new Response(null, { status: 429, headers: { "retry-after": "1" } });
+  });
+  const { code } = await finish(crawl(home.origin, "1000"));
+  assertEquals([code, times.length], [0, 3]);
+  // A lower bound, which a slow machine cannot break.
+  assert(times[2] - times[0] >= 990);
 });
 
 test("the crawler retries a page, and gives up on it after four tries", async () => {
