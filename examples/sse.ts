@@ -10,48 +10,53 @@ import {
   buffer,
   type Flow,
   interval,
+  keepAlive,
   map,
   share,
   toReadableStream,
-  withIndex,
 } from "@coldflow/flow";
+import {
+  encodeEvent,
+  eventResponse,
+  HEARTBEAT,
+  listen,
+} from "./_event_stream.ts";
+
+export interface EventOptions {
+  /** The milliseconds of silence after which a client gets a heartbeat. */
+  readonly heartbeat?: number;
+  readonly firstId?: number;
+}
 
 /** A request handler that streams each value of `upstream` as JSON. */
-export function eventHandler(upstream: Flow<unknown>): () => Response {
-  const encoder = new TextEncoder();
+export function eventHandler(
+  upstream: Flow<unknown>,
+  { heartbeat = 15_000, firstId = 0 }: EventOptions = {},
+): () => Response {
+  // Not `withIndex`, which would count anew each time that the upstream starts.
+  let id = firstId;
   // All that comes before `share` is done once, however many listen.
   const events = upstream.pipe(
-    withIndex(),
-    map(({ index, value }) =>
-      encoder.encode(`id: ${index}\ndata: ${JSON.stringify(value)}\n\n`)
+    map((value) =>
+      encodeEvent({ id: id++, data: JSON.stringify(value ?? null) })
     ),
     share(),
   );
-  return () => {
-    // When its client goes, the stream is cancelled, and so is this collection.
-    const body = events.pipe(
+  return () =>
+    eventResponse(events.pipe(
       buffer(64, { overflow: "dropOldest" }),
+      keepAlive(heartbeat, HEARTBEAT),
       toReadableStream(),
-    );
-    return new Response(body, {
-      headers: {
-        "content-type": "text/event-stream",
-        "cache-control": "no-store",
-      },
-    });
-  };
+    ));
 }
 
 if (import.meta.main) {
   const [port = "8000", ...extra] = Deno.args;
-  const clock = interval(1000).pipe(map(() => ({ time: new Date() })));
-  try {
-    if (!/^\d+$/.test(port) || +port > 65535 || extra.length > 0) {
-      throw new Error("Usage: sse.ts [PORT], with PORT from 0 to 65535");
-    }
-    Deno.serve({ hostname: "127.0.0.1", port: +port }, eventHandler(clock));
-  } catch (error) {
-    console.error(error instanceof Error ? error.message : error);
-    Deno.exitCode = 1;
+  if (extra.length > 0) {
+    console.error("Usage: sse.ts [PORT]");
+    Deno.exit(1);
   }
+  const clock = interval(1000).pipe(map(() => ({ time: new Date() })));
+  // Ids grow more slowly than the time, so a restarted server repeats none.
+  listen(port, eventHandler(clock, { firstId: Date.now() }));
 }
