@@ -2,9 +2,40 @@ import type { Awaitable } from "./types.ts";
 
 /**
  * The outcome of work that usually need not wait: nothing when it is already
- * done, a native promise when it is not. It may also throw at once.
+ * done, and a promise or a {@linkcode Pause} when it is not. It may also throw
+ * at once. Whoever gets a step must look at it before any other code runs.
  */
-export type Step = Promise<void> | void;
+export type Step = PromiseLike<void> | void;
+
+/**
+ * A step that a stage hands out again and again, and ends by a plain call. That
+ * spares a promise and a microtask for each value. Whoever waits goes on in the
+ * async context of that call, so it must come from the same collection.
+ */
+export class Pause implements PromiseLike<void> {
+  resume: () => void = noop;
+  fail: (error: unknown) => void = noop;
+
+  // A getter, as `await` reads `then` at once but calls it a microtask later.
+  get then(): PromiseLike<void>["then"] {
+    const promise = new Promise<void>((resolve, reject) =>
+      whenDone(this, resolve, reject)
+    );
+    return promise.then.bind(promise);
+  }
+}
+
+/** Calls one of two handlers, which must not throw, when `step` has ended. */
+export function whenDone(
+  step: PromiseLike<void>,
+  onDone: () => void,
+  onError: (error: unknown) => void,
+): void {
+  if (step instanceof Pause) {
+    step.resume = onDone;
+    step.fail = onError;
+  } else step.then(onDone, onError);
+}
 
 /** Takes one value. It is not called again until its step is done. */
 export type Sink<T> = (value: T) => Step;
@@ -23,7 +54,7 @@ export function isThenable<T>(
 }
 
 /** Turns what a callback returned into a step, ignoring its value. */
-export function toStep(result: unknown): Step {
+export function toStep(result: unknown): Promise<void> | void {
   if (result !== DONE && isThenable(result)) {
     return Promise.resolve(result) as Promise<void>;
   }
@@ -32,7 +63,8 @@ export function toStep(result: unknown): Step {
 /** Turns work into the promise that users get. */
 export function toPromise(work: () => Step): Promise<void> {
   try {
-    return work() ?? DONE;
+    const step = work();
+    return step ? Promise.resolve(step) : DONE;
   } catch (error) {
     return Promise.reject(error);
   }
@@ -47,8 +79,8 @@ export function handled<T>(promise: Promise<T>): Promise<T> {
 /** Like `then`, but calls `next` at once when there is nothing to wait for. */
 export function after<T, R = void>(
   result: Awaitable<T>,
-  next: (value: T) => R | Promise<R>,
-): R | Promise<R> {
+  next: (value: T) => Awaitable<R>,
+): Awaitable<R> {
   return isThenable(result) ? Promise.resolve(result).then(next) : next(result);
 }
 
@@ -77,20 +109,29 @@ export function always(work: () => Step, cleanup: () => void): Step {
 
 /** `while (more()) turn()` for steps, in constant stack and memory. */
 export function loop(more: () => boolean, turn: () => Step): Step {
-  while (more()) {
-    const step = turn();
-    if (step) return resumeLoop(step, more, turn);
-  }
+  const go = (): Step => {
+    while (more()) {
+      const step = turn();
+      if (step) return step;
+    }
+  };
+  return goOn(go(), go);
 }
 
-async function resumeLoop(
-  step: Step,
-  more: () => boolean,
-  turn: () => Step,
-): Promise<void> {
-  await step;
-  while (more()) {
-    step = turn();
-    if (step) await step;
-  }
+/** Calls `go` after `step`, and after each step that it gives, until it gives none. */
+export function goOn(step: Step, go: () => Step): Step {
+  return step && new Promise((resolve, reject) => {
+    const resume = (): void => {
+      try {
+        const next = go();
+        if (next) whenDone(next, resume, reject);
+        else resolve();
+      } catch (error) {
+        reject(error);
+      }
+    };
+    whenDone(step!, resume, reject);
+    // `resume` would keep it alive, and with it whatever it resolves to.
+    step = undefined;
+  });
 }

@@ -1,4 +1,4 @@
-import { noop, type Sink } from "./step.ts";
+import { type Sink, whenDone } from "./step.ts";
 import type { Task } from "./task.ts";
 import type { Token } from "./token.ts";
 
@@ -22,19 +22,23 @@ export function watching<T>(
 ): Sink<T> {
   const outer = sink.watch;
   const target = outer?.target ?? sink;
-  const rethrow = (error: unknown): never => {
+  const tell = (error: unknown): unknown => {
     const watches = [];
     for (let at = watched.watch; at; at = at.outer) watches.push(at);
     for (const watch of watches.reverse()) watch.onError(error);
-    throw error;
+    return error;
   };
   const watched: typeof sink = (value) => {
     token.check();
     try {
       const step = target(value);
-      if (step) return step.then(noop, rethrow);
+      // A promise, as the source may have an async context of its own.
+      return step &&
+        new Promise((resolve, reject) =>
+          whenDone(step, resolve, (error) => reject(tell(error)))
+        );
     } catch (error) {
-      rethrow(error);
+      throw tell(error);
     }
   };
   watched.watch = { target, onError, outer };

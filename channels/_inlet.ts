@@ -1,6 +1,6 @@
 import { callSafely } from "../_core/failure.ts";
 import { lengthOf, List } from "../_core/list.ts";
-import type { Sink, Step } from "../_core/step.ts";
+import type { Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { ClosedSendChannelError } from "./errors.ts";
@@ -67,7 +67,7 @@ export abstract class Inlet<T> {
     };
   }
 
-  send(value: T, token: Token | undefined): Step {
+  send(value: T, token: Token | undefined): Promise<void> | void {
     if (this.end || token?.cancelled) {
       this.undeliver(value);
       throw token?.cancelled ? token.reason : this.sendError;

@@ -9,7 +9,7 @@ import { callSafely, report } from "../_core/failure.ts";
 import { lengthOf, Link, List } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
-import { noop, type Sink, type Step } from "../_core/step.ts";
+import { loop, noop, type Sink, type Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { Waiter, waitFor } from "../_core/waiter.ts";
 import { type End, Inlet } from "./_inlet.ts";
@@ -222,10 +222,7 @@ export class Queue<T> extends Inlet<T> {
       },
     });
     try {
-      while (!isOver) {
-        const step = pass();
-        if (step) await step;
-      }
+      await loop(() => !isOver, pass);
     } finally {
       token.forget(link);
     }

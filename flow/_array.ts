@@ -1,8 +1,8 @@
-import type { Sink, Step } from "../_core/step.ts";
+import { goOn, type Sink, type Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import { chainTo } from "./_chain.ts";
+import { chainTo, type Emitting } from "./_chain.ts";
 
-/** Emits the items of an array. Its own loop spares two calls per value. */
+/** Emits the items of an array. Its own loops spare two calls per value. */
 export function runArray<T>(
   values: readonly T[],
   sink: Sink<T>,
@@ -13,22 +13,24 @@ export function runArray<T>(
     token.check();
     const step = next.emit(values[i]);
     if (step !== undefined) {
-      return resumeArray(step, values, i + 1, sink, token);
+      return resumeArray(step, values, i + 1, next, token);
     }
   }
 }
 
-async function resumeArray<T>(
+// Apart, so that an array that never waits makes no closure.
+function resumeArray<T>(
   step: Step,
   values: readonly T[],
-  from: number,
-  sink: Sink<T>,
+  i: number,
+  next: Emitting<T>,
   token: Token,
-): Promise<void> {
-  await step;
-  for (let i = from; i < values.length; i++) {
-    token.check();
-    step = sink(values[i]);
-    if (step) await step;
-  }
+): Step {
+  return goOn(step, () => {
+    while (i < values.length) {
+      token.check();
+      const step = next.emit(values[i++]);
+      if (step !== undefined) return step;
+    }
+  });
 }

@@ -1,9 +1,10 @@
+import type { Later } from "../_core/later.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback, Context } from "../_core/types.ts";
 
 /** A sink as an object. */
-interface Emitting<T> {
+export interface Emitting<T> {
   emit(value: T): Step;
 }
 
@@ -17,14 +18,14 @@ type Head<T> = Sink<T> & { chained?: Emitting<T> };
  */
 export class Chained<T, Result, Out> {
   declare readonly fn: Callback<T, Result>;
-  declare readonly downstream: Sink<Out>;
   declare readonly task: Task;
   declare readonly context: Context;
   declare readonly next: Emitting<Out>;
+  /** Made when `fn` first gives a promise. */
+  later: Later<T, Result> | undefined;
 
   constructor(fn: Callback<T, Result>, downstream: Sink<Out>, task: Task) {
     this.fn = fn;
-    this.downstream = downstream;
     this.task = task;
     this.context = task.context;
     this.next = chainTo(downstream);

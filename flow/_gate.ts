@@ -8,6 +8,7 @@ import {
   type Sink,
   type Step,
   toStep,
+  whenDone,
 } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
@@ -78,10 +79,6 @@ export class Gate<T> extends Task {
     return this.#pending.then(this.#close, this.#abort);
   };
 
-  readonly #ready = (): void => {
-    this.#busy = false;
-  };
-
   #pass<A>(
     send: (input: A) => Step,
     input: A,
@@ -103,13 +100,21 @@ export class Gate<T> extends Task {
     return DONE;
   }
 
-  #wait(step: Promise<void>, onThrow: (error: unknown) => void): Promise<void> {
-    return this.#pending = step.then(this.#ready, (error) => {
-      this.#busy = false;
-      onThrow(error);
-      this.#excuse(this.#pending);
-      throw error;
-    });
+  #wait(
+    step: PromiseLike<void>,
+    onThrow: (error: unknown) => void,
+  ): Promise<void> {
+    return this.#pending = new Promise((resolve, reject) =>
+      whenDone(step, () => {
+        this.#busy = false;
+        resolve();
+      }, (error) => {
+        this.#busy = false;
+        onThrow(error);
+        this.#excuse(this.#pending);
+        reject(error);
+      })
+    );
   }
 
   /** What ended the gate comes out of `admit`, even if the block drops it. */

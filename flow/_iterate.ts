@@ -2,7 +2,7 @@ import { tokenOf } from "../_core/context.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
 import { trace } from "../_core/failure.ts";
 import { List } from "../_core/list.ts";
-import { DONE, noop, type Sink } from "../_core/step.ts";
+import { DONE, noop, Pause, type Sink } from "../_core/step.ts";
 import { type Run, Task } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 
@@ -20,19 +20,14 @@ export function iterate<T>(
   let latest: Promise<unknown> = DONE;
   let isOver = false;
   let isTold = false;
-  /** These end the producer's wait for the next request. */
-  let release: () => void = noop;
-  let interrupt: (reason: unknown) => void = noop;
-
-  const hold = (resolve: () => void, reject: typeof interrupt): void => {
-    release = resolve;
-    interrupt = reject;
-  };
+  /** The producer's wait for the next request. */
+  const pause = new Pause();
+  let isPaused = false;
 
   const sink: Sink<T> = (value) => {
     task!.check();
     requests.shift()!({ done: false, value });
-    if (requests.isEmpty) return new Promise(hold);
+    if ((isPaused = requests.isEmpty)) return pause;
   };
 
   const flush = (): void => {
@@ -63,7 +58,7 @@ export function iterate<T>(
 
   const start = async (task: Task): Promise<void> => {
     task.what = "for await";
-    task.listen({ cancel: (reason) => interrupt(reason) });
+    task.listen({ cancel: (reason) => isPaused && pause.fail(reason) });
     try {
       await source(sink, task);
     } catch (error) {
@@ -77,7 +72,10 @@ export function iterate<T>(
     resolve: (result: Result | Promise<Result>) => void,
   ): void => {
     requests.add(resolve);
-    release();
+    if (isPaused && !task!.cancelled) {
+      isPaused = false;
+      pause.resume();
+    }
     if (!task) collection = start(task = new Task(tokenOf("values", options)));
   };
 

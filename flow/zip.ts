@@ -1,6 +1,7 @@
+import { doorbell } from "../_core/doorbell.ts";
 import { type Group, withGroup } from "../_core/group.ts";
-import { List } from "../_core/list.ts";
-import { after, attempt, noop, type Sink, type Step } from "../_core/step.ts";
+import { attempt, noop, Pause, type Sink, type Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { watching } from "../_core/watch.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
@@ -31,47 +32,86 @@ export function zip(...flows: Flow<unknown>[]): Flow<unknown[]> {
   );
 }
 
+/** How many tuples may be formed before other microtasks get a turn. */
+const BURST = 1024;
+
 function zipInto(
-  flows: Flow<unknown>[],
+  [first, ...others]: Flow<unknown>[],
   downstream: Sink<unknown[]>,
   group: Group,
 ): void {
-  const values: unknown[] = flows.map(noop);
-  const waiting = new List<Waiter<unknown[]>>();
-  let missing = flows.length;
+  if (!first) return;
+  const blank: unknown[] = [first, ...others].map(noop);
+  let values = blank.slice();
+  let missing = blank.length;
+  /** A tuple that another input has completed, for the first to deliver. */
+  let formed: unknown[] | undefined;
+  let waiter: Waiter | undefined;
+  /** The other inputs, while their values wait for a tuple, and once it is formed. */
+  const held: Pause[] = [];
+  const due: Pause[] = [];
+  let burst = 0;
+
+  const resumeDue = (): void => {
+    while (due.length > 0 && !group.cancelled) due.shift()!.resume();
+  };
+  const resumeSoon = doorbell(resumeDue);
+  group.listen({
+    cancel(reason): void {
+      for (const pause of [...due.splice(0), ...held.splice(0)]) {
+        pause.fail(reason);
+      }
+    },
+  });
+
+  /** Fills one place, and tells whether that has formed a tuple. */
+  const fill = (index: number, value: unknown): boolean => {
+    group.check();
+    values[index] = value;
+    if (--missing > 0) return false;
+    formed = values;
+    values = blank.slice();
+    missing = blank.length;
+    if (held.length > 0) resumeSoon();
+    while (held.length > 0) due.push(held.shift()!);
+    return true;
+  };
+
   let thrown: { error: unknown } | undefined;
   // The others are cancelled only once this has unwound the first flow.
-  const deliver = watching(
+  const collector = watching(
     downstream,
     group.parent!,
     (error) => thrown = { error },
   );
+  const deliver = (): Step => {
+    const tuple = formed!;
+    formed = waiter = undefined;
+    return collector(tuple);
+  };
 
-  /** Fills one place, and gives the tuple as soon as all are filled. */
-  function fill(index: number, value: unknown): unknown[] | Promise<unknown[]> {
-    group.check();
-    values[index] = value;
-    if (--missing > 0) {
-      const waiter = new Waiter<unknown[]>(group, "zip");
-      waiting.add(waiter);
-      return waiter.promise;
-    }
-    missing = flows.length;
-    const tuple = values.slice();
-    values.fill(undefined);
-    for (let next; (next = waiting.shift());) next.resolve(tuple);
-    return tuple;
-  }
+  const lead = new Task(group);
+  const leadSink: Sink<unknown> = (value) => {
+    // With nothing below it, no block can have entered an async context, so the
+    // others can go on from here, without a microtask.
+    if (!fill(0, value) && !lead.listeners && ++burst % BURST > 0) resumeDue();
+    if (formed) return deliver();
+    return (waiter = new Waiter(group, "zip")).promise.then(deliver);
+  };
+  const collectFirst = (): Step =>
+    attempt(() => run(first, leadSink, lead), noop, (error) => {
+      group.fail(error);
+      if (thrown) group.fail(thrown.error, group.parent);
+    });
+  group.spawn(collectFirst, () => group.cancel());
 
-  flows.forEach((source, index) => {
-    const sink: Sink<unknown> = index === 0
-      ? (value) => after(fill(0, value), deliver)
-      : (value) => after(fill(index, value), noop);
-    const collect = (): Step =>
-      attempt(() => run(source, sink, group), noop, (error) => {
-        group.fail(error);
-        if (index === 0 && thrown) group.fail(thrown.error, group.parent);
-      });
-    group.spawn(collect, () => group.cancel());
+  others.forEach((source, index) => {
+    const pause = new Pause();
+    const sink: Sink<unknown> = (value) => {
+      if (fill(index + 1, value)) return waiter?.resolve();
+      held.push(pause);
+      return pause;
+    };
+    group.spawn(() => run(source, sink, group), () => group.cancel());
   });
 }

@@ -1,6 +1,8 @@
 import { NONE } from "../_core/none.ts";
-import { after, type Sink, type Step } from "../_core/step.ts";
+import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
+import type { Callback } from "../_core/types.ts";
+import { calling } from "./_calling.ts";
 import type { Reducer } from "./types.ts";
 
 /**
@@ -13,13 +15,11 @@ export function accumulating<T, R>(
   task: Task,
   next: Sink<R>,
 ): Sink<T> {
-  const { context } = task;
   let total = initial;
+  const add: Callback<T, R> = (value, context) =>
+    reducer(total as R, value, context);
   const keep = (result: R): Step => next(total = result);
-  return (value) => {
-    task.check();
-    // Only callers whose totals are values start from `NONE`.
-    if (total === NONE) return keep(value as unknown as R);
-    return after(reducer(total, value, context), keep);
-  };
+  const fold = calling(add, task, keep);
+  // Only callers whose totals are values start from `NONE`.
+  return (value) => total === NONE ? keep(value as unknown as R) : fold(value);
 }

@@ -1,4 +1,5 @@
-import { after, isThenable, type Sink, type Step } from "../_core/step.ts";
+import { type Later, later } from "../_core/later.ts";
+import { isThenable, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback } from "../_core/types.ts";
 
@@ -9,12 +10,12 @@ export function calling<T, R>(
   next: (result: R, value: T) => Step,
 ): Sink<T> {
   const { context } = task;
-  // Apart, so that a synchronous call makes no closure.
-  const later = (result: PromiseLike<R>, value: T): Step =>
-    after(result, (settled) => next(settled, value));
+  let wait: Later<T, R> | undefined;
   return (value) => {
     task.check();
     const result = fn(value, context);
-    return isThenable(result) ? later(result, value) : next(result, value);
+    return isThenable(result)
+      ? (wait ??= later(next))(result, value)
+      : next(result, value);
   };
 }

@@ -1,5 +1,5 @@
 import type { Group } from "../_core/group.ts";
-import { noop, type Sink, type Step } from "../_core/step.ts";
+import { noop, type Sink, type Step, whenDone } from "../_core/step.ts";
 import { Waiter } from "../_core/waiter.ts";
 
 /**
@@ -39,7 +39,7 @@ export class Outlet<T> {
     }
     if (!step) return this.#free();
     this.#group.enter();
-    step.then(this.#onDone, this.#onError);
+    whenDone(step, this.#onDone, this.#onError);
   }
 
   /** Waits until the collector is free. Only the upstream may call it. */

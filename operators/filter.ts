@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import { later } from "../_core/later.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import { Chained, headOf } from "../flow/_chain.ts";
@@ -41,13 +42,12 @@ class Filtering<T> extends Chained<T, unknown, T> {
     task.check();
     const keep = fn(value, this.context);
     if (keep === false) return;
-    if (keep !== true && isThenable(keep)) return this.#later(keep, value);
+    if (keep !== true && isThenable(keep)) return this.#wait(keep, value);
     if (keep) return this.next.emit(value);
   }
 
-  #later(keep: PromiseLike<unknown>, value: T): Step {
-    return Promise.resolve(keep).then((it) =>
-      it ? this.next.emit(value) : undefined
-    );
+  #wait(keep: PromiseLike<unknown>, value: T): Step {
+    this.later ??= later((it, value) => it ? this.next.emit(value) : undefined);
+    return this.later(keep, value);
   }
 }

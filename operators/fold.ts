@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import { type Later, later } from "../_core/later.ts";
 import { after, isThenable, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Context, WaitOptions } from "../_core/types.ts";
@@ -37,6 +38,7 @@ class Folding<T, R> {
   readonly #reducer: Reducer<T, R>;
   readonly #task: Task;
   readonly #context: Context;
+  #later: Later<T, R> | undefined;
 
   constructor(initial: R, reducer: Reducer<T, R>, task: Task) {
     this.total = initial;
@@ -49,9 +51,11 @@ class Folding<T, R> {
     const reducer = this.#reducer;
     this.#task.check();
     const result = reducer(this.total, value, this.#context);
-    if (isThenable(result)) return Promise.resolve(result).then(this.#keep);
+    if (isThenable(result)) return this.#wait(result);
     this.total = result;
   }
 
-  readonly #keep = (total: R): void => void (this.total = total);
+  #wait(result: PromiseLike<R>): Step {
+    return (this.#later ??= later((it) => void (this.total = it)))(result);
+  }
 }

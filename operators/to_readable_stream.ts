@@ -1,4 +1,5 @@
 import { reasonOrDefault } from "../_core/failure.ts";
+import { toStep } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import { iterate } from "../flow/_iterate.ts";
@@ -26,7 +27,8 @@ export function toReadableStream<T>(): (source: Flow<T>) => ReadableStream<T> {
     let collection: Task | undefined;
     let cancelled = false;
     const values = iterate<T>((sink, task) =>
-      run(source, sink, collection = task)
+      // A promise keeps the collection out of the async context of a later read.
+      run(source, (value) => toStep(sink(value)), collection = task)
     );
     return new ReadableStream<T>({
       async pull(controller) {

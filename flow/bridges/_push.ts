@@ -1,7 +1,8 @@
 import { checkChoice, checkLimit, checkOptions } from "../../_core/check.ts";
+import { doorbell } from "../../_core/doorbell.ts";
 import { callSafely } from "../../_core/failure.ts";
 import { captureContext } from "../../_core/host.ts";
-import { noop, type Sink } from "../../_core/step.ts";
+import type { Sink } from "../../_core/step.ts";
 import { Task } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import { COMPLETED, type End } from "../../channels/_inlet.ts";
@@ -52,12 +53,7 @@ export function runPushed<T>(
   const inContext = captureContext();
   const deliver = (): void => reader.pump();
   // Where that context cannot be entered, a promise leads back to it.
-  let ring: () => void = noop;
-  const awaitRing = (): void =>
-    void new Promise<void>((resolve) => ring = resolve).then(awaitRing).then(
-      deliver,
-    );
-  awaitRing();
+  const ring = doorbell(deliver);
   const pump = (): void => {
     if (!reader.isBusy) inContext(deliver, ring);
   };

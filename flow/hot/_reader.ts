@@ -1,6 +1,6 @@
 import { type Link, List } from "../../_core/list.ts";
 import { NONE } from "../../_core/none.ts";
-import { DONE, type Sink, type Step } from "../../_core/step.ts";
+import { DONE, type Sink, type Step, whenDone } from "../../_core/step.ts";
 import type { Listener, Token } from "../../_core/token.ts";
 
 /** What a {@linkcode Feed} gives when it will have no more values. */
@@ -88,7 +88,7 @@ export class Reader<T> implements Listener {
         if (value === NONE) return this.#sleep();
         step = this.#sink(value);
       }
-      step.then(this.#resume, this.#fail);
+      whenDone(step, this.#resume, this.#fail);
     } catch (error) {
       this.#fail(error);
     }
