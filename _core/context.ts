@@ -1,92 +1,64 @@
 import { badArgument, checkOptions } from "./check.ts";
-import type { Link } from "./list.ts";
-import { type Listener, TOKEN, Token } from "./token.ts";
+import { type Listener, signalTokens, Token } from "./token.ts";
 import type { Context, WaitOptions } from "./types.ts";
 
-/** The token of a context, which counts as reading its signal. */
-let unwrap: (options: object) => Token | undefined;
+/** The key under which a context gives its token. */
+export const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
+
+function getSignal(this: TokenContext): AbortSignal {
+  return this[TOKEN].signal;
+}
 
 /** The face that a token shows to a callback. */
 export class TokenContext implements Context {
   declare readonly signal: AbortSignal;
+  declare private __defineGetter__: (
+    key: string,
+    getter: () => unknown,
+  ) => void;
   readonly #token: Token;
-  #heeded = false;
-
-  // An own, enumerable getter is lazy and still survives spreading. Sharing
-  // one descriptor gives every context the same hidden class.
-  static readonly #signal: PropertyDescriptor = {
-    enumerable: true,
-    get(this: TokenContext): AbortSignal {
-      return unwrap(this)!.signal;
-    },
-  };
 
   constructor(token: Token) {
     this.#token = token;
-    Object.defineProperty(this, "signal", TokenContext.#signal);
+    // An own getter is lazy and still survives spreading. This old way to
+    // define one takes a third of the time of `Object.defineProperty`.
+    this.__defineGetter__("signal", getSignal);
   }
 
-  /** Keeps Vue from wrapping it in a proxy, which has no private members. */
-  get [Symbol.toStringTag](): string {
-    return "Context";
-  }
-
-  /** Whether a callback has read the signal or passed the context on. */
-  static isHeeded(context: TokenContext): boolean {
-    return context.#heeded;
-  }
-
-  static unheed(context: TokenContext): void {
-    context.#heeded = false;
-  }
-
-  static {
-    unwrap = (options) => {
-      if (!(#token in options)) return;
-      options.#heeded = true;
-      return options.#token;
-    };
+  get [TOKEN](): Token {
+    return this.#token;
   }
 }
-
-/** Tokens that follow a signal now. A `WeakMap` shrinks only by `delete`. */
-const followers = /* @__PURE__ */ new WeakMap<AbortSignal, Token>();
 
 /** Follows a caller's signal, with one listener and only while it is needed. */
 class SignalToken extends Token {
   readonly #source: AbortSignal;
-  #isFollowing = false;
 
   constructor(source: AbortSignal) {
     super();
     this.#source = source;
   }
 
-  override listen(listener: Listener): Link<Listener> {
-    this.#follow(!this.cancelled);
+  override listen(listener: Listener): Listener {
+    if (!this.listeners?.size) {
+      signalTokens.set(this.#source, this);
+      this.#source.addEventListener("abort", this.catchUp);
+    }
     return super.listen(listener);
   }
 
-  override forget(link: Link<Listener>): void {
-    link.unlink();
-    if (this.listeners!.isEmpty) this.#follow(false);
+  override forget(listener: Listener): boolean | undefined {
+    const wasOn = super.forget(listener);
+    if (wasOn && !this.listeners!.size) {
+      signalTokens.delete(this.#source);
+      this.#source.removeEventListener("abort", this.catchUp);
+    }
+    return wasOn;
   }
 
   override readonly catchUp = (): void => {
-    if (!this.#source.aborted) return;
-    this.#follow(false);
-    this.cancel(this.#source.reason);
+    if (this.#source.aborted) this.cancel(this.#source.reason);
   };
-
-  #follow(wanted: boolean): void {
-    if (wanted === this.#isFollowing) return;
-    this.#isFollowing = wanted;
-    followers[wanted ? "set" : "delete"](this.#source, this);
-    this.#source[`${wanted ? "add" : "remove"}EventListener`](
-      "abort",
-      this.catchUp,
-    );
-  }
 }
 
 /**
@@ -95,22 +67,21 @@ class SignalToken extends Token {
  */
 export function tokenOf(
   name: string,
-  options: WaitOptions | undefined,
+  options: (WaitOptions & { [TOKEN]?: Token }) | undefined,
 ): Token | undefined {
   if (options === undefined) return;
   checkOptions(name, options);
-  let token = unwrap(options);
+  let token = options[TOKEN];
   if (!token) {
     if ("aborted" in options) {
       badArgument(name, "options", "{ signal }, not a bare signal", options);
     }
-    const signal: AbortSignal & { [TOKEN]?: Token } | undefined =
-      options.signal;
+    const { signal } = options;
     if (signal === undefined || signal === null) return;
     if (typeof signal.aborted !== "boolean") {
       badArgument(name, "signal", "an AbortSignal", signal);
     }
-    token = signal[TOKEN] ?? followers.get(signal) ?? new SignalToken(signal);
+    token = signalTokens.get(signal) ?? new SignalToken(signal);
   }
   token.catchUp();
   return token;

@@ -4,8 +4,6 @@
  */
 
 let depth = 0;
-/** The depth up to which the stack is known to have room. */
-let tested = 64;
 
 /** Calls `work`, or throws the engine's `RangeError` if the stack runs low. */
 export function nest<A, B, R>(work: (a: A, b: B) => R, a: A, b: B): R;
@@ -15,15 +13,11 @@ export function nest<R>(
   a?: unknown,
   b?: unknown,
 ): R {
-  if (depth > tested) {
-    // Arguments go on the stack: these take 128 kB of it, for a moment.
-    Reflect.apply(Number, null, Array(16_384));
-    tested = depth + 16;
-  }
-  depth++;
   try {
+    // Arguments go on the stack: these take 200 kB of it, for a moment.
+    if (++depth % 64 === 0) Number(...Array(25_000));
     return work(a, b);
   } finally {
-    if (--depth === 0) tested = 64;
+    depth--;
   }
 }

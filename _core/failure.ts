@@ -20,6 +20,11 @@ export class Cancellation {
   }
 }
 
+/** Whether `error` only unwinds a source that is no longer wanted. */
+export function isEarlyStop(error: unknown): boolean {
+  return error instanceof Cancellation;
+}
+
 /** The reason for a public `cancel(reason?)`: the platform's own by default. */
 export function reasonOrDefault(reason: unknown): unknown {
   return reason === undefined
@@ -50,48 +55,59 @@ export function callSafely<T>(
   }
 }
 
-/** A `SuppressedError`, as `await using` throws, has a `suppressed` of its own. */
+type Lists = Record<string, unknown[] | undefined>;
+
+/** The `SuppressedError` of `await using` has a `suppressed` of its own. */
 function listKey(error: unknown): string {
-  const { name, suppressed = [] } = Object(error);
-  return name !== "SuppressedError" && Array.isArray(suppressed)
-    ? "suppressed"
-    : "alsoSuppressed";
+  return (error as Error)?.name === "SuppressedError"
+    ? "alsoSuppressed"
+    : "suppressed";
 }
 
 /** Files `later` under the first failure, or reports it if that cannot be. */
 export function suppress(first: unknown, later: unknown): void {
-  if (Object.is(first, later)) return;
-  try {
-    // Throws for a primitive or a frozen error.
-    const list = (first as Record<string, unknown[]>)[listKey(first)] ??= [];
-    if (!list.includes(later)) list.push(later);
-    // An error that is thrown again and again may have been first another time.
-    // That entry gives way, or the two would form a circle.
-    const below = new Set([later]);
-    for (const error of below) {
-      const list: unknown[] = Object(error)[listKey(error)] ?? [];
-      if (list.includes(first)) list.splice(list.indexOf(first), 1);
-      for (const it of list) below.add(it);
+  // An error that is thrown again and again may have been filed under `later`
+  // another time. That entry gives way, or the two would form a circle.
+  const isApart = (error: unknown): boolean => {
+    if (Object.is(error, first)) return false;
+    const key = listKey(error);
+    if ((error as Lists)?.[key]) {
+      (error as Lists)[key] = (error as Lists)[key]!.filter(isApart);
     }
+    return true;
+  };
+  try {
+    if (!isApart(later)) return;
+    // Throws for a primitive, a frozen error or a foreign `suppressed`.
+    const list = (first as Lists)[listKey(first)] ??= [];
+    if (!list.includes(later)) list.push(later);
   } catch {
     report(later);
   }
 }
 
-/** Errors made deep in the library, whose stacks do not yet show a caller. */
-const untraced = /* @__PURE__ */ new WeakSet<object>();
-
-/** Has the call that `error` first comes out of give it a new stack. */
+/**
+ * Has the call that `error` first comes out of give it a new stack, which shows
+ * the caller.
+ */
 export function traceLater<E extends Error>(error: E): E {
-  untraced.add(error);
-  return error;
+  const retrace = (): void => {
+    delete (error as Traceable)[RETRACE];
+    (Error as { captureStackTrace?(error: Error): void }).captureStackTrace?.(
+      error,
+    );
+  };
+  return Object.defineProperty(error, RETRACE, {
+    value: retrace,
+    configurable: true,
+  });
 }
+
+const RETRACE: unique symbol = /* @__PURE__ */ Symbol();
+
+type Traceable = { [RETRACE]?: () => void };
 
 /** Call it from the `async` function that a user awaits. */
 export function trace(error: unknown): void {
-  if (untraced.delete(error as object)) {
-    (Error as { captureStackTrace?(error: unknown): void }).captureStackTrace?.(
-      error,
-    );
-  }
+  (error as Traceable)?.[RETRACE]?.();
 }

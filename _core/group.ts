@@ -6,8 +6,23 @@ import type { Token } from "./token.ts";
 
 /** A task with concurrent parts: one failure cancels all, and all are joined. */
 export class Group extends Task {
+  stopped = false;
   #active = 0;
   #onIdle: List<() => void> | undefined;
+
+  /** Cancels the work, and has it end by throwing `reason`. */
+  stop(reason: unknown): void {
+    if (!this.failed && !this.stopped) {
+      this.stopped = true;
+      this.error = reason;
+    }
+    this.cancel(reason);
+  }
+
+  override rethrow(): void {
+    if (this.stopped) throw this.error;
+    super.rethrow();
+  }
 
   /** Holds the group open until the matching `leave`. */
   enter(): void {

@@ -6,7 +6,6 @@ export type Later<T, R> = (promise: PromiseLike<R>, value?: T) => Step;
 /** Makes the waiting half of one sink, which costs one microtask for a value. */
 export function later<T, R>(next: (result: R, value: T) => Step): Later<T, R> {
   const pause = new Pause();
-  const resume = (): void => pause.resume();
   const fail = (error: unknown): void => pause.fail(error);
   let held: T | undefined;
   const onResult = (result: R): void => {
@@ -14,8 +13,8 @@ export function later<T, R>(next: (result: R, value: T) => Step): Later<T, R> {
     held = undefined;
     try {
       const step = next(result, value);
-      if (step) whenDone(step, resume, fail);
-      else resume();
+      if (step) whenDone(step, pause.resume, pause.fail);
+      else pause.resume();
     } catch (error) {
       fail(error);
     }

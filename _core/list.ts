@@ -8,13 +8,11 @@ export class Link<T> {
     this.value = value;
   }
 
-  /** Leaves the list, and tells whether it was in one. */
-  unlink(): boolean {
-    const { previous, next } = this;
-    previous.next = next;
-    next.previous = previous;
+  /** Leaves the list. Does nothing when not in one. */
+  unlink(): void {
+    this.previous.next = this.next;
+    this.next.previous = this.previous;
     this.previous = this.next = this;
-    return next !== this;
   }
 }
 

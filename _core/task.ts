@@ -1,5 +1,5 @@
 import { TokenContext } from "./context.ts";
-import { Cancellation, suppress, trace } from "./failure.ts";
+import { Cancellation, isEarlyStop, suppress, trace } from "./failure.ts";
 import {
   after,
   attempt,
@@ -16,7 +16,7 @@ let tasks = 0;
 
 /**
  * A token that also keeps how its work ended. The first failure wins and later
- * ones are filed under it. A stop is thrown too, but yields to any failure.
+ * ones are filed under it. An early stop is thrown too, but yields to any failure.
  */
 export class Task extends Token {
   /** Tells which of two tasks was made first. */
@@ -24,7 +24,6 @@ export class Task extends Token {
   /** For a collection, the name of its terminal. */
   what: string | undefined;
   failed = false;
-  stopped = false;
   error: unknown;
   #context: TokenContext | undefined;
 
@@ -33,53 +32,29 @@ export class Task extends Token {
     return this.#context ??= new TokenContext(this);
   }
 
-  /** Cancels the work, and has it end by throwing `reason`. */
-  stop(reason: unknown): void {
-    if (!this.failed && !this.stopped) {
-      this.stopped = true;
-      this.error = reason;
-    }
-    this.cancel(reason);
-  }
-
-  /** Whether `error` is an early stop or a cancellation, and so no failure. */
-  isStop(error: unknown): boolean {
-    return error instanceof Cancellation || this.explains(error);
-  }
-
   /**
    * Takes an error, and tells whether it counts: the cancellation of the token
    * that it was thrown `under` does not. For a collector, that is the parent.
    */
   keep(error: unknown, under: Token = this): boolean {
     if (under.explains(error)) return false;
-    // Whoever started an early stop drops it, and all that is filed under it.
-    if (error instanceof Cancellation) {
-      if (this.failed) return true;
-    } else if (this.failed && !(this.error instanceof Cancellation)) {
-      suppress(this.error, error);
-      return true;
-    }
-    this.error = error;
+    // Whoever started an early stop drops it, so it gives way to a failure.
+    if (!this.failed || isEarlyStop(this.error)) this.error = error;
+    else if (!isEarlyStop(error)) suppress(this.error, error);
     return this.failed = true;
   }
 
   /** Like `keep`, but also cancels the work. */
   fail(error: unknown, under?: Token): void {
-    if (this.keep(error, under)) this.onFailure(error);
-  }
-
-  protected onFailure(error: unknown): void {
+    if (!this.keep(error, under)) return;
     this.cancel(
-      error instanceof Cancellation
-        ? error
-        : new Cancellation("Other work failed", error),
+      isEarlyStop(error) ? error : new Cancellation("Other work failed", error),
     );
   }
 
   /** Throws what was taken, or else the reason of a cancelled parent. */
   rethrow(): void {
-    if (this.failed || this.stopped) throw this.error;
+    if (this.failed) throw this.error;
     this.parent?.check();
   }
 
@@ -110,9 +85,21 @@ export async function perform<R>(
   } catch (error) {
     task.fail(error);
   }
-  trace(task.error);
-  task.finish();
+  task.detach();
+  conclude(task);
   return result as R;
+}
+
+/** Throws how a collection ended. Call it from the `async` function that a user awaits. */
+export function conclude(task: Task): void {
+  trace(task.error);
+  task.rethrow();
+  task.check();
+}
+
+/** Whether `error` is an early stop or a cancellation, and so no failure. */
+export function isStop(error: unknown, token: Token): boolean {
+  return isEarlyStop(error) || token.explains(error);
 }
 
 /** Runs `cleanup` while `error` unwinds, then throws the graver of the two. */

@@ -1,6 +1,5 @@
 import { Cancellation } from "./failure.ts";
 import { allowManyListeners } from "./host.ts";
-import { type Link, List } from "./list.ts";
 import { DONE } from "./step.ts";
 
 /** Something to be told when a token is cancelled. It must not throw. */
@@ -10,8 +9,12 @@ export interface Listener {
   readonly what?: string | undefined;
 }
 
-/** The key under which a signal that the library made holds its token. */
-export const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
+/**
+ * The token behind each signal that the library made or follows. An entry is
+ * deleted as soon as it can be, since a `WeakMap` does not shrink by itself.
+ */
+export const signalTokens: WeakMap<AbortSignal, Token> =
+  /* @__PURE__ */ new WeakMap();
 
 /** How many cancellations, each started by the one before, are on the stack. */
 let nesting = 0;
@@ -24,10 +27,9 @@ export class Token implements Listener {
   cancelled = false;
   reason: unknown;
   /** Its waits, until they are told, and its children, until they detach. */
-  listeners: List<Listener> | undefined;
+  listeners: Set<Listener> | undefined;
   declare readonly parent: Token | undefined;
   readonly #root: Token | undefined;
-  readonly #link: Link<Listener> | undefined;
   /** The token, here or above, at which this one's cancellation began. */
   #origin: Token | undefined;
   #controller: AbortController | undefined;
@@ -36,14 +38,14 @@ export class Token implements Listener {
     this.parent = parent;
     if (!parent) return;
     this.#root = parent.#root ?? parent;
-    this.#link = parent.listen(this);
+    parent.listen(this);
     if (parent.cancelled) this.#mark(parent.#origin!, parent.reason);
   }
 
   get signal(): AbortSignal {
     if (!this.#controller) {
       const { signal } = this.#controller = new AbortController();
-      Object.defineProperty(signal, TOKEN, { value: this });
+      signalTokens.set(signal, this);
       allowManyListeners(signal);
       if (this.cancelled) this.#controller.abort(this.reason);
     }
@@ -78,17 +80,20 @@ export class Token implements Listener {
   }
 
   /** Adds a listener. One that comes after the cancellation is never told. */
-  listen(listener: Listener): Link<Listener> {
-    return (this.listeners ??= new List()).add(listener);
+  listen(listener: Listener): Listener {
+    (this.listeners ??= new Set()).add(listener);
+    return listener;
   }
 
-  forget(link: Link<Listener>): void {
-    link.unlink();
+  /** Takes a listener off, and tells whether it was still on. */
+  forget(listener: Listener): boolean | undefined {
+    return this.listeners?.delete(listener);
   }
 
   /** Leaves the parent, which would otherwise keep this token alive. */
   detach(): void {
-    this.parent?.forget(this.#link!);
+    this.parent?.forget(this);
+    if (this.#controller) signalTokens.delete(this.signal);
   }
 
   /**
@@ -96,31 +101,27 @@ export class Token implements Listener {
    * their signals. So no listener finds a part of the tree still running.
    */
   cancel(reason: unknown = new Cancellation()): void {
-    if (this.cancelled) return;
-    const waits: Link<Listener>[] = [];
+    const waits: [Listener, Token][] = [];
     const tokens: Token[] = [];
-    // The links lead down, along and up again, so the walk needs no stack.
-    let token: Token | undefined = this.#mark(this, reason);
-    for (let link: Link<Listener> | undefined = token.listeners; token;) {
-      link = link?.next;
-      const listener = link?.value;
-      if (!listener) {
-        tokens.push(token);
-        link = token.#link;
-        token = token === this ? undefined : token.parent;
-      } else if (!(listener instanceof Token)) waits.push(link!);
-      else if (!listener.cancelled) {
-        link = (token = listener.#mark(this, reason)).listeners;
+    // Depth first, on a stack of its own, as the tree may be of any depth.
+    const ahead: typeof waits = [[this, this]];
+    for (let next; (next = ahead.pop());) {
+      const [token] = next;
+      if (!(token instanceof Token)) waits.push(next);
+      else if (!token.cancelled) {
+        tokens.push(token.#mark(this, reason));
+        for (const listener of [...token.listeners ?? []].reverse()) {
+          ahead.push([listener, token]);
+        }
       }
     }
     const tell = (): void => {
       nesting++;
-      try {
-        for (const link of waits) if (link.unlink()) link.value.cancel(reason);
-        for (const token of tokens) token.#controller?.abort(reason);
-      } finally {
-        nesting--;
+      for (const [wait, token] of waits) {
+        if (token.forget(wait)) wait.cancel(reason);
       }
+      for (const token of tokens) token.#controller?.abort(reason);
+      nesting--;
     };
     if (nesting < 64) tell();
     else DONE.then(tell);

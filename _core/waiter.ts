@@ -1,4 +1,3 @@
-import type { Link } from "./list.ts";
 import type { Listener, Token } from "./token.ts";
 
 /** A promise that its token can reject, and that leaves nothing behind. */
@@ -8,7 +7,6 @@ export class Waiter<T = void> implements Listener {
   /** Its place in the queue where it waits, given up when it settles. */
   place: { unlink(): void } | undefined;
   readonly #token: Token | undefined;
-  readonly #link: Link<Listener> | undefined;
   #resolve!: (value: T) => void;
   #reject!: (error: unknown) => void;
 
@@ -20,7 +18,7 @@ export class Waiter<T = void> implements Listener {
     });
     this.#token = token;
     if (token?.cancelled) this.#reject(token.reason);
-    else this.#link = token?.listen(this);
+    else token?.listen(this);
   }
 
   resolve(value: T): void {
@@ -39,7 +37,7 @@ export class Waiter<T = void> implements Listener {
 
   #release(): void {
     this.place?.unlink();
-    if (this.#link) this.#token!.forget(this.#link);
+    this.#token?.forget(this);
   }
 }
 

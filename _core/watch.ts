@@ -1,4 +1,4 @@
-import { type Sink, whenDone } from "./step.ts";
+import { noop, type Sink } from "./step.ts";
 import type { Task } from "./task.ts";
 import type { Token } from "./token.ts";
 
@@ -22,23 +22,19 @@ export function watching<T>(
 ): Sink<T> {
   const outer = sink.watch;
   const target = outer?.target ?? sink;
-  const tell = (error: unknown): unknown => {
+  const rethrow = (error: unknown): never => {
     const watches = [];
     for (let at = watched.watch; at; at = at.outer) watches.push(at);
     for (const watch of watches.reverse()) watch.onError(error);
-    return error;
+    throw error;
   };
   const watched: typeof sink = (value) => {
     token.check();
     try {
-      const step = target(value);
       // A promise, as the source may have an async context of its own.
-      return step &&
-        new Promise((resolve, reject) =>
-          whenDone(step, resolve, (error) => reject(tell(error)))
-        );
+      return target(value)?.then(noop, rethrow);
     } catch (error) {
-      throw tell(error);
+      rethrow(error);
     }
   };
   watched.watch = { target, onError, outer };

@@ -215,7 +215,7 @@ export class Queue<T> extends Inlet<T> {
       place.unlink();
       wake();
     };
-    const link = token.listen({
+    const listener = token.listen({
       cancel,
       get what(): string | undefined {
         return place.next === place ? undefined : "receive";
@@ -224,7 +224,7 @@ export class Queue<T> extends Inlet<T> {
     try {
       await loop(() => !isOver, pass);
     } finally {
-      token.forget(link);
+      token.forget(listener);
     }
   }
 

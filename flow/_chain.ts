@@ -1,4 +1,4 @@
-import type { Later } from "../_core/later.ts";
+import { type Later, later } from "../_core/later.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback, Context } from "../_core/types.ts";
@@ -14,15 +14,14 @@ type Head<T> = Sink<T> & { chained?: Emitting<T> };
 /**
  * A stage as an object. An engine cannot inline a call that reaches many
  * closures, but does inline one that reaches at most four classes. So `map`,
- * `filter` and `fold` are called as objects, and all else through `Exit`.
+ * `filter` and `fold` are called as objects, and all else as a fourth.
  */
-export class Chained<T, Result, Out> {
+export abstract class Chained<T, Result, Out> {
   declare readonly fn: Callback<T, Result>;
   declare readonly task: Task;
   declare readonly context: Context;
   declare readonly next: Emitting<Out>;
-  /** Made when `fn` first gives a promise. */
-  later: Later<T, Result> | undefined;
+  #later: Later<T, Result> | undefined;
 
   constructor(fn: Callback<T, Result>, downstream: Sink<Out>, task: Task) {
     this.fn = fn;
@@ -30,22 +29,18 @@ export class Chained<T, Result, Out> {
     this.context = task.context;
     this.next = chainTo(downstream);
   }
-}
 
-class Exit<T> implements Emitting<T> {
-  declare readonly downstream: Sink<T>;
+  /** Goes on with what `fn` made of `value`. */
+  abstract pass(result: Result, value: T): Step;
 
-  constructor(downstream: Sink<T>) {
-    this.downstream = downstream;
-  }
-
-  emit(value: T): Step {
-    return this.downstream(value);
+  /** Calls `pass` once the promise of `fn` has resolved. */
+  wait(promise: PromiseLike<Result>, value: T): Step {
+    return (this.#later ??= later(this.pass.bind(this)))(promise, value);
   }
 }
 
 export function chainTo<T>(sink: Head<T>): Emitting<T> {
-  return sink.chained ?? new Exit(sink);
+  return sink.chained ?? { emit: sink };
 }
 
 export function headOf<T>(chained: Emitting<T>): Sink<T> {

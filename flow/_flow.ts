@@ -13,7 +13,6 @@ export type FlowBody<T> = Run<T> & {
   closeUnread?: ((task: Task) => Step) | undefined;
 };
 
-let construct: <T>(body: Run<T>) => Flow<T>;
 let bodyOf: <T>(source: Flow<T>) => FlowBody<T>;
 
 /**
@@ -45,7 +44,6 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
   }
 
   static {
-    construct = (body) => new Flow(body);
     bodyOf = (source) => source.#body;
   }
 
@@ -96,7 +94,8 @@ export function createFlow<T>(
 ): Flow<T> {
   const closeUnread = source && bodyOf(source).closeUnread;
   if (closeUnread) body.closeUnread = closeUnread;
-  return construct(body);
+  // The constructor is hidden from users alone.
+  return new (Flow as unknown as new (body: Run<T>) => Flow<T>)(body);
 }
 
 /** Collects `source` from inside the library. Once cancelled, nothing starts. */

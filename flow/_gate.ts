@@ -1,14 +1,11 @@
 import { TokenContext } from "../_core/context.ts";
 import {
   always,
-  attempt,
   DONE,
   handled,
-  noop,
   type Sink,
   type Step,
   toStep,
-  whenDone,
 } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
@@ -16,115 +13,39 @@ import { watching } from "../_core/watch.ts";
 import { checkFlow, Flow, run } from "./_flow.ts";
 import type { Emitter } from "./types.ts";
 
+/** A user's block that emits. */
+export type Block<T> = (emitter: Emitter<T>) => unknown;
+
 /** How often a block may ignore a refusal before `emit` throws outright. */
 const PATIENCE = 1000;
 
+const AWAIT = "await each emit, or use channelFlow";
+
 /**
- * Stands between a user's block and the collector, and holds the block to the
- * rules that the library's own stages keep by construction.
+ * Stands between users' blocks and the collector, and holds them to the rules
+ * that the library's own stages keep by construction. `gate` is a task of its
+ * own, which takes what the collector throws. The result runs one block at a
+ * time, and ends as `onEnd` does.
  */
-export class Gate<T> extends Task {
-  declare readonly emitter: Emitter<T>;
-  #open = false;
-  #busy = false;
-  #threw = false;
-  #refusals = 0;
-  #pending = DONE;
+export function openGate<T>(
+  sink: Sink<T>,
+  gate: Task,
+  onEnd: () => void,
+): (block: Block<T>) => Step {
+  let isOpen = false;
+  let isBusy = false;
+  let hasThrown = false;
+  let refusals = 0;
+  let pending: Promise<void>;
 
-  constructor(sink: Sink<T>, parent: Token) {
-    super(parent);
-    const onThrow = (error: unknown): void => {
-      this.#threw = !parent.cancelled;
-      this.fail(error, parent);
-    };
-    const drain = (source: Flow<T>): Step => {
-      checkFlow("emitAll", "source", source);
-      return run(source, watching(sink, this, onThrow), this);
-    };
-    this.emitter = Object.assign(new TokenContext(this), {
-      emit: (value: T) => this.#pass(sink, value, onThrow),
-      // A failure of the inner flow is the block's to catch.
-      emitAll: (source: Flow<T>) => this.#pass(drain, source, noop),
-    });
-  }
+  const collector = watching(sink, gate, (error) => {
+    hasThrown = !gate.parent!.cancelled;
+    gate.fail(error, gate.parent);
+  });
 
-  /** Lets `block` emit until it ends, then throws what the collector threw. */
-  admit(block: (emitter: Emitter<T>) => unknown): Step {
-    this.check();
-    this.#open = true;
-    return attempt(
-      () => {
-        const result = block(this.emitter);
-        return toStep(
-          result instanceof Flow ? Promise.resolve(result) : result,
-        );
-      },
-      this.#close,
-      this.#abort,
-    );
-  }
-
-  readonly #abort = (error: unknown): Step => {
-    this.fail(error);
-    return this.#close();
-  };
-
-  readonly #close = (result?: unknown): Step => {
-    if (result instanceof Flow) this.fail(returnedFlow());
-    this.#open = false;
-    if (!this.#busy) return this.rethrow();
-    if (!this.cancelled) {
-      this.fail(misuse("finish a block while its emit is pending", AWAIT));
-    }
-    return this.#pending.then(this.#close, this.#abort);
-  };
-
-  #pass<A>(
-    send: (input: A) => Step,
-    input: A,
-    onThrow: (error: unknown) => void,
-  ): Promise<void> {
-    this.catchUp();
-    if (this.#busy || !this.#open || this.cancelled) return this.#refuse();
-    this.#busy = true;
-    let step: Step;
-    try {
-      step = send(input);
-    } catch (error) {
-      this.#busy = false;
-      onThrow(error);
-      return this.#excuse(Promise.reject(error));
-    }
-    if (step) return this.#wait(step, onThrow);
-    this.#busy = false;
-    return DONE;
-  }
-
-  #wait(
-    step: PromiseLike<void>,
-    onThrow: (error: unknown) => void,
-  ): Promise<void> {
-    return this.#pending = new Promise((resolve, reject) =>
-      whenDone(step, () => {
-        this.#busy = false;
-        resolve();
-      }, (error) => {
-        this.#busy = false;
-        onThrow(error);
-        this.#excuse(this.#pending);
-        reject(error);
-      })
-    );
-  }
-
-  /** What ended the gate comes out of `admit`, even if the block drops it. */
-  #excuse(rejection: Promise<void>): Promise<void> {
-    return this.cancelled ? handled(rejection) : rejection;
-  }
-
-  #refuse(): Promise<void> {
-    let error = this.reason;
-    if (!this.#open) {
+  const refuse = (): Promise<void> => {
+    let error = gate.reason;
+    if (!isOpen) {
       return Promise.reject(
         misuse(
           "emit after the block has ended",
@@ -132,24 +53,104 @@ export class Gate<T> extends Task {
         ),
       );
     }
-    if (this.#threw) {
-      this.#threw = false;
-      this.failed = true;
-      error = this.error = misuse(
+    if (hasThrown) {
+      hasThrown = false;
+      error = gate.error = misuse(
         "emit after emit threw",
         "rethrow that error, and use catchError",
-        { cause: this.error },
+        { cause: gate.error },
       );
-    } else if (!this.cancelled) {
-      this.fail(error = misuse("emit while an earlier emit is pending", AWAIT));
+    } else if (!gate.cancelled) {
+      gate.fail(error = misuse("emit while an earlier emit is pending", AWAIT));
     }
     // An endless loop that never awaits would spin on rejected promises.
-    if (++this.#refusals > PATIENCE) throw error;
+    if (++refusals > PATIENCE) throw error;
     return handled(Promise.reject(error));
-  }
+  };
+
+  const onDone = (): void => {
+    isBusy = false;
+  };
+  const onError = (error: unknown): never => {
+    isBusy = false;
+    // What ended the gate comes out of `admit`, even if the block drops it.
+    if (gate.cancelled) handled(pending);
+    throw error;
+  };
+  const passing = <A>(send: Sink<A>) => (input: A): Promise<void> => {
+    gate.catchUp();
+    if (isBusy || !isOpen || gate.cancelled) return refuse();
+    isBusy = true;
+    let step: Step;
+    try {
+      step = send(input);
+    } catch (error) {
+      step = Promise.reject(error);
+    }
+    // The `then` of any step gives a native promise.
+    if (step) return pending = step.then(onDone, onError) as Promise<void>;
+    isBusy = false;
+    return DONE;
+  };
+  const emitter = Object.assign(new TokenContext(gate), {
+    emit: passing(collector),
+    // A failure of the inner flow is the block's to catch.
+    emitAll: passing((source: Flow<T>) => {
+      checkFlow("emitAll", "source", source);
+      return run(source, collector, gate);
+    }),
+  });
+
+  const abort = (error: unknown): Step => {
+    gate.fail(error);
+    return close();
+  };
+  const close = (result?: unknown): Step => {
+    if (result instanceof Flow) return abort(returnedFlow());
+    isOpen = false;
+    if (!isBusy) return onEnd();
+    if (!gate.cancelled) {
+      gate.fail(misuse("finish a block while its emit is pending", AWAIT));
+    }
+    return pending.then(close, abort);
+  };
+  return (block) => {
+    isOpen = true;
+    let result: unknown;
+    try {
+      result = block(emitter);
+    } catch (error) {
+      return abort(error);
+    }
+    return toStep(result)?.then(close, abort) ?? close(result);
+  };
 }
 
-const AWAIT = "await each emit, or use channelFlow";
+/** Like `run`, for a user's block that emits. */
+export function runBlock<T>(
+  block: Block<T>,
+  sink: Sink<T>,
+  token: Token,
+): Step {
+  token.check();
+  const gate = new Task(token);
+  return openGate(sink, gate, () => gate.finish())(block);
+}
+
+/** Runs `work`, which lets any number of blocks emit in turn, at the cost of one. */
+export function withGate<T>(
+  sink: Sink<T>,
+  token: Token,
+  work: (admit: (block: Block<T>) => Step) => Step,
+): Step {
+  const gate = new Task(token);
+  const enter = openGate(sink, gate, () => gate.rethrow());
+  const admit: typeof enter = (block) => {
+    gate.check();
+    return enter(block);
+  };
+  return always(() => work(admit), () => gate.detach());
+}
 
 /** The error for a block that returns a flow, which would be lost in silence. */
 export function returnedFlow(): Error {
@@ -158,14 +159,4 @@ export function returnedFlow(): Error {
 
 function misuse(mistake: string, fix: string, options?: ErrorOptions): Error {
   return new Error(`Cannot ${mistake}: ${fix}`, options);
-}
-
-/** Like `run`, for a user's block that emits. */
-export function runBlock<T>(
-  block: (emitter: Emitter<T>) => unknown,
-  sink: Sink<T>,
-  token: Token,
-): Step {
-  const gate = new Gate(sink, token);
-  return always(() => gate.admit(block), () => gate.detach());
 }

@@ -1,9 +1,7 @@
 import { tokenOf } from "../_core/context.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
-import { trace } from "../_core/failure.ts";
-import { List } from "../_core/list.ts";
 import { DONE, noop, Pause, type Sink } from "../_core/step.ts";
-import { type Run, Task } from "../_core/task.ts";
+import { conclude, type Run, Task } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 
 /** Turns pushing into pulling: the producer runs only while `next` waits. */
@@ -12,7 +10,7 @@ export function iterate<T>(
   options?: WaitOptions,
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
   type Result = IteratorResult<T, undefined>;
-  const requests = new List<(result: Result | Promise<Result>) => void>();
+  const requests: ((result: Result | Promise<Result>) => void)[] = [];
   let task: Task | undefined;
   /** Resolves after the producer's cleanup, however it ended. */
   let collection: Promise<void> | undefined;
@@ -27,7 +25,7 @@ export function iterate<T>(
   const sink: Sink<T> = (value) => {
     task!.check();
     requests.shift()!({ done: false, value });
-    if ((isPaused = requests.isEmpty)) return pause;
+    if ((isPaused = !requests.length)) return pause;
   };
 
   const flush = (): void => {
@@ -47,10 +45,7 @@ export function iterate<T>(
     if (leaving) flush();
     await latest.catch(noop);
     await collection;
-    if (isFirst && (!leaving || task?.failed)) {
-      trace(task!.error);
-      task!.rethrow();
-    }
+    if (isFirst && (!leaving || task?.failed)) conclude(task!);
     return { done: true, value: await leaving?.() };
   };
 
@@ -71,7 +66,7 @@ export function iterate<T>(
   const request = (
     resolve: (result: Result | Promise<Result>) => void,
   ): void => {
-    requests.add(resolve);
+    requests.push(resolve);
     if (isPaused && !task!.cancelled) {
       isPaused = false;
       pause.resume();

@@ -27,7 +27,7 @@ export async function relay<T>(
   token: Token,
 ): Promise<void> {
   // The queue hears of an abort first, so undelivered values keep their order.
-  const link = token.listen(queue);
+  const listener = token.listen(queue);
   const group = new Group(token);
   queue.onError = (error) => group.fail(error);
   // The collector is already waiting when the producer starts.
@@ -43,7 +43,7 @@ export async function relay<T>(
     queue.cancel(reason);
     group.fail(error, token);
   }
-  token.forget(link);
+  token.forget(listener);
   // A producer that closed the queue itself may still be running.
   queue.cancel(reason);
   group.cancel(reason);

@@ -1,11 +1,11 @@
 import { badArgument } from "../_core/check.ts";
-import { TokenContext } from "../_core/context.ts";
 import { after, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Awaitable } from "../_core/types.ts";
 import { runArray } from "../flow/_array.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import { readerOf } from "../flow/bridges/_input.ts";
+import { MakerContext } from "../flow/bridges/_maker_context.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { FlatMapper } from "./types.ts";
 
@@ -16,8 +16,8 @@ export function flattening<T, R>(
   downstream: Sink<R>,
   task: Task,
 ): Sink<T> {
-  let context = new TokenContext(task);
-  const runInner = (inner: FlowInput<R>, maker: TokenContext): Step => {
+  let context = new MakerContext(task);
+  const runInner = (inner: FlowInput<R>, maker: MakerContext): Step => {
     if (typeof inner === "string") {
       const expected = "other than a string (wrap it in an array)";
       badArgument(name, "each inner flow", expected, inner);
@@ -28,12 +28,12 @@ export function flattening<T, R>(
   // which it may do later. So such a call keeps its context to itself.
   const runOther = (inner: Awaitable<FlowInput<R>>): Step => {
     const maker = context;
-    context = new TokenContext(task);
+    context = new MakerContext(task);
     return after(inner, (input) => runInner(input, maker));
   };
   return (value) => {
     task.check();
-    TokenContext.unheed(context);
+    MakerContext.reset(context);
     const inner = transform(value, context);
     if (inner instanceof Flow) return run(inner, downstream, task);
     return Array.isArray(inner)

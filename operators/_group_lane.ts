@@ -1,6 +1,6 @@
 import { NONE } from "../_core/none.ts";
 import type { Sink, Step } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
+import { isStop, Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
 import { COMPLETED, type End } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
@@ -67,7 +67,7 @@ export class Lane<T> extends Task {
     } catch (error) {
       // A flow that stops reading must not outlive a failure that was queued.
       const { end } = this.#queue;
-      throw task.isStop(error) && end?.failed ? end.cause : error;
+      throw isStop(error, task) && end?.failed ? end.cause : error;
     } finally {
       this.retire();
     }

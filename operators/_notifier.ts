@@ -19,8 +19,8 @@ export function toNotifier(
     return runPushed(
       name,
       (pusher) => {
-        const link = token.listen({ cancel: pusher.next });
-        return () => token.forget(link);
+        const listener = token.listen({ cancel: pusher.next });
+        return () => token.forget(listener);
       },
       { capacity: 1 },
       sink,

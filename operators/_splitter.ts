@@ -97,8 +97,8 @@ export class Splitter<T> {
   #read(queue: Queue<T>, sink: Sink<T>, task: Task): Step {
     const group = this.#group;
     const collection = outermostSince(group, task);
-    if (group.cancelled) collection.stop(group.reason);
-    else group.listen({ cancel: (reason) => collection.stop(reason) });
+    if (group.cancelled) collection.cancel(group.reason);
+    else group.listen({ cancel: (reason) => collection.cancel(reason) });
     const done = (): void => this.#release(queue);
     const draining = queue.drain((value) => {
       group.check();

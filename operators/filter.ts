@@ -1,5 +1,4 @@
 import { checkFunction } from "../_core/check.ts";
-import { later } from "../_core/later.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import { Chained, headOf } from "../flow/_chain.ts";
@@ -41,13 +40,12 @@ class Filtering<T> extends Chained<T, unknown, T> {
     const { fn, task } = this;
     task.check();
     const keep = fn(value, this.context);
+    if (keep === true) return this.next.emit(value);
     if (keep === false) return;
-    if (keep !== true && isThenable(keep)) return this.#wait(keep, value);
-    if (keep) return this.next.emit(value);
+    return isThenable(keep) ? this.wait(keep, value) : this.pass(keep, value);
   }
 
-  #wait(keep: PromiseLike<unknown>, value: T): Step {
-    this.later ??= later((it, value) => it ? this.next.emit(value) : undefined);
-    return this.later(keep, value);
+  pass(keep: unknown, value: T): Step {
+    if (keep) return this.next.emit(value);
   }
 }

@@ -1,5 +1,4 @@
 import { checkFunction } from "../_core/check.ts";
-import { later } from "../_core/later.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { Chained, headOf } from "../flow/_chain.ts";
@@ -33,10 +32,12 @@ class Mapping<T, R> extends Chained<T, R, R> {
     const { fn, task } = this;
     task.check();
     const result = fn(value, this.context);
-    return isThenable(result) ? this.#wait(result) : this.next.emit(result);
+    return isThenable(result)
+      ? this.wait(result, value)
+      : this.next.emit(result);
   }
 
-  #wait(result: PromiseLike<R>): Step {
-    return (this.later ??= later((it) => this.next.emit(it)))(result);
+  pass(result: R): Step {
+    return this.next.emit(result);
   }
 }

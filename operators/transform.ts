@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
-import { always, type Sink } from "../_core/step.ts";
+import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
-import { Gate } from "../flow/_gate.ts";
+import { withGate } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
@@ -26,11 +26,11 @@ export function transform<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transform", "block", block);
-  return operator((source, downstream, task) => {
-    // One gate serves every value, as making one costs more than most blocks.
-    const gate = new Gate(downstream, task);
-    const sink: Sink<T> = (value) =>
-      gate.admit((emitter) => block(value, emitter));
-    return always(() => run(source, sink, task), () => gate.detach());
-  });
+  return operator((source, downstream, task) =>
+    withGate(downstream, task, (admit) => {
+      const sink: Sink<T> = (value) =>
+        admit((emitter) => block(value, emitter));
+      return run(source, sink, task);
+    })
+  );
 }

@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
-import { after, always, type Sink } from "../_core/step.ts";
+import { after, type Sink } from "../_core/step.ts";
 import type { Awaitable } from "../_core/types.ts";
-import { Gate } from "../flow/_gate.ts";
+import { withGate } from "../flow/_gate.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 import { runUntilStop } from "./_run.ts";
@@ -26,18 +26,16 @@ export function transformWhile<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => Awaitable<boolean>,
 ): Operator<T, R> {
   checkFunction("transformWhile", "block", block);
-  return operator((source, downstream, task) => {
-    const gate = new Gate(downstream, task);
-    const sinkFor = (stop: () => never): Sink<T> => (value) => {
-      let more = false;
-      const step = gate.admit((emitter) =>
-        after(block(value, emitter), (result) => more = result)
-      );
-      return after(step, () => more ? undefined : stop());
-    };
-    return always(
-      () => runUntilStop(source, sinkFor, task),
-      () => gate.detach(),
-    );
-  });
+  return operator((source, downstream, task) =>
+    withGate(downstream, task, (admit) => {
+      const sinkFor = (stop: () => never): Sink<T> => (value) => {
+        let more = false;
+        const step = admit((emitter) =>
+          after(block(value, emitter), (result) => more = result)
+        );
+        return after(step, () => more ? undefined : stop());
+      };
+      return runUntilStop(source, sinkFor, task);
+    })
+  );
 }

@@ -36,6 +36,11 @@ class ScopeContext extends TokenContext {
     this.#coroutine = coroutine;
   }
 
+  /** Keeps Vue from wrapping it in a proxy, which has no private members. */
+  get [Symbol.toStringTag](): string {
+    return "Scope";
+  }
+
   [INSPECT](...printer: Printer): string {
     return print("Scope", this.#coroutine.describe(), printer);
   }
@@ -173,8 +178,9 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   // Owners hear at once, so that siblings do not wait for this cleanup.
-  protected override onFailure(error: unknown): void {
-    super.onFailure(error);
+  override fail(error: unknown): void {
+    if (this.explains(error)) return;
+    super.fail(error);
     let owner = this.#owner;
     while (owner?.throwsFailures && owner.keep(this.error)) {
       owner.cancel(this.reason);

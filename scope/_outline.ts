@@ -52,11 +52,7 @@ function inspect(
 }
 
 function listenersOf({ listeners }: Token): Listener[] {
-  const found: Listener[] = [];
-  for (let at = listeners?.next; at && at !== listeners; at = at.next) {
-    found.push(at.value);
-  }
-  return found;
+  return [...listeners ?? []];
 }
 
 function describe(

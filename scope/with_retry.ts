@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { restarting } from "../_core/restart.ts";
 import { after } from "../_core/step.ts";
-import { perform } from "../_core/task.ts";
+import { isStop, perform } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
 import { retryPolicy } from "./_retry_policy.ts";
@@ -43,7 +43,7 @@ export function withRetry<T>(
       try {
         outcome = { value: await coroutine.result() };
       } catch (error) {
-        if (!coroutine.failed || task.cancelled || task.isStop(error)) {
+        if (!coroutine.failed || task.cancelled || isStop(error, task)) {
           throw error;
         }
         await policy(error, attempt++, task);

@@ -1,5 +1,4 @@
 import { badArgument } from "../../_core/check.ts";
-import { TokenContext } from "../../_core/context.ts";
 import type { Run } from "../../_core/task.ts";
 import { queueOf } from "../../channels/_sending.ts";
 import { Channel } from "../../channels/channel.ts";
@@ -7,6 +6,7 @@ import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
 import { isForeignFlow, runForeignFlow } from "./_foreign_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
+import { MakerContext } from "./_maker_context.ts";
 import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
 import { isObservable, runObservable } from "./_observables.ts";
 import { DEFAULT_BACKLOG } from "./_push.ts";
@@ -27,7 +27,7 @@ export function readerOf<T>(
   name: string,
   argument: string,
   input: FlowInput<T>,
-  maker?: TokenContext,
+  maker?: MakerContext,
   backlog: BacklogOptions = DEFAULT_BACKLOG,
 ): Run<T> {
   if (input instanceof Flow) return (sink, task) => run(input, sink, task);
@@ -44,7 +44,7 @@ export function readerOf<T>(
   if (isNodeReadable<T>(input)) return nodeReaderOf(input);
   if (has(input, Symbol.asyncIterator)) {
     const heeds = (): boolean =>
-      maker !== undefined && TokenContext.isHeeded(maker);
+      maker !== undefined && MakerContext.isHeeded(maker);
     return (sink, task) =>
       runAsyncIterable(input as AsyncIterable<T>, sink, task, heeds);
   }

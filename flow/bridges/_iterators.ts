@@ -90,7 +90,7 @@ export function runAsyncIterable<T>(
 
   return new Promise((resolve, reject) => {
     let onError = reject;
-    const link = token.listen({
+    const listener = token.listen({
       what: "an async iterator",
       cancel(reason) {
         if (!pulling) return;
@@ -100,7 +100,7 @@ export function runAsyncIterable<T>(
         onError = (error) => token.explains(error) || report(error);
       },
     });
-    pull().finally(() => token.forget(link)).then(
+    pull().finally(() => token.forget(listener)).then(
       resolve,
       (error) => onError(error),
     );

@@ -24,7 +24,7 @@ export async function runWebStream<T>(
     if (!isDone) return sink(result.value as T);
   };
   // Cancelling the stream is what ends a pending read.
-  const link = token.listen({ what: "a ReadableStream", cancel });
+  const listener = token.listen({ what: "a ReadableStream", cancel });
   try {
     await loop(() => !isDone, () => {
       token.check();
@@ -33,7 +33,7 @@ export async function runWebStream<T>(
   } catch (error) {
     await unwind(token, error, () => cancel(error));
   } finally {
-    token.forget(link);
+    token.forget(listener);
     reader.releaseLock();
   }
 }

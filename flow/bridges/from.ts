@@ -1,4 +1,3 @@
-import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
 import { waitersOf } from "../../_core/promise.ts";
 import {
@@ -16,6 +15,7 @@ import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, Flow, type FlowBody } from "../_flow.ts";
 import { isStream, readerOf } from "./_input.ts";
+import { MakerContext } from "./_maker_context.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
@@ -88,7 +88,7 @@ function fromFunction<T>(
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
-      const context = new TokenContext(group);
+      const context = new MakerContext(group);
       const sink = guarding(downstream, group);
       const input = make(context);
       if (isThenable<unknown>(input)) {

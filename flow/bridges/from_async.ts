@@ -1,11 +1,11 @@
 import { badArgument, checkFunction } from "../../_core/check.ts";
-import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
 import { after } from "../../_core/step.ts";
 import type { Awaitable, Context } from "../../_core/types.ts";
 import { guarding } from "../../_core/watch.ts";
 import { createFlow, type Flow } from "../_flow.ts";
 import { readerOf } from "./_input.ts";
+import { MakerContext } from "./_maker_context.ts";
 import type { FlowInput } from "./types.ts";
 
 /**
@@ -34,7 +34,7 @@ export function fromAsync<T = never>(
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
-      const context = new TokenContext(group);
+      const context = new MakerContext(group);
       return after(open(context), (input) => {
         if (input === null) return;
         const argument = "the function's result";

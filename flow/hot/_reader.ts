@@ -37,7 +37,6 @@ export class Reader<T> implements Listener {
   readonly #sink: Sink<T>;
   readonly #token: Token;
   readonly #sleepers: Sleepers | undefined;
-  readonly #link: Link<Listener>;
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
   #bed: Link<() => void> | undefined;
@@ -49,7 +48,7 @@ export class Reader<T> implements Listener {
     this.#sink = sink;
     this.#token = token;
     this.#sleepers = sleepers;
-    this.#link = token.listen(this);
+    token.listen(this);
     this.done = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -130,7 +129,7 @@ export class Reader<T> implements Listener {
     if (this.#left) return;
     this.#left = true;
     this.#bed?.unlink();
-    this.#token.forget(this.#link);
+    this.#token.forget(this);
     this.#feed.leave();
   }
 }
