@@ -8,10 +8,13 @@ import { runs as most } from "./libraries/most.ts";
 import { runs as rxjs } from "./libraries/rxjs.ts";
 import {
   eventTargetRuns,
+  fastqRuns,
   loadStdRuns,
   loopRuns,
   pMapRuns,
+  readlineRuns,
 } from "./libraries/specialists.ts";
+import { runs as transducers } from "./libraries/transducers.ts";
 import { runs as webStreams } from "./libraries/web_streams.ts";
 import { type Runs, type WorkloadName, WORKLOADS } from "./workloads.ts";
 
@@ -23,7 +26,10 @@ export const LIBRARIES: Record<string, Runs> = {
   most,
   IxJS: ix,
   "web streams": webStreams,
+  transducers,
   "p-map": pMapRuns,
+  fastq: fastqRuns,
+  readline: readlineRuns,
   "@std/async": await loadStdRuns() ?? {},
   EventTarget: eventTargetRuns,
   "plain loop": loopRuns,

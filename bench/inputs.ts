@@ -36,17 +36,32 @@ const WAITS: Callbacks["changeLater"][] = [
   (n) => Promise.resolve(n).then((it) => it + 2),
 ];
 
+/** A line for each of the first 100,000 values, as UTF-8 in chunks of 64 KiB. */
+function toChunks(
+  values: number[],
+  lineOf: (n: number) => string,
+): Uint8Array<ArrayBuffer>[] {
+  const lines = values.slice(0, 100_000).map((n) => `${lineOf(n)}\n`);
+  const text = new TextEncoder().encode(lines.join(""));
+  const chunks = [];
+  for (let at = 0; at < text.length; at += 65_536) {
+    chunks.push(text.slice(at, at + 65_536));
+  }
+  return chunks;
+}
+
 function toInput(size: number, callbacks: Callbacks): Input {
   const values = Array.from({ length: size }, (_, n) => n);
-  const lines = values.slice(0, 100_000).map((n) =>
-    `${n} GET /caf\u00e9/menu?page=${n % 97} 200 in ${n % 13} ms\n`
-  );
-  const text = new TextEncoder().encode(lines.join(""));
-  const bytes = [];
-  for (let at = 0; at < text.length; at += 65_536) {
-    bytes.push(text.slice(at, at + 65_536));
-  }
-  return { ...callbacks, values, bytes };
+  const path = (n: number): string => `/caf\u00e9/menu?page=${n % 97}`;
+  return {
+    ...callbacks,
+    values,
+    bytes: toChunks(values, (n) => `${n} GET ${path(n)} 200 in ${n % 13} ms`),
+    json: toChunks(
+      values,
+      (id) => JSON.stringify({ id, path: path(id), status: 200 }),
+    ),
+  };
 }
 
 export function measuredInput(size: number): Input {

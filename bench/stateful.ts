@@ -1,4 +1,5 @@
 /** What the memory benchmark runs: all that holds state from value to value. */
+import { PassThrough } from "node:stream";
 import * as lib from "../mod.ts";
 import type { Flow, Operator } from "../mod.ts";
 
@@ -58,6 +59,37 @@ export const PIPELINES: Record<string, Pipeline> = {
   flatMapFirst: through(lib.flatMapFirst(soon)),
   withLatestFrom: through(lib.withLatestFrom(constant)),
   groupBy: through(lib.groupBy((n) => n % 100, (group) => group)),
+  "groupBy of ever new keys, with idleTimeout": through((source) =>
+    source.pipe(
+      lib.yieldEvery(10_000),
+      lib.groupBy((n) => n >> 8, (group) => group, { idleTimeout: 1 }),
+    )
+  ),
+  "mapConcurrent by key": through(
+    lib.mapConcurrent(later, {
+      concurrency: 16,
+      key: (n) => n >> 2,
+      onUndelivered: () => {},
+    }),
+  ),
+  "flatMapMerge in order": through(
+    lib.flatMapMerge(soon, { concurrency: 16, ordered: true }),
+  ),
+  flattenLatest: through((source) =>
+    source.pipe(lib.map((n) => [n]), lib.flattenLatest())
+  ),
+  expand: through(lib.expand((n) => n < 0 ? [] : [-1], { concurrency: 16 })),
+  settled: through(lib.map(lib.settled(later))),
+  keepAlive: through(lib.keepAlive(60_000, 0)),
+  "through a Node stream": through(
+    lib.through(() => new PassThrough({ objectMode: true })),
+  ),
+  "through a web stream": through(lib.through(() => new TransformStream())),
+  tee: (source) => source.pipe(lib.tee({ all: lib.count(), last: lib.last() })),
+  chunkedBy: through(lib.chunkedBy((n) => n >> 4)),
+  "chunked by weight": through(
+    lib.chunked(100, { weight: (n) => n & 7, maxWeight: 100 }),
+  ),
   chunked: through(lib.chunked(100, { timeout: 1000 })),
   batched: through(lib.batched(100)),
   debounce: through(lib.debounce(1000)),
@@ -145,6 +177,21 @@ export const CROWDS: Record<string, (tick: () => boolean) => Promise<unknown>> =
         lib.retry(Infinity),
       ).collect();
     },
+    async "locks and a rate limiter"(tick) {
+      const [mutex, limiter] = [
+        new lib.Mutex(),
+        new lib.RateLimiter(10_000, 1),
+      ];
+      const work = async (): Promise<void> => {
+        while (tick()) await mutex.withLock(() => limiter.acquire());
+      };
+      await Promise.all([work(), work()]);
+    },
+    "fromAsync, again and again": (tick) =>
+      lib.fromAsync(() => later(0).then((n) => [n])).pipe(
+        lib.repeat(Infinity),
+        lib.takeWhile(tick),
+      ).collect(),
     repeat: (tick) =>
       soon(0).pipe(lib.repeat(Infinity), lib.takeWhile(tick)).collect(),
   };

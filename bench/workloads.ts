@@ -16,6 +16,8 @@ export interface Input extends Callbacks {
   readonly values: number[];
   /** One line per value, as UTF-8 in chunks of 64 KiB. */
   readonly bytes: Uint8Array<ArrayBuffer>[];
+  /** The same, with a JSON object `{ id, … }` on each line. */
+  readonly json: Uint8Array<ArrayBuffer>[];
 }
 
 export interface Workload {
@@ -35,24 +37,34 @@ export const WORKLOADS = {
     floors: { generators: 12, RxJS: 1.5, most: 1, Effect: 1 },
   },
   producer: {
-    title: "Async producer through four stages",
+    title: "await emit, against a generator, through four stages",
     size: 100_000,
     floors: { generators: 5, RxJS: 3 },
+  },
+  generator: {
+    title: "One async generator through four stages",
+    size: 100_000,
+    floors: { generators: 3, RxJS: 1.5 },
   },
   asyncMap: {
     title: "Async map, then filter",
     size: 100_000,
-    floors: { generators: 3.5, Effect: 4 },
+    floors: { generators: 5, Effect: 4 },
   },
   flatMap: {
-    title: "flatMapConcat to three values",
+    title: "flatMapConcat to flowOf three values",
+    size: 50_000,
+    floors: { generators: 12, RxJS: 3 },
+  },
+  flatMapArray: {
+    title: "flatMapConcat to from(array) of three",
     size: 50_000,
     floors: { generators: 12, RxJS: 3 },
   },
   mapConcurrent: {
     title: "mapConcurrent at 16",
     size: 50_000,
-    floors: { "p-map": 3 },
+    floors: { "p-map": 3, fastq: 1 },
   },
   merge: {
     title: "merge of four async producers",
@@ -65,7 +77,11 @@ export const WORKLOADS = {
     floors: { "web streams": 4, "@std/async": 1.1 },
   },
   channelMany: { title: "Channel of 64, four to four", size: 100_000 },
-  rendezvous: { title: "Channel of 0, one to one", size: 100_000 },
+  rendezvous: {
+    title: "Channel of 0, one to one",
+    size: 100_000,
+    floors: { "@std/async": 1 },
+  },
   rendezvousMany: { title: "Channel of 0, four to four", size: 100_000 },
   zip: {
     title: "zip of two async producers",
@@ -77,12 +93,21 @@ export const WORKLOADS = {
     size: 50_000,
     floors: BACKPRESSURED,
   },
+  zipRange: {
+    title: "zip of an array and a range",
+    size: 50_000,
+    floors: BACKPRESSURED,
+  },
   combine: {
     title: "combine of two async producers",
     size: 50_000,
     floors: BACKPRESSURED,
   },
-  latest: { title: "flatMapLatest", size: 20_000, floors: BACKPRESSURED },
+  latest: {
+    title: "flatMapLatest",
+    size: 20_000,
+    floors: { ...BACKPRESSURED, RxJS: 1 },
+  },
   chunked: { title: "chunked by 100", size: 200_000, floors: BACKPRESSURED },
   debounce: {
     title: "debounce of a burst",
@@ -90,18 +115,31 @@ export const WORKLOADS = {
     floors: BACKPRESSURED,
   },
   lines: { title: "lines of UTF-8", size: 100_000, floors: BACKPRESSURED },
+  jsonLines: {
+    title: "JSON lines from a Node stream",
+    size: 100_000,
+    floors: { readline: 1.3 },
+  },
   forAwait: {
     title: "for await over two stages",
     size: 100_000,
-    floors: BACKPRESSURED,
+    floors: { ...BACKPRESSURED, generators: 4 },
   },
   short: {
     title: "100,000 short collections",
     size: 100_000,
-    floors: BACKPRESSURED,
+    floors: { ...BACKPRESSURED, RxJS: 1.5 },
   },
-  fanOut1: { title: "Shared, 1 subscriber", size: 200_000 },
-  fanOut100: { title: "Shared, 100 subscribers", size: 1_000_000 },
+  fanOut1: {
+    title: "Shared, 1 subscriber",
+    size: 200_000,
+    floors: { EventTarget: 1 },
+  },
+  fanOut100: {
+    title: "Shared, 100 subscribers",
+    size: 1_000_000,
+    floors: { EventTarget: 1 },
+  },
   fanOut10000: { title: "Shared, 10,000 subscribers", size: 2_000_000 },
 } satisfies Record<string, Workload>;
 

@@ -1,6 +1,7 @@
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import type { Waiter } from "../_core/waiter.ts";
-import type { Queue, Received } from "./_queue.ts";
+import type { Received } from "./_drain.ts";
+import type { Queue } from "./_queue.ts";
 import type { SelectClause } from "./types.ts";
 
 /** Runs the handler of the clause that was chosen, or throws in its place. */

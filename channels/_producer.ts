@@ -1,11 +1,27 @@
 import { checkOptionalFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import type { Listener } from "../_core/token.ts";
 import type { Context, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
 import type { Inlet } from "./_inlet.ts";
 import { inlets, Sending, sendTo } from "./_sending.ts";
 import type { ProducerScope } from "./types.ts";
+
+/** Shows a producer's `send`, which takes no context, as what it waits for. */
+class ProducerListener<T> implements Listener {
+  readonly cancel: Listener["cancel"];
+  readonly #inlet: Inlet<T>;
+
+  constructor(inlet: Inlet<T>, cancel: Listener["cancel"]) {
+    this.#inlet = inlet;
+    this.cancel = cancel;
+  }
+
+  get what(): string | undefined {
+    return this.#inlet.senders.isEmpty ? undefined : "send";
+  }
+}
 
 /**
  * Starts `work` as the producer of `inlet`, and ties the two together:
@@ -22,15 +38,7 @@ export function startProducer<T>(
     else inlet.cancel(reason);
   };
   if (coroutine.cancelled) cancel(coroutine.reason);
-  else {
-    coroutine.listen({
-      cancel,
-      // A producer's `send` takes no context, and so is not seen as a wait.
-      get what(): string | undefined {
-        return inlet.senders.isEmpty ? undefined : "send";
-      },
-    });
-  }
+  else coroutine.listen(new ProducerListener(inlet, cancel));
   // `produceIn` runs the producer of a `channelFlow` inside its own.
   const cancelOuter = inlet.onCancel;
   inlet.onCancel = (reason) => {

@@ -6,26 +6,16 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { callSafely, report } from "../_core/failure.ts";
-import { lengthOf, Link, List } from "../_core/list.ts";
+import { lengthOf, List } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
-import { loop, noop, type Sink, type Step } from "../_core/step.ts";
+import { goOn, noop, type Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { Waiter, waitFor } from "../_core/waiter.ts";
+import { Drain, type Received, type Receiver } from "./_drain.ts";
 import { type End, Inlet } from "./_inlet.ts";
 import { ClosedReceiveChannelError } from "./errors.ts";
-import type { ChannelOptions, ChannelResult, Overflow } from "./types.ts";
-
-/** What a receiver that waited is given. */
-export type Received<T> = Exclude<
-  ChannelResult<T>,
-  { state: "empty" | "full" }
->;
-
-/** Someone who waits for a value: a `receive`, or a clause of a `select`. */
-export interface Receiver<T> {
-  resolve(result: Received<T>): void;
-}
+import type { ChannelOptions, Overflow } from "./types.ts";
 
 /** Checks a buffer's size and policy for the function `name`. */
 export function checkOverflow(
@@ -173,6 +163,19 @@ export class Queue<T> extends Inlet<T> {
     return receiver.promise;
   }
 
+  /** `receive` and `unwrap` in one promise, for an open queue with no value. */
+  meet(token: Token | undefined): Promise<T> {
+    const waiter = new Waiter<T>(token, "receive");
+    if (token?.cancelled) return waiter.promise;
+    waiter.place = this.receivers.add({
+      resolve: (result) =>
+        result.state === "ok"
+          ? waiter.resolve(result.value)
+          : waiter.reject(this.receiveError),
+    });
+    return waiter.promise;
+  }
+
   /** The value of a result, or the error for having none. */
   unwrap(result: Received<T>): T {
     if (result.state === "ok") return result.value;
@@ -184,47 +187,12 @@ export class Queue<T> extends Inlet<T> {
    * `onWait` is told whenever it must wait for one.
    */
   async drain(sink: Sink<T>, token: Token, onWait = noop): Promise<void> {
-    // One place in line and one listener serve every wait, unlike `receive`.
-    // Only `pass` holds a value: a suspended function would keep it alive.
-    let handed: T | typeof NONE = NONE;
-    let wake: () => void = noop;
-    let isOver = false;
-    const place = new Link<Receiver<T>>({
-      resolve(result): void {
-        if (result.state === "ok") handed = result.value;
-        wake();
-      },
-    });
-    const park = (resolve: () => void): void => {
-      wake = resolve;
-      this.receivers.append(place);
-      onWait();
-    };
-    const pass = (): Step => {
-      let value = handed;
-      handed = NONE;
-      if (token.cancelled && value !== NONE) this.undeliver(value);
-      token.check();
-      if (value === NONE) value = this.poll();
-      if (value !== NONE) return sink(value);
-      if (!this.end) return new Promise(park);
-      if (this.end.failed) throw this.end.cause;
-      isOver = true;
-    };
-    const cancel = (): void => {
-      place.unlink();
-      wake();
-    };
-    const listener = token.listen({
-      cancel,
-      get what(): string | undefined {
-        return place.next === place ? undefined : "receive";
-      },
-    });
+    const drain = new Drain(this, sink, token, onWait);
+    token.listen(drain);
     try {
-      await loop(() => !isOver, pass);
+      await goOn(drain.pass(), drain.pass);
     } finally {
-      token.forget(listener);
+      token.forget(drain);
     }
   }
 

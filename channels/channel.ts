@@ -56,7 +56,10 @@ export class Channel<T> extends Sending<T> implements ReceiveChannel<T> {
   receive(options?: WaitOptions): Promise<T> {
     const token = tokenOf("receive", options);
     const value = token?.cancelled ? NONE : this.#queue.poll();
-    return value === NONE ? this.#wait(token) : Promise.resolve(value);
+    if (value !== NONE) return Promise.resolve(value);
+    const queue = this.#queue;
+    // An empty queue that is full has no buffer.
+    return queue.isFull && !queue.end ? queue.meet(token) : this.#wait(token);
   }
 
   // Waking a tick later than it could lets the sender get ahead, so that the

@@ -35,6 +35,7 @@ function fourStages(
 export const runs: Runs = {
   array: (it) => fourStages(Stream.fromIterable(it.values), it),
   producer: (it) => fourStages(producer(it.values.length), it),
+  generator: (it) => fourStages(producer(it.values.length), it),
   asyncMap: (it) =>
     fold(
       Stream.fromIterable(it.values).pipe(
@@ -47,6 +48,13 @@ export const runs: Runs = {
     fold(
       Stream.fromIterable(it.values).pipe(
         Stream.flatMap((n) => Stream.make(n, n + 1, n + 2)),
+      ),
+      it.add,
+    ),
+  flatMapArray: (it) =>
+    fold(
+      Stream.fromIterable(it.values).pipe(
+        Stream.flatMap((n) => Stream.fromIterable([n, n + 1, n + 2])),
       ),
       it.add,
     ),
@@ -74,6 +82,14 @@ export const runs: Runs = {
   zipArrays: ({ values, add }) =>
     fold(
       Stream.zip(Stream.fromIterable(values), Stream.fromIterable(values)),
+      (sum, [a, b]) => add(sum, a + b),
+    ),
+  zipRange: ({ values, add }) =>
+    fold(
+      Stream.zip(
+        Stream.fromIterable(values),
+        Stream.range(0, values.length - 1),
+      ),
       (sum, [a, b]) => add(sum, a + b),
     ),
   combine: ({ values }) =>

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import {
   Channel,
   chunked,
@@ -20,6 +21,7 @@ import {
   merge,
   MutableSharedFlow,
   onEach,
+  range,
   take,
   zip,
 } from "../../mod.ts";
@@ -28,6 +30,7 @@ import {
   exchange,
   fanOuts,
   type Input,
+  produce as generate,
   type Runs,
 } from "../workloads.ts";
 
@@ -50,11 +53,17 @@ function fourStages(source: Flow<number>, it: Input): Promise<number> {
 export const runs: Runs = {
   array: (it) => fourStages(from(it.values), it),
   producer: (it) => fourStages(produce(it.values.length), it),
+  generator: (it) => fourStages(from(generate(it.values.length)), it),
   asyncMap: (it) =>
     from(it.values).pipe(map(it.changeLater), filter(it.keep), fold(0, it.add)),
   flatMap: (it) =>
     from(it.values).pipe(
       flatMapConcat((n) => flowOf(n, n + 1, n + 2)),
+      fold(0, it.add),
+    ),
+  flatMapArray: (it) =>
+    from(it.values).pipe(
+      flatMapConcat((n) => from([n, n + 1, n + 2])),
       fold(0, it.add),
     ),
   mapConcurrent: (it) =>
@@ -72,6 +81,10 @@ export const runs: Runs = {
     ),
   zipArrays: ({ values, add }) =>
     zip(from(values), from(values)).pipe(
+      fold(0, (sum, [a, b]) => add(sum, a + b)),
+    ),
+  zipRange: ({ values, add }) =>
+    zip(from(values), range(0, values.length)).pipe(
       fold(0, (sum, [a, b]) => add(sum, a + b)),
     ),
   combine: ({ values }) =>
@@ -94,6 +107,12 @@ export const runs: Runs = {
     from(it.bytes).pipe(
       lines(),
       fold(0, (sum, line) => it.add(sum, line.length)),
+    ),
+  jsonLines: (it) =>
+    from<Uint8Array>(Readable.from(it.json)).pipe(
+      lines(),
+      map((line) => JSON.parse(line)),
+      fold(0, (sum, { id }) => it.add(sum, id)),
     ),
   async forAwait(it) {
     let sum = 0;
@@ -124,18 +143,13 @@ export const runs: Runs = {
   }),
   ...fanOuts(async (subscribers, events) => {
     const shared = new MutableSharedFlow<number>({ extraBuffer: 64 });
-    const controller = new AbortController();
-    const { signal } = controller;
     let sum = 0;
     const ends = Array.from(
       { length: subscribers },
-      () => shared.collect((n) => sum += n, { signal }),
+      () => shared.pipe(take(events)).collect((n) => sum += n),
     );
-    const all = shared.pipe(take(events), last());
     for (let n = 0; n < events; n++) await shared.emit(n);
-    await all;
-    controller.abort();
-    await Promise.allSettled(ends);
+    await Promise.all(ends);
     return sum;
   }),
   mixed: (it) =>

@@ -1,4 +1,5 @@
 /** Async generators, with the helpers that their users write. */
+import { Readable } from "node:stream";
 import {
   channels,
   exchange,
@@ -126,10 +127,13 @@ function queue<T>(
 export const runs: Runs = {
   array: (it) => fourStages(it.values, it),
   producer: (it) => fourStages(produce(it.values.length), it),
+  generator: (it) => fourStages(produce(it.values.length), it),
   asyncMap: (it) =>
     fold(filter(map(it.values, it.changeLater), it.keep), 0, it.add),
   flatMap: (it) =>
     fold(flatMap(it.values, (n) => of(n, n + 1, n + 2)), 0, it.add),
+  flatMapArray: (it) =>
+    fold(flatMap(it.values, (n) => [n, n + 1, n + 2]), 0, it.add),
   zip: ({ values, add }) =>
     fold(
       zip(produce(values.length), produce(values.length)),
@@ -138,10 +142,22 @@ export const runs: Runs = {
     ),
   zipArrays: ({ values, add }) =>
     fold(zip(each(values), each(values)), 0, (sum, [a, b]) => add(sum, a + b)),
+  zipRange: ({ values, add }) =>
+    fold(
+      zip(each(values), produce(values.length)),
+      0,
+      (sum, [a, b]) => add(sum, a + b),
+    ),
   chunked: (it) =>
     fold(chunked(it.values, 100), 0, (sum, chunk) => it.add(sum, chunk[99])),
   lines: (it) =>
     fold(lines(it.bytes), 0, (sum, line) => it.add(sum, line.length)),
+  jsonLines: (it) =>
+    fold(
+      lines(Readable.from(it.json)),
+      0,
+      (sum, line) => it.add(sum, JSON.parse(line).id),
+    ),
   forAwait: (it) => fold(map(filter(it.values, it.keep), it.change), 0, it.add),
   async short(it) {
     let sum = 0;

@@ -12,6 +12,7 @@ import {
   mergeMap,
   type Observable,
   of,
+  range,
   reduce,
   skip,
   Subject,
@@ -37,6 +38,7 @@ function fourStages(source: Observable<number>, it: Input): Promise<number> {
 export const runs: Runs = {
   array: (it) => fourStages(from(it.values), it),
   producer: (it) => fourStages(from(produce(it.values.length)), it),
+  generator: (it) => fourStages(from(produce(it.values.length)), it),
   asyncMap: (it) =>
     lastValueFrom(
       from(it.values).pipe(
@@ -49,6 +51,13 @@ export const runs: Runs = {
     lastValueFrom(
       from(it.values).pipe(
         concatMap((n) => of(n, n + 1, n + 2)),
+        reduce(it.add, 0),
+      ),
+    ),
+  flatMapArray: (it) =>
+    lastValueFrom(
+      from(it.values).pipe(
+        concatMap((n) => from([n, n + 1, n + 2])),
         reduce(it.add, 0),
       ),
     ),
@@ -71,6 +80,12 @@ export const runs: Runs = {
   zipArrays: ({ values, add }) =>
     lastValueFrom(
       zip(from(values), from(values)).pipe(
+        reduce((sum, [a, b]) => add(sum, a + b), 0),
+      ),
+    ),
+  zipRange: ({ values, add }) =>
+    lastValueFrom(
+      zip(from(values), range(0, values.length)).pipe(
         reduce((sum, [a, b]) => add(sum, a + b), 0),
       ),
     ),

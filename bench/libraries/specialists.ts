@@ -1,4 +1,7 @@
 /** Peers that do only one or two of the jobs, and the limit that none can pass. */
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import fastq from "fastq";
 import pMap from "p-map";
 import { channels, exchange, fanOuts, type Runs } from "../workloads.ts";
 
@@ -8,6 +11,25 @@ export const pMapRuns: Runs = {
       it.add,
       0,
     ),
+};
+
+export const fastqRuns: Runs = {
+  async mapConcurrent(it) {
+    const queue = fastq.promise(it.changeLater, 16);
+    const results = await Promise.all(it.values.map((n) => queue.push(n)));
+    return results.reduce(it.add, 0);
+  },
+};
+
+export const readlineRuns: Runs = {
+  async jsonLines(it) {
+    const input = Readable.from(it.json);
+    let sum = 0;
+    for await (const line of createInterface({ input, crlfDelay: Infinity })) {
+      sum = it.add(sum, JSON.parse(line).id);
+    }
+    return sum;
+  },
 };
 
 export const eventTargetRuns: Runs = fanOuts((subscribers, events) => {

@@ -54,6 +54,10 @@ export function from<T>(
     | ((context: Context) => FlowInput<T> | PromiseLike<T>),
   options?: BacklogOptions,
 ): Flow<T> {
+  // The usual result of a `flatMap…` callback goes first.
+  if (options === undefined && Array.isArray(input) && !isThenable(input)) {
+    return createFlow((sink, task) => runArray(input, sink, task));
+  }
   const backlog = backlogOf("create flow", options);
   if (input instanceof Flow) return input;
   if (typeof input === "function") return fromFunction(input, backlog);
