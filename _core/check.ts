@@ -2,7 +2,7 @@
 function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "function") return "a function";
-  return typeof value === "object" && value ? "an object" : String(value);
+  return value && typeof value === "object" ? "an object" : String(value);
 }
 
 /** Throws the error for an argument of the function `name`. */

@@ -49,7 +49,7 @@ class SignalToken extends Token {
 
   override forget(listener: Listener): boolean | undefined {
     const wasOn = super.forget(listener);
-    if (wasOn && !this.listeners!.size) {
+    if (wasOn && !this.listeners?.size) {
       signalTokens.delete(this.#source);
       this.#source.removeEventListener("abort", this.catchUp);
     }
@@ -69,14 +69,14 @@ export function tokenOf(
   name: string,
   options: (WaitOptions & { [TOKEN]?: Token }) | undefined,
 ): Token | undefined {
-  if (options === undefined) return;
   checkOptions(name, options);
+  if (!options) return;
   let token = options[TOKEN];
   if (!token) {
     if ("aborted" in options) {
       badArgument(name, "options", "{ signal }, not a bare signal", options);
     }
-    const { signal } = options;
+    const signal = options.signal;
     if (signal === undefined || signal === null) return;
     if (typeof signal.aborted !== "boolean") {
       badArgument(name, "signal", "an AbortSignal", signal);

@@ -13,7 +13,7 @@ export function later<T, R>(next: (result: R, value: T) => Step): Later<T, R> {
     held = undefined;
     try {
       const step = next(result, value);
-      if (step) whenDone(step, pause.resume, pause.fail);
+      if (step) whenDone(step, pause.resume, fail);
       else pause.resume();
     } catch (error) {
       fail(error);

@@ -36,17 +36,16 @@ export class Token implements Listener {
 
   constructor(parent?: Token) {
     this.parent = parent;
-    if (!parent) return;
-    this.#root = parent.#root ?? parent;
-    parent.listen(this);
-    if (parent.cancelled) this.#mark(parent.#origin!, parent.reason);
+    this.#root = parent && (parent.#root ?? parent);
+    parent?.listen(this);
+    if (parent?.cancelled) this.#mark(parent.#origin!, parent.reason);
   }
 
   get signal(): AbortSignal {
     if (!this.#controller) {
-      const { signal } = this.#controller = new AbortController();
-      signalTokens.set(signal, this);
-      allowManyListeners(signal);
+      this.#controller = new AbortController();
+      signalTokens.set(this.#controller.signal, this);
+      allowManyListeners(this.#controller.signal);
       if (this.cancelled) this.#controller.abort(this.reason);
     }
     return this.#controller.signal;
@@ -67,11 +66,10 @@ export class Token implements Listener {
 
   /** Whether `error` is a cancellation, from here or above, and no failure. */
   explains(error: unknown): boolean {
-    const { name, cause } = (error ?? {}) as Error;
     for (let at = this.#origin; at; at = at.parent && at.parent.#origin) {
-      const { reason } = at;
       if (
-        Object.is(error, reason) || cause === reason || name === "AbortError"
+        Object.is(error, at.reason) || (error as Error)?.cause === at.reason ||
+        (error as Error)?.name === "AbortError"
       ) {
         return true;
       }
@@ -93,7 +91,7 @@ export class Token implements Listener {
   /** Leaves the parent, which would otherwise keep this token alive. */
   detach(): void {
     this.parent?.forget(this);
-    if (this.#controller) signalTokens.delete(this.signal);
+    if (this.#controller) signalTokens.delete(this.#controller.signal);
   }
 
   /**

@@ -4,7 +4,7 @@ import type { Token } from "./token.ts";
 
 interface Watch<T> {
   readonly target: Sink<T>;
-  readonly onError: (error: unknown) => void;
+  readonly fail: (error: unknown) => void;
   readonly outer: Watch<T> | undefined;
 }
 
@@ -20,12 +20,11 @@ export function watching<T>(
   token: Token,
   onError: (error: unknown) => void,
 ): Sink<T> {
-  const outer = sink.watch;
-  const target = outer?.target ?? sink;
+  const target = sink.watch?.target ?? sink;
   const rethrow = (error: unknown): never => {
     const watches = [];
     for (let at = watched.watch; at; at = at.outer) watches.push(at);
-    for (const watch of watches.reverse()) watch.onError(error);
+    for (const watch of watches.reverse()) watch.fail(error);
     throw error;
   };
   const watched: typeof sink = (value) => {
@@ -37,7 +36,7 @@ export function watching<T>(
       rethrow(error);
     }
   };
-  watched.watch = { target, onError, outer };
+  watched.watch = { target, fail: onError, outer: sink.watch };
   return watched;
 }
 

@@ -1,36 +1,39 @@
 import { goOn, type Sink, type Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import { chainTo, type Emitting } from "./_chain.ts";
+import type { Head } from "./_chain.ts";
 
 /** Emits the items of an array. Its own loops spare two calls per value. */
 export function runArray<T>(
   values: readonly T[],
-  sink: Sink<T>,
+  sink: Head<T>,
   token: Token,
 ): Step {
-  const next = chainTo(sink);
-  for (let i = 0; i < values.length; i++) {
+  const { chained } = sink;
+  let step: Step = undefined;
+  let i = 0;
+  // Chained stages get a loop to themselves, into which they can be inlined.
+  while (chained && step === undefined) {
+    if (i >= values.length) return;
     token.check();
-    const step = next.emit(values[i]);
-    if (step !== undefined) {
-      return resumeArray(step, values, i + 1, next, token);
-    }
+    step = chained.emit(values[i++]);
   }
+  return runRest(step, values, i, sink, token);
 }
 
-// Apart, so that an array that never waits makes no closure.
-function resumeArray<T>(
+// Apart, so that a chain that never waits makes no closure.
+function runRest<T>(
   step: Step,
   values: readonly T[],
   i: number,
-  next: Emitting<T>,
+  sink: Sink<T>,
   token: Token,
 ): Step {
-  return goOn(step, () => {
+  const go = (): Step => {
     while (i < values.length) {
       token.check();
-      const step = next.emit(values[i++]);
+      const step = sink(values[i++]);
       if (step !== undefined) return step;
     }
-  });
+  };
+  return goOn(step ?? go(), go);
 }

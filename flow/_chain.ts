@@ -9,12 +9,12 @@ export interface Emitting<T> {
 }
 
 /** A sink that may be the face of a {@linkcode Chained} stage. */
-type Head<T> = Sink<T> & { chained?: Emitting<T> };
+export type Head<T> = Sink<T> & { chained?: Emitting<T> };
 
 /**
  * A stage as an object. An engine cannot inline a call that reaches many
  * closures, but does inline one that reaches at most four classes. So `map`,
- * `filter` and `fold` are called as objects, and all else as a fourth.
+ * `filter` and `fold` are called as objects, and all else through `Exit`.
  */
 export abstract class Chained<T, Result, Out> {
   declare readonly fn: Callback<T, Result>;
@@ -23,11 +23,11 @@ export abstract class Chained<T, Result, Out> {
   declare readonly next: Emitting<Out>;
   #later: Later<T, Result> | undefined;
 
-  constructor(fn: Callback<T, Result>, downstream: Sink<Out>, task: Task) {
+  constructor(fn: Callback<T, Result>, downstream: Head<Out>, task: Task) {
     this.fn = fn;
     this.task = task;
     this.context = task.context;
-    this.next = chainTo(downstream);
+    this.next = downstream.chained ?? new Exit(downstream);
   }
 
   /** Goes on with what `fn` made of `value`. */
@@ -39,8 +39,16 @@ export abstract class Chained<T, Result, Out> {
   }
 }
 
-export function chainTo<T>(sink: Head<T>): Emitting<T> {
-  return sink.chained ?? { emit: sink };
+class Exit<T> implements Emitting<T> {
+  declare readonly next: Sink<T>;
+
+  constructor(next: Sink<T>) {
+    this.next = next;
+  }
+
+  emit(value: T): Step {
+    return this.next(value);
+  }
 }
 
 export function headOf<T>(chained: Emitting<T>): Sink<T> {

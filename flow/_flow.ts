@@ -58,13 +58,15 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
    */
   collect(action: Callback<T> = noop, options?: WaitOptions): Promise<void> {
     checkFunction("collect", "action", action);
-    return perform("collect", tokenOf("collect", options), (task) => {
-      const { context } = task;
-      return run(this, (value) => {
-        task.check();
-        return toStep(action(value, context));
-      }, task);
-    });
+    return perform(
+      "collect",
+      tokenOf("collect", options),
+      (task) =>
+        run(this, (value) => {
+          task.check();
+          return toStep(action(value, task.context));
+        }, task),
+    );
   }
 
   /**
@@ -92,17 +94,15 @@ export function createFlow<T>(
   body: FlowBody<T>,
   source?: Flow<unknown>,
 ): Flow<T> {
-  const closeUnread = source && bodyOf(source).closeUnread;
-  if (closeUnread) body.closeUnread = closeUnread;
+  if (source) body.closeUnread = bodyOf(source).closeUnread;
   // The constructor is hidden from users alone.
   return new (Flow as unknown as new (body: Run<T>) => Flow<T>)(body);
 }
 
 /** Collects `source` from inside the library. Once cancelled, nothing starts. */
 export function run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step {
-  const body = bodyOf(source);
-  if (!task.cancelled) return nest(body, sink, task);
-  return body.closeUnread ? body.closeUnread(task) : task.check();
+  if (!task.cancelled) return nest(bodyOf(source), sink, task);
+  return bodyOf(source).closeUnread?.(task) ?? task.check();
 }
 
 export function checkFlow(

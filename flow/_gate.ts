@@ -3,6 +3,7 @@ import {
   always,
   DONE,
   handled,
+  noop,
   type Sink,
   type Step,
   toStep,
@@ -38,10 +39,10 @@ export function openGate<T>(
   let refusals = 0;
   let pending: Promise<void>;
 
-  const collector = watching(sink, gate, (error) => {
+  const onThrow = (error: unknown): void => {
     hasThrown = !gate.parent!.cancelled;
     gate.fail(error, gate.parent);
-  });
+  };
 
   const refuse = (): Promise<void> => {
     let error = gate.reason;
@@ -71,34 +72,43 @@ export function openGate<T>(
   const onDone = (): void => {
     isBusy = false;
   };
-  const onError = (error: unknown): never => {
-    isBusy = false;
-    // What ended the gate comes out of `admit`, even if the block drops it.
-    if (gate.cancelled) handled(pending);
-    throw error;
-  };
-  const passing = <A>(send: Sink<A>) => (input: A): Promise<void> => {
-    gate.catchUp();
-    if (isBusy || !isOpen || gate.cancelled) return refuse();
-    isBusy = true;
-    let step: Step;
-    try {
-      step = send(input);
-    } catch (error) {
-      step = Promise.reject(error);
-    }
-    // The `then` of any step gives a native promise.
-    if (step) return pending = step.then(onDone, onError) as Promise<void>;
-    isBusy = false;
-    return DONE;
+  const passing = <A>(
+    send: Sink<A>,
+    onError: (error: unknown) => void,
+  ): (input: A) => Promise<void> => {
+    const fail = (error: unknown): never => {
+      isBusy = false;
+      onError(error);
+      // What ended the gate comes out of `admit`, even if the block drops it.
+      if (gate.cancelled) handled(pending);
+      throw error;
+    };
+    return (input) => {
+      gate.catchUp();
+      if (isBusy || !isOpen || gate.cancelled) return refuse();
+      try {
+        isBusy = true;
+        const step = send(input);
+        // A promise, as the block may have an async context of its own.
+        if (step) return pending = step.then(onDone, fail) as Promise<void>;
+      } catch (error) {
+        isBusy = false;
+        onError(error);
+        pending = Promise.reject(error);
+        if (gate.cancelled) handled(pending);
+        return pending;
+      }
+      isBusy = false;
+      return DONE;
+    };
   };
   const emitter = Object.assign(new TokenContext(gate), {
-    emit: passing(collector),
+    emit: passing(sink, onThrow),
     // A failure of the inner flow is the block's to catch.
     emitAll: passing((source: Flow<T>) => {
       checkFlow("emitAll", "source", source);
-      return run(source, collector, gate);
-    }),
+      return run(source, watching(sink, gate, onThrow), gate);
+    }, noop),
   });
 
   const abort = (error: unknown): Step => {

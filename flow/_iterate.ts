@@ -10,27 +10,31 @@ export function iterate<T>(
   options?: WaitOptions,
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
   type Result = IteratorResult<T, undefined>;
-  const requests: ((result: Result | Promise<Result>) => void)[] = [];
+  type Request = (result: Result | Promise<Result>) => void;
+  /** The oldest call of `next`. An array that keeps emptying would be slow. */
+  let oldest: Request | undefined;
+  const others: Request[] = [];
   let task: Task | undefined;
   /** Resolves after the producer's cleanup, however it ended. */
   let collection: Promise<void> | undefined;
   /** The last call since the end. Each waits for the one before. */
   let latest: Promise<unknown> = DONE;
   let isOver = false;
-  let isTold = false;
+  let answers = 0;
   /** The producer's wait for the next request. */
   const pause = new Pause();
   let isPaused = false;
 
   const sink: Sink<T> = (value) => {
     task!.check();
-    requests.shift()!({ done: false, value });
-    if ((isPaused = !requests.length)) return pause;
+    // In this order V8 knows the shape, and skips its search for a `then`.
+    oldest!({ value, done: false });
+    if ((isPaused = !(oldest = others.shift()))) return pause;
   };
 
   const flush = (): void => {
     isOver = true;
-    for (let next; (next = requests.shift());) next(end());
+    for (; oldest; oldest = others.shift()) oldest(end());
   };
 
   /**
@@ -40,13 +44,12 @@ export function iterate<T>(
   const answer = async (
     leaving?: () => Awaitable<undefined>,
   ): Promise<Result> => {
-    const isFirst = !isTold;
-    isTold = true;
+    const isFirst = answers++ === 0;
     if (leaving) flush();
     await latest.catch(noop);
     await collection;
     if (isFirst && (!leaving || task?.failed)) conclude(task!);
-    return { done: true, value: await leaving?.() };
+    return { value: await leaving?.(), done: true };
   };
 
   const end: typeof answer = (leaving) => latest = answer(leaving);
@@ -63,15 +66,14 @@ export function iterate<T>(
     flush();
   };
 
-  const request = (
-    resolve: (result: Result | Promise<Result>) => void,
-  ): void => {
-    requests.push(resolve);
-    if (isPaused && !task!.cancelled) {
+  const request = (resolve: Request): void => {
+    if (oldest) others.push(resolve);
+    else oldest = resolve;
+    if (!task) collection = start(task = new Task(tokenOf("values", options)));
+    else if (isPaused && !task.cancelled) {
       isPaused = false;
       pause.resume();
     }
-    if (!task) collection = start(task = new Task(tokenOf("values", options)));
   };
 
   const leave = (value?: Awaitable<undefined>): Promise<Result> => {

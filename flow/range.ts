@@ -1,5 +1,5 @@
 import { checkNumber } from "../_core/check.ts";
-import { loop } from "../_core/step.ts";
+import { goOn, type Step } from "../_core/step.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 
 /**
@@ -26,13 +26,17 @@ export function range(start: number, end: number, step = 1): Flow<number> {
   );
   return createFlow((sink, task) => {
     let index = 0;
-    let value = start;
-    return loop(() => step > 0 ? value < end : value > end, () => {
-      task.check();
-      const current = value;
-      // Multiplying keeps a fractional step from gathering rounding errors.
-      value = start + ++index * step;
-      return sink(current);
-    });
+    const go = (): Step => {
+      while (true) {
+        // Multiplying keeps a fractional step from gathering rounding errors.
+        const value = index === 0 ? start : start + index * step;
+        if (step > 0 ? value >= end : value <= end) return;
+        index++;
+        task.check();
+        const waiting = sink(value);
+        if (waiting) return waiting;
+      }
+    };
+    return goOn(go(), go);
   });
 }

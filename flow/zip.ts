@@ -1,5 +1,6 @@
 import { doorbell } from "../_core/doorbell.ts";
 import { type Group, withGroup } from "../_core/group.ts";
+import { Ring } from "../_core/ring.ts";
 import { attempt, noop, Pause, type Sink, type Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
@@ -41,26 +42,27 @@ function zipInto(
   group: Group,
 ): void {
   if (!first) return;
-  const blank: unknown[] = [first, ...others].map(noop);
-  let values = blank.slice();
-  let missing = blank.length;
+  const width = others.length + 1;
+  let values: unknown[] = Array(width);
+  let missing = width;
   /** A tuple that another input has completed, for the first to deliver. */
   let formed: unknown[] | undefined;
   let waiter: Waiter | undefined;
-  /** The other inputs, while their values wait for a tuple, and once it is formed. */
-  const held: Pause[] = [];
-  const due: Pause[] = [];
+  /** The other inputs that wait. The first `due` of them have been paired. */
+  const paused = new Ring<Pause>();
+  let due = 0;
   let burst = 0;
 
   const resumeDue = (): void => {
-    while (due.length > 0 && !group.cancelled) due.shift()!.resume();
+    while (due > 0 && !group.cancelled) {
+      due--;
+      paused.shift().resume();
+    }
   };
   const resumeSoon = doorbell(resumeDue);
   group.listen({
     cancel(reason): void {
-      for (const pause of [...due.splice(0), ...held.splice(0)]) {
-        pause.fail(reason);
-      }
+      while (paused.size > 0) paused.shift().fail(reason);
     },
   });
 
@@ -70,10 +72,9 @@ function zipInto(
     values[index] = value;
     if (--missing > 0) return false;
     formed = values;
-    values = blank.slice();
-    missing = blank.length;
-    if (held.length > 0) resumeSoon();
-    while (held.length > 0) due.push(held.shift()!);
+    values = Array(missing = width);
+    due = paused.size;
+    if (due > 0) resumeSoon();
     return true;
   };
 
@@ -109,7 +110,7 @@ function zipInto(
     const pause = new Pause();
     const sink: Sink<unknown> = (value) => {
       if (fill(index + 1, value)) return waiter?.resolve();
-      held.push(pause);
+      paused.push(pause);
       return pause;
     };
     group.spawn(() => run(source, sink, group), () => group.cancel());

@@ -52,13 +52,17 @@ export function chunked<T>(
   }
   return operatorWithOutlet((source, outlet, group) => {
     let chunk: T[] = [];
+    let length = 0;
     let total = 0;
     const flush = (): void => {
       timer?.cancel();
       const full = chunk;
-      chunk = [];
-      total = 0;
-      if (full.length > 0) outlet.push(full);
+      if (length === 0) return;
+      if (length < full.length) full.length = length;
+      // The next is likely as long, and growing it would take a third of the time.
+      chunk = Array(length);
+      length = total = 0;
+      outlet.push(full);
     };
     const timer = timeout < Infinity ? new Timer(group, flush) : undefined;
     const pass = (): Step => {
@@ -67,20 +71,20 @@ export function chunked<T>(
     };
     const add: Sink<T> = (value) => {
       if (outlet.busy) return addWhenFree(value);
-      const length = chunk.push(value);
+      chunk[length++] = value;
       if (length >= size) return pass();
       if (length === 1) timer?.start(timeout);
     };
     const addWhenFree = outlet.whenFree(add);
     const addWeighed = (heft: number, value: T): Step => {
       checkDuration("chunked", "the result of weight", heft);
-      const overflows = chunk.length > 0 && total + heft > maxWeight!;
+      const overflows = length > 0 && total + heft > maxWeight!;
       if (overflows || outlet.busy) {
         return after(pass(), () => addWeighed(heft, value));
       }
       total += heft;
       if (total < maxWeight!) return add(value);
-      chunk.push(value);
+      chunk[length++] = value;
       return pass();
     };
     const sink = weight ? calling(weight, group, addWeighed) : add;

@@ -37,8 +37,8 @@ export function filter<T>(predicate: Callback<T>): Operator<T> {
 // A class, for the same reason as in `map`.
 class Filtering<T> extends Chained<T, unknown, T> {
   emit(value: T): Step {
-    const { fn, task } = this;
-    task.check();
+    const fn = this.fn;
+    this.task.check();
     const keep = fn(value, this.context);
     if (keep === true) return this.next.emit(value);
     if (keep === false) return;

@@ -4,7 +4,7 @@ import {
   checkLimit,
   checkOptions,
 } from "../_core/check.ts";
-import { after, loop, type Sink, type Step } from "../_core/step.ts";
+import { after, goOn, type Sink, type Step } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import { runIterable } from "../flow/bridges/_iterators.ts";
 import { tagOf } from "../flow/bridges/_shapes.ts";
@@ -50,13 +50,16 @@ export function lines(
   return operator((source, downstream, task) => {
     const splitter = new LineSplitter(maxLength);
     const decoder = new LineDecoder(canonical, fatal, () => splitter.number);
+    const passLines = (): Step => {
+      for (let line; (line = splitter.next()) !== undefined;) {
+        task.check();
+        const step = downstream(line);
+        if (step) return step;
+      }
+    };
     const split: Sink<string> = (text) => {
       splitter.feed(text);
-      let line: string | undefined;
-      return loop(() => (line = splitter.next()) !== undefined, () => {
-        task.check();
-        return downstream(line!);
-      });
+      return goOn(passLines(), passLines);
     };
     const decode = (bytes: Uint8Array, isLast: boolean): Step =>
       runIterable(decoder.decode(bytes, isLast), split, task);

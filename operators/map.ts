@@ -29,8 +29,8 @@ export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
 // closure that every `map` shares. `onEach` shows the plain way.
 class Mapping<T, R> extends Chained<T, R, R> {
   emit(value: T): Step {
-    const { fn, task } = this;
-    task.check();
+    const fn = this.fn;
+    this.task.check();
     const result = fn(value, this.context);
     return isThenable(result)
       ? this.wait(result, value)

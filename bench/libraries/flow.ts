@@ -143,13 +143,18 @@ export const runs: Runs = {
   }),
   ...fanOuts(async (subscribers, events) => {
     const shared = new MutableSharedFlow<number>({ extraBuffer: 64 });
+    const controller = new AbortController();
+    const { signal } = controller;
     let sum = 0;
     const ends = Array.from(
       { length: subscribers },
-      () => shared.pipe(take(events)).collect((n) => sum += n),
+      () => shared.collect((n) => sum += n, { signal }),
     );
+    const all = shared.pipe(take(events), last());
     for (let n = 0; n < events; n++) await shared.emit(n);
-    await Promise.all(ends);
+    await all;
+    controller.abort();
+    await Promise.allSettled(ends);
     return sum;
   }),
   mixed: (it) =>

@@ -1,7 +1,7 @@
-import { type Link, List } from "../../_core/list.ts";
 import { NONE } from "../../_core/none.ts";
 import { DONE, type Sink, type Step, whenDone } from "../../_core/step.ts";
 import type { Listener, Token } from "../../_core/token.ts";
+import { Bed, type Sleepers } from "./_sleepers.ts";
 
 /** What a {@linkcode Feed} gives when it will have no more values. */
 export const END: unique symbol = /* @__PURE__ */ Symbol("end");
@@ -19,16 +19,6 @@ export interface Feed<T> {
   leave(): void;
 }
 
-/**
- * Readers that have caught up. Each sleeps on a promise of its own, and so
- * wakes in its own async context, not in that of the publisher.
- */
-export class Sleepers extends List<() => void> {
-  wake(): void {
-    while (!this.isEmpty) this.shift()!();
-  }
-}
-
 /** Moves values from a feed to a collector, with no promise unless it waits. */
 export class Reader<T> implements Listener {
   /** Settles once the feed has been left and the collector is done. */
@@ -36,10 +26,9 @@ export class Reader<T> implements Listener {
   readonly #feed: Feed<T>;
   readonly #sink: Sink<T>;
   readonly #token: Token;
-  readonly #sleepers: Sleepers | undefined;
+  readonly #bed: Bed | undefined;
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
-  #bed: Link<() => void> | undefined;
   #busy = false;
   #left = false;
 
@@ -47,7 +36,7 @@ export class Reader<T> implements Listener {
     this.#feed = feed;
     this.#sink = sink;
     this.#token = token;
-    this.#sleepers = sleepers;
+    this.#bed = sleepers && new Bed(sleepers, () => this.pump());
     token.listen(this);
     this.done = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -101,14 +90,8 @@ export class Reader<T> implements Listener {
 
   #sleep(): void {
     this.#busy = false;
-    if (this.#sleepers) new Promise<void>(this.#lieDown).then(this.#onWake);
+    this.#bed?.lieDown();
   }
-
-  readonly #lieDown = (wake: () => void): void => {
-    this.#bed = this.#sleepers!.add(wake);
-  };
-
-  readonly #onWake = (): void => this.pump();
 
   readonly #resume = (): void => {
     this.#busy = false;
@@ -128,7 +111,7 @@ export class Reader<T> implements Listener {
   #leave(): void {
     if (this.#left) return;
     this.#left = true;
-    this.#bed?.unlink();
+    this.#bed?.leave();
     this.#token.forget(this);
     this.#feed.leave();
   }

@@ -9,7 +9,8 @@ import type { End } from "../../channels/_inlet.ts";
 import type { Overflow } from "../../channels/types.ts";
 import { Census } from "./_census.ts";
 import type { Hub } from "./_hub.ts";
-import { END, Reader, Sleepers } from "./_reader.ts";
+import { END, Reader } from "./_reader.ts";
+import { Sleepers } from "./_sleepers.ts";
 
 /** A position in the stream, and how many subscribers will read it next. */
 interface Slot<T> {

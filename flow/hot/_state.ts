@@ -5,7 +5,8 @@ import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
 import { Census } from "./_census.ts";
 import type { Hub } from "./_hub.ts";
-import { MAX_NESTING, Reader, Sleepers } from "./_reader.ts";
+import { MAX_NESTING, Reader } from "./_reader.ts";
+import { Sleepers } from "./_sleepers.ts";
 
 /** Groups of watchers that have yet to hear of a change. */
 const unaware = /* @__PURE__ */ new Set<Iterable<() => void>>();

@@ -1,6 +1,6 @@
 import { checkCount, checkOptions } from "../../_core/check.ts";
 import { tokenOf } from "../../_core/context.ts";
-import { toPromise } from "../../_core/step.ts";
+import { DONE, toPromise } from "../../_core/step.ts";
 import type { WaitOptions } from "../../_core/types.ts";
 import { checkOverflow } from "../../channels/_queue.ts";
 import type { Overflow } from "../../channels/types.ts";
@@ -61,6 +61,7 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
   /** Waits until the buffer has room or, with none, all collectors have it. */
   emit(value: T, options?: WaitOptions): Promise<void> {
     const token = tokenOf("emit", options);
+    if (!token && this.#buffer.tryEmit(value)) return DONE;
     return toPromise(() => this.#buffer.emit(value, token));
   }
 
