@@ -9,6 +9,13 @@ export interface Listener {
   readonly what?: string | undefined;
 }
 
+/** What a token needs of the set of its listeners, which keeps their order. */
+export interface Listeners extends Iterable<Listener> {
+  readonly size: number;
+  add(listener: Listener): unknown;
+  delete(listener: Listener): boolean;
+}
+
 /**
  * The token behind each signal that the library made or follows. An entry is
  * deleted as soon as it can be, since a `WeakMap` does not shrink by itself.
@@ -27,7 +34,7 @@ export class Token implements Listener {
   cancelled = false;
   reason: unknown;
   /** Its waits, until they are told, and its children, until they detach. */
-  listeners: Set<Listener> | undefined;
+  listeners: Listeners | undefined;
   declare readonly parent: Token | undefined;
   readonly #root: Token | undefined;
   /** The token, here or above, at which this one's cancellation began. */
@@ -79,7 +86,7 @@ export class Token implements Listener {
 
   /** Adds a listener. One that comes after the cancellation is never told. */
   listen(listener: Listener): Listener {
-    (this.listeners ??= new Set()).add(listener);
+    (this.listeners ??= new Set<Listener>()).add(listener);
     return listener;
   }
 

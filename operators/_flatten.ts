@@ -5,7 +5,7 @@ import type { Awaitable } from "../_core/types.ts";
 import { runArray } from "../flow/_array.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import { readerOf } from "../flow/bridges/_input.ts";
-import { MakerContext } from "../flow/bridges/_maker_context.ts";
+import { Maker } from "../flow/bridges/_maker.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { FlatMapper } from "./types.ts";
 
@@ -16,8 +16,8 @@ export function flattening<T, R>(
   downstream: Sink<R>,
   task: Task,
 ): Sink<T> {
-  let context = new MakerContext(task);
-  const runInner = (inner: FlowInput<R>, maker: MakerContext): Step => {
+  let next = new Maker(task);
+  const runInner = (inner: FlowInput<R>, maker: Maker): Step => {
     if (typeof inner === "string") {
       const expected = "other than a string (wrap it in an array)";
       badArgument(name, "each inner flow", expected, inner);
@@ -27,14 +27,14 @@ export function flattening<T, R>(
   // An iterator is waited for only if the call that made it heeds the signal,
   // which it may do later. So such a call keeps its context to itself.
   const runOther = (inner: Awaitable<FlowInput<R>>): Step => {
-    const maker = context;
-    context = new MakerContext(task);
+    const maker = next;
+    next = new Maker(task);
     return after(inner, (input) => runInner(input, maker));
   };
   return (value) => {
     task.check();
-    MakerContext.reset(context);
-    const inner = transform(value, context);
+    next.isHeeded = false;
+    const inner = transform(value, next.context);
     if (inner instanceof Flow) return run(inner, downstream, task);
     return Array.isArray(inner)
       ? runArray(inner, downstream, task)

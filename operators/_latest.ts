@@ -2,10 +2,32 @@ import { Cancellation } from "../_core/failure.ts";
 import type { Group } from "../_core/group.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
+import type { Listener, Listeners } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithBuffer } from "./_operator.ts";
+
+class OneListener implements Listeners {
+  #listener: Listener | undefined;
+
+  get size(): number {
+    return this.#listener ? 1 : 0;
+  }
+
+  add(listener: Listener): void {
+    this.#listener = listener;
+  }
+
+  delete(): boolean {
+    this.#listener = undefined;
+    return true;
+  }
+
+  *[Symbol.iterator](): Iterator<Listener> {
+    if (this.#listener) yield this.#listener;
+  }
+}
 
 /**
  * A sink that runs `work` for each value in a task of its own. A new value
@@ -15,6 +37,9 @@ export function switching<T>(
   group: Group,
   work: (value: T, task: Task) => Step,
 ): Sink<T> {
+  // The runs' parent. Joining the group's own set would take a fifth of the time.
+  const seat = new Task(group);
+  seat.listeners = new OneListener();
   let running: Task | undefined;
   let successor: Waiter | undefined;
 
@@ -27,8 +52,10 @@ export function switching<T>(
 
   const start = (value: T): void => {
     group.check();
-    const task = running = new Task(group);
+    const task = running = new Task(seat);
     group.spawn(() => work(value, task), onEnd, task);
+    // A run that goes on is cancelled after all that is older than it.
+    if (running && group.forget(seat)) group.listen(seat);
   };
 
   return (value) => {

@@ -3,7 +3,13 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import fastq from "fastq";
 import pMap from "p-map";
-import { channels, exchange, fanOuts, type Runs } from "../workloads.ts";
+import {
+  channels,
+  exchange,
+  fanOuts,
+  produce,
+  type Runs,
+} from "../workloads.ts";
 
 export const pMapRuns: Runs = {
   mapConcurrent: async (it) =>
@@ -63,6 +69,15 @@ export const loopRuns: Runs = {
     let sum = 0;
     for (let value = 0; value < it.values.length; value++) {
       await done;
+      if (!it.keep(value)) continue;
+      const n = it.change(value);
+      if (it.keepAgain(n)) sum = it.add(sum, it.changeAgain(n));
+    }
+    return sum;
+  },
+  async generator(it) {
+    let sum = 0;
+    for await (const value of produce(it.values.length)) {
       if (!it.keep(value)) continue;
       const n = it.change(value);
       if (it.keepAgain(n)) sum = it.add(sum, it.changeAgain(n));

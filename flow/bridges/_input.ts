@@ -6,7 +6,7 @@ import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
 import { isForeignFlow, runForeignFlow } from "./_foreign_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
-import { MakerContext } from "./_maker_context.ts";
+import type { Maker } from "./_maker.ts";
 import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
 import { isObservable, runObservable } from "./_observables.ts";
 import { DEFAULT_BACKLOG } from "./_push.ts";
@@ -20,14 +20,14 @@ export function isStream(input: unknown): boolean {
 
 /**
  * Finds how to read `input`, or throws for the function `name`. `maker` is the
- * context of the callback that returned it, if one did, and `backlog` is for
+ * call of the callback that returned it, if one did, and `backlog` is for
  * an Observable, which comes last: any other way to read can hold a source back.
  */
 export function readerOf<T>(
   name: string,
   argument: string,
   input: FlowInput<T>,
-  maker?: MakerContext,
+  maker?: Maker,
   backlog: BacklogOptions = DEFAULT_BACKLOG,
 ): Run<T> {
   if (input instanceof Flow) return (sink, task) => run(input, sink, task);
@@ -43,8 +43,7 @@ export function readerOf<T>(
   }
   if (isNodeReadable<T>(input)) return nodeReaderOf(input);
   if (has(input, Symbol.asyncIterator)) {
-    const heeds = (): boolean =>
-      maker !== undefined && MakerContext.isHeeded(maker);
+    const heeds = (): boolean => maker?.isHeeded ?? false;
     return (sink, task) =>
       runAsyncIterable(input as AsyncIterable<T>, sink, task, heeds);
   }

@@ -15,7 +15,7 @@ import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, Flow, type FlowBody } from "../_flow.ts";
 import { isStream, readerOf } from "./_input.ts";
-import { MakerContext } from "./_maker_context.ts";
+import { Maker } from "./_maker.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
@@ -92,14 +92,14 @@ function fromFunction<T>(
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
-      const context = new MakerContext(group);
+      const maker = new Maker(group);
       const sink = guarding(downstream, group);
-      const input = make(context);
+      const input = make(maker.context);
       if (isThenable<unknown>(input)) {
         return runPromise(input as PromiseLike<T>, sink, group);
       }
       const argument = "the function's result";
-      const read = readerOf("create flow", argument, input, context, backlog);
+      const read = readerOf("create flow", argument, input, maker, backlog);
       return read(sink, group);
     })
   );

@@ -5,7 +5,7 @@ import type { Awaitable, Context } from "../../_core/types.ts";
 import { guarding } from "../../_core/watch.ts";
 import { createFlow, type Flow } from "../_flow.ts";
 import { readerOf } from "./_input.ts";
-import { MakerContext } from "./_maker_context.ts";
+import { Maker } from "./_maker.ts";
 import type { FlowInput } from "./types.ts";
 
 /**
@@ -34,15 +34,15 @@ export function fromAsync<T = never>(
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
-      const context = new MakerContext(group);
-      return after(open(context), (input) => {
+      const maker = new Maker(group);
+      return after(open(maker.context), (input) => {
         if (input === null) return;
         const argument = "the function's result";
         if (typeof input === "string") {
           const expected = "other than a string (wrap it in an array)";
           badArgument("fromAsync", argument, expected, input);
         }
-        const read = readerOf<T>("fromAsync", argument, input, context);
+        const read = readerOf<T>("fromAsync", argument, input, maker);
         return read(guarding(downstream, group), group);
       });
     })
