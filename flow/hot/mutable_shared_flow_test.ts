@@ -268,6 +268,14 @@ test("subscribers that come and go leave nothing in a MutableSharedFlow", async 
   assertEquals([bus.subscriptionCount.value, app.isActive], [1, true]);
 });
 
+test("subscribers that leave a silent MutableSharedFlow leave nothing in it", async () => {
+  const bus = new MutableSharedFlow<number>();
+  const residents = Array.from({ length: 10 }, () => new Subscriber(bus));
+  await assertLeavesNothing(30_000, () => new Subscriber(bus).cancel());
+  await bus.emit(1);
+  for (const { values } of residents) assertEquals(values, [1]);
+});
+
 test("MutableSharedFlow refuses bad options by name", () => {
   const create = (options: unknown) => () =>
     new MutableSharedFlow(options as never);
