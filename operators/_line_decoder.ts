@@ -25,6 +25,7 @@ export class LineDecoder {
   /** The first bytes, for as long as they could be part of a mark. */
   #held: Uint8Array = NO_BYTES;
   #isOdd = false;
+  #isGzip = false;
 
   constructor(encoding: string, fatal: boolean, lineNumber: () => number) {
     this.#encoding = encoding;
@@ -83,6 +84,7 @@ export class LineDecoder {
       );
     } else {
       this.#encoding = encoding;
+      this.#isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
       this.#open();
     }
     return bytes;
@@ -126,8 +128,11 @@ export class LineDecoder {
   }
 
   #refuse(): never {
+    const fix = this.#isGzip
+      ? "it looks gzipped, so unzip it first with through()"
+      : "set the encoding option to the text's real one, or fatal to false";
     throw new TypeError(
-      `Cannot read line ${this.#lineNumber()}: it is not valid ${this.#encoding}; set the encoding option to the text's real one, or fatal to false`,
+      `Cannot read line ${this.#lineNumber()}: it is not valid ${this.#encoding}; ${fix}`,
     );
   }
 }

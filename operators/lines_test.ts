@@ -1,4 +1,5 @@
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import {
@@ -338,4 +339,12 @@ test("lines() names the bad line to a decoder of another realm", async () => {
 test("lines() says so where TextDecoder is missing", () => {
   using _ = withTextDecoder(undefined);
   assertThrows(() => lines(), TypeError, "TextDecoder is missing");
+});
+
+test("lines says so when its input is still gzipped", async () => {
+  await assertRejects(
+    () => flowOf(gzipSync("a\nb\n")).pipe(lines(), count()),
+    TypeError,
+    "line 1: it is not valid utf-8; it looks gzipped",
+  );
 });

@@ -21,7 +21,8 @@ export interface MapConcurrentOptions<T = unknown, R = unknown>
   readonly ordered?: boolean | undefined;
   /**
    * Calls with the same key run one at a time, in input order. Up to 64 values
-   * wait for their key without taking a place, and then the source waits.
+   * in all wait for their key without taking a place. Then the source waits,
+   * and so do the other keys.
    */
   readonly key?: Callback<T> | undefined;
   /**
