@@ -6,7 +6,7 @@ import type { Context, WaitOptions } from "./types.ts";
 export const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
 
 function getSignal(this: TokenContext): AbortSignal {
-  return this[TOKEN].signal;
+  return this[TOKEN]!.signal;
 }
 
 /** The face that a token shows to a callback. */
@@ -25,8 +25,9 @@ export class TokenContext implements Context {
     this.__defineGetter__("signal", getSignal);
   }
 
-  get [TOKEN](): Token {
-    return this.#token;
+  // An object that inherits from this one may have another signal.
+  get [TOKEN](): Token | undefined {
+    return #token in this ? this.#token : undefined;
   }
 }
 
@@ -67,7 +68,7 @@ class SignalToken extends Token {
  */
 export function tokenOf(
   name: string,
-  options: (WaitOptions & { [TOKEN]?: Token }) | undefined,
+  options: (WaitOptions & { [TOKEN]?: Token | undefined }) | undefined,
 ): Token | undefined {
   checkOptions(name, options);
   if (!options) return;

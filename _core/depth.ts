@@ -3,7 +3,10 @@
  * not in the middle of keeping them. So the way down tests for room ahead.
  */
 
+import { DONE } from "./step.ts";
+
 let depth = 0;
+let chain = 0;
 
 /** Calls `work`, or throws the engine's `RangeError` if the stack runs low. */
 export function nest<A, B, R>(work: (a: A, b: B) => R, a: A, b: B): R;
@@ -20,4 +23,14 @@ export function nest<R>(
   } finally {
     depth--;
   }
+}
+
+/**
+ * Calls `work`, which must not throw, and may set off a chain of such calls.
+ * Every 64th link of that chain moves to a fresh stack.
+ */
+export function trampoline(work: () => void): void {
+  if (++chain < 64) work();
+  else DONE.then(work);
+  chain--;
 }

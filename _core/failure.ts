@@ -1,4 +1,4 @@
-import { toStep } from "./step.ts";
+import { noop, toStep } from "./step.ts";
 
 /**
  * The reason of an early stop or of a cancellation that the library starts.
@@ -86,28 +86,24 @@ export function suppress(first: unknown, later: unknown): void {
   }
 }
 
+const untraced = /* @__PURE__ */ new WeakSet<Error>();
+
+/** Call it from the `async` function that a user awaits, with what that throws. */
+export let trace: (error: unknown) => void = noop;
+
 /**
  * Has the call that `error` first comes out of give it a new stack, which shows
- * the caller.
+ * the caller. A bundle that never asks for this leaves it out.
  */
 export function traceLater<E extends Error>(error: E): E {
-  const retrace = (): void => {
-    delete (error as Traceable)[RETRACE];
-    (Error as { captureStackTrace?(error: Error): void }).captureStackTrace?.(
-      error,
-    );
-  };
-  return Object.defineProperty(error, RETRACE, {
-    value: retrace,
-    configurable: true,
-  });
+  untraced.add(error);
+  trace = retrace;
+  return error;
 }
 
-const RETRACE: unique symbol = /* @__PURE__ */ Symbol();
-
-type Traceable = { [RETRACE]?: () => void };
-
-/** Call it from the `async` function that a user awaits. */
-export function trace(error: unknown): void {
-  (error as Traceable)?.[RETRACE]?.();
+function retrace(error: unknown): void {
+  if (!untraced.delete(error as Error)) return;
+  (Error as { captureStackTrace?(error: unknown): void }).captureStackTrace?.(
+    error,
+  );
 }

@@ -85,7 +85,7 @@ export function captureContext(): InContext {
 export function allowManyListeners(signal: AbortSignal): void {
   const limit = (globalThis as Host).process?.getBuiltinModule?.("events")
     ?.kMaxEventTargetListeners;
-  if (limit) Object.defineProperty(signal, limit, { get: noop, set: noop });
+  if (limit) Object.defineProperty(signal, limit, { set: noop });
 }
 
 /** Node's `scheduler`, whose `yield` is a `setImmediate` that few fake clocks replace. */

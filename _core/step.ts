@@ -9,20 +9,33 @@ export type Step = PromiseLike<void> | void;
 
 /**
  * A step that a stage hands out again and again, and ends by a plain call. That
- * spares a promise and a microtask for each value. Whoever waits goes on in the
- * async context of that call, so it must come from the same collection.
+ * spares a promise and a microtask for each value. It has one waiter, who goes
+ * on in the async context of that call: only its own collection may end it.
  */
 export class Pause implements PromiseLike<void> {
-  resume: () => void = noop;
-  fail: (error: unknown) => void = noop;
+  resolve: () => void = noop;
+  reject: (error: unknown) => void = noop;
 
-  // A getter, as `await` reads `then` at once but calls it a microtask later.
+  // `await` reads `then` at once but calls it a microtask later. So the reading
+  // is what makes the waiter.
   get then(): PromiseLike<void>["then"] {
     const promise = new Promise<void>((resolve, reject) =>
       whenDone(this, resolve, reject)
     );
     return promise.then.bind(promise);
   }
+
+  /** Ends the wait, if there is one: now, or as `step` does. */
+  end(step?: Step): void {
+    const onDone = this.resolve;
+    const onError = this.reject;
+    this.resolve = this.reject = noop;
+    if (step) whenDone(step, onDone, onError);
+    else onDone();
+  }
+
+  /** Takes a microtask, so that a failure climbs any number of stages. */
+  readonly fail = (error: unknown): void => this.end(Promise.reject(error));
 }
 
 /** Calls one of two handlers, which must not throw, when `step` has ended. */
@@ -32,8 +45,8 @@ export function whenDone(
   onError: (error: unknown) => void,
 ): void {
   if (step instanceof Pause) {
-    step.resume = onDone;
-    step.fail = onError;
+    step.resolve = onDone;
+    step.reject = onError;
   } else step.then(onDone, onError);
 }
 

@@ -1,6 +1,6 @@
+import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
 import { allowManyListeners } from "./host.ts";
-import { DONE } from "./step.ts";
 
 /** Something to be told when a token is cancelled. It must not throw. */
 export interface Listener {
@@ -22,9 +22,6 @@ export interface Listeners extends Iterable<Listener> {
  */
 export const signalTokens: WeakMap<AbortSignal, Token> =
   /* @__PURE__ */ new WeakMap();
-
-/** How many cancellations, each started by the one before, are on the stack. */
-let nesting = 0;
 
 /**
  * A node of the cancellation tree. It does the job of an `AbortController` at
@@ -120,16 +117,13 @@ export class Token implements Listener {
         }
       }
     }
-    const tell = (): void => {
-      nesting++;
+    // A listener may cancel another token, whose listener cancels a third.
+    trampoline(() => {
       for (const [wait, token] of waits) {
         if (token.forget(wait)) wait.cancel(reason);
       }
       for (const token of tokens) token.#controller?.abort(reason);
-      nesting--;
-    };
-    if (nesting < 64) tell();
-    else DONE.then(tell);
+    });
   }
 
   #mark(origin: Token, reason: unknown): Token {

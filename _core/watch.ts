@@ -3,9 +3,9 @@ import type { Task } from "./task.ts";
 import type { Token } from "./token.ts";
 
 interface Watch<T> {
-  readonly target: Sink<T>;
+  readonly next: Sink<T>;
   readonly fail: (error: unknown) => void;
-  readonly outer: Watch<T> | undefined;
+  readonly parent: Watch<T> | undefined;
 }
 
 /**
@@ -20,10 +20,10 @@ export function watching<T>(
   token: Token,
   onError: (error: unknown) => void,
 ): Sink<T> {
-  const target = sink.watch?.target ?? sink;
+  const target = sink.watch?.next ?? sink;
   const rethrow = (error: unknown): never => {
     const watches = [];
-    for (let at = watched.watch; at; at = at.outer) watches.push(at);
+    for (let at = watched.watch; at; at = at.parent) watches.push(at);
     for (const watch of watches.reverse()) watch.fail(error);
     throw error;
   };
@@ -36,7 +36,7 @@ export function watching<T>(
       rethrow(error);
     }
   };
-  watched.watch = { target, fail: onError, outer: sink.watch };
+  watched.watch = { next: target, fail: onError, parent: sink.watch };
   return watched;
 }
 

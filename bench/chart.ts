@@ -10,14 +10,14 @@ export interface Result {
 
 const SHOWN: WorkloadName[] = [
   "array",
+  "generator",
   "producer",
   "asyncMap",
-  "flatMap",
   "mapConcurrent",
   "merge",
 ];
-const PEERS = ["generators", "RxJS", "Effect", "most", "p-map"];
-const PANEL = { width: 400, height: 132, label: 78, bar: 230, row: 19 };
+const PEERS = ["generators", "RxJS", "Effect", "most", "transducers", "p-map"];
+const PANEL = { width: 400, height: 150, label: 84, bar: 230, row: 19 };
 const GREY = "#7d8590";
 const BLUE = "#2f81f7";
 

@@ -34,7 +34,7 @@ export abstract class Chained<T, Result, Out> {
   abstract pass(result: Result, value: T): Step;
 
   /** Calls `pass` once the promise of `fn` has resolved. */
-  wait(promise: PromiseLike<Result>, value: T): Step {
+  wait(promise: PromiseLike<Result>, value?: T): Step {
     return (this.#later ??= later(this.pass.bind(this)))(promise, value);
   }
 }

@@ -17,9 +17,6 @@ import type { Emitter } from "./types.ts";
 /** A user's block that emits. */
 export type Block<T> = (emitter: Emitter<T>) => unknown;
 
-/** How often a block may ignore a refusal before `emit` throws outright. */
-const PATIENCE = 1000;
-
 const AWAIT = "await each emit, or use channelFlow";
 
 /**
@@ -36,7 +33,8 @@ export function openGate<T>(
   let isOpen = false;
   let isBusy = false;
   let hasThrown = false;
-  let refusals = 0;
+  /** How often the block may yet ignore a refusal before `emit` throws outright. */
+  let patience = 1000;
   let pending: Promise<void>;
 
   const onThrow = (error: unknown): void => {
@@ -65,7 +63,7 @@ export function openGate<T>(
       gate.fail(error = misuse("emit while an earlier emit is pending", AWAIT));
     }
     // An endless loop that never awaits would spin on rejected promises.
-    if (++refusals > PATIENCE) throw error;
+    if (--patience < 0) throw error;
     return handled(Promise.reject(error));
   };
 
@@ -76,11 +74,14 @@ export function openGate<T>(
     send: Sink<A>,
     onError: (error: unknown) => void,
   ): (input: A) => Promise<void> => {
-    const fail = (error: unknown): never => {
+    const fail = (error: unknown): void => {
       isBusy = false;
       onError(error);
       // What ended the gate comes out of `admit`, even if the block drops it.
       if (gate.cancelled) handled(pending);
+    };
+    const rethrow = (error: unknown): never => {
+      fail(error);
       throw error;
     };
     return (input) => {
@@ -90,12 +91,10 @@ export function openGate<T>(
         isBusy = true;
         const step = send(input);
         // A promise, as the block may have an async context of its own.
-        if (step) return pending = step.then(onDone, fail) as Promise<void>;
+        if (step) return pending = step.then(onDone, rethrow) as Promise<void>;
       } catch (error) {
-        isBusy = false;
-        onError(error);
         pending = Promise.reject(error);
-        if (gate.cancelled) handled(pending);
+        fail(error);
         return pending;
       }
       isBusy = false;
@@ -116,7 +115,7 @@ export function openGate<T>(
     return close();
   };
   const close = (result?: unknown): Step => {
-    if (result instanceof Flow) return abort(returnedFlow());
+    if (result instanceof Flow) gate.fail(returnedFlow());
     isOpen = false;
     if (!isBusy) return onEnd();
     if (!gate.cancelled) {

@@ -1,4 +1,5 @@
 import { tokenOf } from "../_core/context.ts";
+import { trampoline } from "../_core/depth.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
 import { DONE, noop, Pause, type Sink } from "../_core/step.ts";
 import { conclude, type Run, Task } from "../_core/task.ts";
@@ -11,7 +12,7 @@ export function iterate<T>(
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
   type Result = IteratorResult<T, undefined>;
   type Request = (result: Result | Promise<Result>) => void;
-  /** The oldest call of `next`. An array that keeps emptying would be slow. */
+  /** The calls of `next`. The oldest is apart, as refilling an array is slow. */
   let oldest: Request | undefined;
   const others: Request[] = [];
   let task: Task | undefined;
@@ -23,13 +24,13 @@ export function iterate<T>(
   let answers = 0;
   /** The producer's wait for the next request. */
   const pause = new Pause();
-  let isPaused = false;
 
   const sink: Sink<T> = (value) => {
     task!.check();
     // In this order V8 knows the shape, and skips its search for a `then`.
     oldest!({ value, done: false });
-    if ((isPaused = !(oldest = others.shift()))) return pause;
+    oldest = others.shift();
+    if (!oldest) return pause;
   };
 
   const flush = (): void => {
@@ -56,7 +57,7 @@ export function iterate<T>(
 
   const start = async (task: Task): Promise<void> => {
     task.what = "for await";
-    task.listen({ cancel: (reason) => isPaused && pause.fail(reason) });
+    task.listen({ cancel: pause.fail });
     try {
       await source(sink, task);
     } catch (error) {
@@ -68,11 +69,10 @@ export function iterate<T>(
 
   const request = (resolve: Request): void => {
     if (oldest) others.push(resolve);
-    else oldest = resolve;
-    if (!task) collection = start(task = new Task(tokenOf("values", options)));
-    else if (isPaused && !task.cancelled) {
-      isPaused = false;
-      pause.resume();
+    else {
+      oldest = resolve;
+      if (task) trampoline(() => pause.end());
+      else collection = start(task = new Task(tokenOf("values", options)));
     }
   };
 

@@ -1,7 +1,14 @@
 import { doorbell } from "../_core/doorbell.ts";
 import { type Group, withGroup } from "../_core/group.ts";
 import { Ring } from "../_core/ring.ts";
-import { attempt, noop, Pause, type Sink, type Step } from "../_core/step.ts";
+import {
+  attempt,
+  DONE,
+  noop,
+  Pause,
+  type Sink,
+  type Step,
+} from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { watching } from "../_core/watch.ts";
@@ -33,7 +40,7 @@ export function zip(...flows: Flow<unknown>[]): Flow<unknown[]> {
   );
 }
 
-/** How many tuples may be formed before other microtasks get a turn. */
+/** How often the first input resumes the others before it waits for them. */
 const BURST = 1024;
 
 function zipInto(
@@ -56,12 +63,13 @@ function zipInto(
   const resumeDue = (): void => {
     while (due > 0 && !group.cancelled) {
       due--;
-      paused.shift().resume();
+      paused.shift().end();
     }
   };
   const resumeSoon = doorbell(resumeDue);
   group.listen({
     cancel(reason): void {
+      for (; due > 0; due--) paused.shift().end(DONE);
       while (paused.size > 0) paused.shift().fail(reason);
     },
   });
@@ -91,11 +99,13 @@ function zipInto(
     return collector(tuple);
   };
 
+  // A block may have entered an async context around its `emit`. But it would
+  // have a task under `lead`, so with none the others can go on from here.
   const lead = new Task(group);
+  const mayResume = (): boolean => !lead.listeners && ++burst % BURST > 0;
   const leadSink: Sink<unknown> = (value) => {
-    // With nothing below it, no block can have entered an async context, so the
-    // others can go on from here, without a microtask.
-    if (!fill(0, value) && !lead.listeners && ++burst % BURST > 0) resumeDue();
+    const isComplete = fill(0, value);
+    if (!isComplete && mayResume()) resumeDue();
     if (formed) return deliver();
     return (waiter = new Waiter(group, "zip")).promise.then(deliver);
   };

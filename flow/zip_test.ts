@@ -3,11 +3,14 @@ import {
   count,
   delay,
   first,
+  flow,
   flowOf,
+  interval,
   range,
   toArray,
   zip,
 } from "@coldflow/flow";
+import { runTest } from "@coldflow/flow/testing";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
@@ -87,4 +90,24 @@ test("zip() pairs long synchronous runs in constant stack", async () => {
     await zip(range(0, 50_000), range(0, Infinity)).pipe(count()),
     50_000,
   );
+});
+
+test("zip does not reject the emit of a value that it has delivered", async () => {
+  const controller = new AbortController();
+  const acknowledged: number[] = [];
+  const second = flow<number>(async ({ emit }) => {
+    for (let n = 0;; n++) {
+      await emit(n);
+      acknowledged.push(n);
+    }
+  });
+  await runTest(() =>
+    assertRejects(() =>
+      zip(interval(1), second).collect(
+        ([n]) => n === 1 && controller.abort(),
+        controller,
+      )
+    )
+  );
+  assertEquals(acknowledged, [0, 1]);
 });

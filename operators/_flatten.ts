@@ -16,7 +16,7 @@ export function flattening<T, R>(
   downstream: Sink<R>,
   task: Task,
 ): Sink<T> {
-  let next = new Maker(task);
+  let current = new Maker(task);
   const runInner = (inner: FlowInput<R>, maker: Maker): Step => {
     if (typeof inner === "string") {
       const expected = "other than a string (wrap it in an array)";
@@ -27,14 +27,14 @@ export function flattening<T, R>(
   // An iterator is waited for only if the call that made it heeds the signal,
   // which it may do later. So such a call keeps its context to itself.
   const runOther = (inner: Awaitable<FlowInput<R>>): Step => {
-    const maker = next;
-    next = new Maker(task);
+    const maker = current;
+    current = new Maker(task);
     return after(inner, (input) => runInner(input, maker));
   };
   return (value) => {
     task.check();
-    next.isHeeded = false;
-    const inner = transform(value, next.context);
+    current.isHeeded = false;
+    const inner = transform(value, current.context);
     if (inner instanceof Flow) return run(inner, downstream, task);
     return Array.isArray(inner)
       ? runArray(inner, downstream, task)

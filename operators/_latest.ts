@@ -8,6 +8,7 @@ import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
+/** The listeners of a token that never has more than one. */
 class OneListener implements Listeners {
   #listener: Listener | undefined;
 
@@ -19,7 +20,8 @@ class OneListener implements Listeners {
     this.#listener = listener;
   }
 
-  delete(): boolean {
+  delete(listener: Listener): boolean {
+    if (listener !== this.#listener) return false;
     this.#listener = undefined;
     return true;
   }
@@ -54,7 +56,7 @@ export function switching<T>(
     group.check();
     const task = running = new Task(seat);
     group.spawn(() => work(value, task), onEnd, task);
-    // A run that goes on is cancelled after all that is older than it.
+    // A run that goes on moves to the end of the line, to be cancelled last.
     if (running && group.forget(seat)) group.listen(seat);
   };
 

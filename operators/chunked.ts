@@ -13,6 +13,9 @@ import type { Operator } from "../flow/types.ts";
 import { calling } from "./_calling.ts";
 import { operatorWithOutlet } from "./_operator.ts";
 
+/** How many places a chunk is given before it has values for them. */
+const MAX_ROOM = 1024;
+
 /** Options for {@linkcode chunked}. */
 export interface ChunkedOptions<T = unknown> {
   /** Emits a chunk this many milliseconds after its first value, full or not. */
@@ -60,7 +63,7 @@ export function chunked<T>(
       if (length === 0) return;
       if (length < full.length) full.length = length;
       // The next is likely as long, and growing it would take a third of the time.
-      chunk = Array(length);
+      chunk = Array(Math.min(length, MAX_ROOM));
       length = total = 0;
       outlet.push(full);
     };

@@ -2,7 +2,9 @@ import { test } from "node:test";
 import {
   Channel,
   chunked,
+  concat,
   consumeAsFlow,
+  createScope,
   emptyFlow,
   first,
   flowOf,
@@ -12,6 +14,7 @@ import {
   toArray,
 } from "@coldflow/flow";
 import {
+  assert,
   assertEquals,
   assertRejects,
   assertStrictEquals,
@@ -19,6 +22,7 @@ import {
 } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import fc from "fast-check";
+import { heapUsed } from "../_tools/support/gc.ts";
 import { inFakeTime } from "../_tools/support/harness.ts";
 import {
   burst,
@@ -190,4 +194,13 @@ test("chunked() needs weight and maxWeight together, and a weight that is a numb
       "the result of weight",
     );
   }
+});
+
+test("chunked keeps no room for a huge chunk that it has passed on", async () => {
+  const before = await heapUsed();
+  await using scope = createScope();
+  const size = 2_000_000;
+  const chunks = concat(range(0, size), timer(Infinity)).pipe(chunked(size));
+  scope.launch((ctx) => chunks.collect(undefined, ctx));
+  assert(await heapUsed() - before < size);
 });

@@ -32,9 +32,7 @@ class Mapping<T, R> extends Chained<T, R, R> {
     const fn = this.fn;
     this.task.check();
     const result = fn(value, this.context);
-    return isThenable(result)
-      ? this.wait(result, value)
-      : this.next.emit(result);
+    return isThenable(result) ? this.wait(result) : this.pass(result);
   }
 
   pass(result: R): Step {

@@ -1,36 +1,41 @@
 import { noop } from "../../_core/step.ts";
 
+/** One in this many sleepers may have left before all are woken to drop them. */
+const TOLERANCE = 16;
+
 /**
  * Readers that have caught up. They wait for one promise, and so each wakes in
  * its own async context, not in that of the publisher.
  */
 export class Sleepers {
-  #morning: Promise<void> | undefined;
-  #ring: () => void = noop;
-  /** How many beds wait for the promise, less twice the readers who have left. */
-  #balance = 0;
+  #waking: Promise<void> | undefined;
+  #resolve: () => void = noop;
+  #waiting = 0;
+  #left = 0;
 
   add(onWake: () => void): void {
-    this.#balance++;
-    (this.#morning ??= new Promise(this.#keepRing)).then(onWake);
+    this.#waiting++;
+    (this.#waking ??= new Promise(this.#keepResolve)).then(onWake);
   }
 
   wake(): void {
-    if (!this.#morning) return;
-    this.#morning = undefined;
-    this.#balance = 0;
-    this.#ring();
+    if (!this.#waking) return;
+    this.#waking = undefined;
+    this.#waiting = this.#left = 0;
+    this.#resolve();
   }
 
-  /** A promise never drops a reaction, so it is replaced once half are dead. */
+  /** A promise keeps each reaction, and its async context, until it settles. */
   noteLeaving(): void {
-    if ((this.#balance -= 2) <= 0) this.wake();
+    if (++this.#left * TOLERANCE >= this.#waiting) this.wake();
   }
 
-  readonly #keepRing = (ring: () => void): void => void (this.#ring = ring);
+  readonly #keepResolve = (resolve: () => void): void => {
+    this.#resolve = resolve;
+  };
 }
 
-/** One reader's place among the sleepers. Once left, it keeps nothing alive. */
+/** One reader's place among the sleepers. Once left, it lets go of the reader. */
 export class Bed {
   readonly #sleepers: Sleepers;
   #onWake: () => void;
