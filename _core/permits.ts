@@ -1,11 +1,23 @@
-import { List } from "./list.ts";
-import { noop, type Step } from "./step.ts";
+import { Link, List } from "./list.ts";
+import { noop } from "./step.ts";
 import type { Token } from "./token.ts";
 import { Waiter } from "./waiter.ts";
 
-interface Turn {
-  readonly waiter: Waiter;
+/** A wait's place in a line. It is one object, as a line can be very long. */
+class Turn extends Link<Waiter> {
   readonly token: Token | undefined;
+  readonly #onLeave: () => void;
+
+  constructor(waiter: Waiter, token: Token | undefined, onLeave: () => void) {
+    super(waiter);
+    this.token = token;
+    this.#onLeave = onLeave;
+  }
+
+  override unlink(): void {
+    super.unlink();
+    this.#onLeave();
+  }
 }
 
 /**
@@ -13,14 +25,16 @@ interface Turn {
  * its turn or is cancelled, and an abort that comes later does not undo it.
  */
 export class Line {
-  readonly #turns = new List<Turn>();
+  readonly #turns = new List<Waiter>();
   readonly #what: string;
-  readonly #onEmpty: () => void;
+  readonly #onLeave: () => void;
 
   /** `onEmpty` is told when the last wait has left, in either way. */
   constructor(what: string, onEmpty: () => void = noop) {
     this.#what = what;
-    this.#onEmpty = onEmpty;
+    this.#onLeave = () => {
+      if (this.isEmpty) onEmpty();
+    };
   }
 
   get isEmpty(): boolean {
@@ -31,20 +45,14 @@ export class Line {
   join(token: Token | undefined): Promise<void> {
     token?.check();
     const waiter = new Waiter(token, this.#what);
-    const link = this.#turns.add({ waiter, token });
-    waiter.place = {
-      unlink: (): void => {
-        link.unlink();
-        if (this.isEmpty) this.#onEmpty();
-      },
-    };
+    waiter.place = this.#turns.append(new Turn(waiter, token, this.#onLeave));
     return waiter.promise;
   }
 
   /** Gives the turn to the oldest wait, and tells whether there was one. */
   serve(): boolean {
     while (!this.isEmpty) {
-      const { waiter, token } = this.#turns.next.value;
+      const { value: waiter, token } = this.#turns.next as Turn;
       // An abort that is still being dispatched may not have reached it yet.
       token?.catchUp();
       if (token?.cancelled) waiter.reject(token.reason);
@@ -79,7 +87,7 @@ export class Permits {
   }
 
   /** Takes a permit, unless it throws. `token` may be cancelled by then. */
-  take(token: Token | undefined): Step {
+  take(token: Token | undefined): Promise<void> | undefined {
     token?.check();
     if (!this.tryTake()) return this.#line.join(token);
   }

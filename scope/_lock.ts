@@ -6,6 +6,8 @@ import { perform } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
 import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
 
+type Block<T> = (context: Context) => Awaitable<T>;
+
 /** What a semaphore and a mutex share. `name` is the method that was called. */
 export class Lock extends Permits {
   /** Serves every block that has no signal, as it can never be aborted. */
@@ -30,7 +32,7 @@ export class Lock extends Permits {
 
   around<T>(
     name: string,
-    block: (context: Context) => Awaitable<T>,
+    block: Block<T>,
     options: WaitOptions | undefined,
   ): Promise<T> {
     checkFunction(name, "block", block);
@@ -40,13 +42,13 @@ export class Lock extends Permits {
       : this.#hold(block, this.#steady ??= new TokenContext(new Token()));
   }
 
-  async #hold<T>(
-    block: (context: Context) => Awaitable<T>,
-    context: Context,
-    token?: Token,
-  ): Promise<T> {
-    const waiting = this.take(token);
-    if (waiting) await waiting;
+  // Not `async`: a suspended function for each wait makes a long line slow.
+  #hold<T>(block: Block<T>, context: Context, token?: Token): Promise<T> {
+    const use = (): Promise<T> => this.#use(block, context, token);
+    return this.take(token)?.then(use) ?? use();
+  }
+
+  async #use<T>(block: Block<T>, context: Context, token?: Token): Promise<T> {
     try {
       token?.check();
       const result = block(context);
