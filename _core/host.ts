@@ -20,7 +20,10 @@ type WaitAsync = (
 
 interface Builtins {
   async_hooks: {
-    AsyncResource: new (type: string) => { runInAsyncScope: InContext };
+    AsyncResource: new (type: string) => {
+      runInAsyncScope: InContext;
+      emitDestroy(): void;
+    };
   };
   events: { kMaxEventTargetListeners?: symbol };
   "timers/promises": { scheduler?: Scheduler };
@@ -30,6 +33,7 @@ interface Builtins {
 interface Host {
   readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
   readonly Atomics?: { waitAsync?: WaitAsync };
+  readonly Deno?: unknown;
   readonly MessageChannel?: typeof MessageChannel;
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
@@ -45,12 +49,15 @@ interface Host {
 let capture: (() => InContext) | undefined;
 
 function findCapture(): () => InContext {
-  const { AsyncContext, process } = globalThis as Host;
+  const { AsyncContext, Deno, process } = globalThis as Host;
   // `AsyncLocalStorage.snapshot` does the same, but takes microseconds.
   const Resource = process?.getBuiltinModule?.("async_hooks")?.AsyncResource;
   if (Resource) {
     return () => {
       const resource = new Resource("Flow");
+      // Deno keeps a finalizer for each until the event loop turns. This drops
+      // it and keeps the context, which tracers built on Node's hooks would lose.
+      if (Deno) resource.emitDestroy();
       return (work, otherwise = work) => {
         let isEntered = false;
         try {

@@ -30,3 +30,9 @@ export async function heapUsed(): Promise<number> {
   await collectGarbage();
   return process.memoryUsage().heapUsed;
 }
+
+/** Like `heapUsed`, but gives the event loop, and so finalizers, no turn. */
+export function heapUsedNow(): number {
+  (collect ??= findCollector())();
+  return process.memoryUsage().heapUsed;
+}
