@@ -1,6 +1,7 @@
 /**
  * Work that nests too deep must fail where the library's books are in order,
- * not in the middle of keeping them. So the way down tests for room ahead.
+ * not in the middle of keeping them. So whatever starts work, or passes a value
+ * on with books open, tests for room ahead.
  */
 
 import { DONE } from "./step.ts";
@@ -10,6 +11,7 @@ let chain = 0;
 
 /** Calls `work`, or throws the engine's `RangeError` if the stack runs low. */
 export function nest<A, B, R>(work: (a: A, b: B) => R, a: A, b: B): R;
+export function nest<A, R>(work: (a: A) => R, a: A): R;
 export function nest<R>(work: () => R): R;
 export function nest<R>(
   work: (a: unknown, b: unknown) => R,

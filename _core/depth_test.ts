@@ -127,6 +127,32 @@ for (const [name, wrap] of Object.entries(FOLDS)) {
   });
 }
 
+const OUTLETS: typeof FOLDS = {
+  mapConcurrent: FOLDS.mapConcurrent,
+  "mapConcurrent by key": f.mapConcurrent((it) => it, {
+    concurrency: 2,
+    key: (it) => it,
+  }),
+  throttle: f.throttle(1),
+};
+
+for (const [name, wrap] of Object.entries(OUTLETS)) {
+  test(`${name}, folded too deep for a value to pass but not to start, fails with a RangeError`, async () => {
+    using reports = captureReports();
+    const outcomes = new Set();
+    // Where that depth lies depends on the engine, and on what it has compiled.
+    for (let depth = 300; depth < 12_000; depth = Math.ceil(depth * 1.15)) {
+      let source: f.Flow<unknown> = f.flowOf(1);
+      for (let n = 0; n < depth; n++) source = wrap(source);
+      outcomes.add(
+        await inFakeTime(() => source.pipe(f.count()).catch((it) => it.name)),
+      );
+    }
+
+    assertEquals([[...outcomes], reports.errors], [[1, "RangeError"], []]);
+  });
+}
+
 test("a running total over 5,000 cells computes each sum once", () => {
   const cells = Array.from({ length: 5000 }, () => new f.MutableStateFlow(1));
   let sums = 0;

@@ -1,3 +1,4 @@
+import { nest } from "../_core/depth.ts";
 import type { Group } from "../_core/group.ts";
 import { noop, type Sink, type Step, whenDone } from "../_core/step.ts";
 import { Waiter } from "../_core/waiter.ts";
@@ -33,7 +34,7 @@ export class Outlet<T> {
     this.busy = true;
     let step: Step;
     try {
-      step = this.#downstream(value);
+      step = nest(this.#downstream, value);
     } catch (error) {
       return this.#fail(error);
     }
