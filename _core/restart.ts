@@ -9,7 +9,8 @@ const PATIENCE = { ms: 10, restarts: 10_000 };
 
 /**
  * `loop` for work that is started again and again, and may never really wait.
- * It sets a timer as a canary, and pauses only if that is kept from firing.
+ * It sets a timer as a canary, and pauses only if that is kept from firing. A
+ * pause stands in place of a turn, so `more` is asked again after it.
  */
 export function restarting(
   token: Token,
@@ -26,7 +27,7 @@ export function restarting(
   };
   const pause = (): Step => {
     reset();
-    return sleep(0, token).then(turn);
+    return sleep(0, token);
   };
   const politely = (): Step => {
     if (++restarts === UNWATCHED) {

@@ -82,3 +82,15 @@ test("expand() takes no stack for a long chain, and lets timers run in an endles
   );
   assertEquals(await chain(1).pipe(toArray()), [1]);
 });
+
+test("expand() ends if its last flow ends while timers have their turn", async () => {
+  // Under a fake clock, that turn comes after 10,000 steps.
+  for (let end = 9998; end <= 10_002; end++) {
+    const next = (n: number) => n < end ? [n + 1] : [];
+    for (const step of [next, (n: number) => Promise.resolve(next(n))]) {
+      const chain = flowOf(1).pipe(expand(step, { concurrency: Infinity }));
+
+      assertEquals(await inFakeTime(() => chain.pipe(last())), end);
+    }
+  }
+});

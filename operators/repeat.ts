@@ -19,10 +19,9 @@ export function repeat<T>(times: number): Operator<T> {
   checkCount("repeat", "times", times);
   return operator((source, downstream, task) => {
     let runs = 0;
-    return restarting(
-      task,
-      () => runs++ < times,
-      () => run(source, downstream, task),
-    );
+    return restarting(task, () => runs < times, () => {
+      runs++;
+      return run(source, downstream, task);
+    });
   });
 }
