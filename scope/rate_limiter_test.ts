@@ -9,7 +9,7 @@ import {
 } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime, standIn } from "../_tools/support/harness.ts";
 
 /** When each of `count` calls, all made now, gets its turn. */
 function turns(
@@ -26,13 +26,8 @@ function turns(
 async function withStoppedClock(
   body: (now: () => number) => Promise<void>,
 ): Promise<void> {
-  const real = performance.now;
-  performance.now = () => 0.1;
-  try {
-    await inFakeTime(body);
-  } finally {
-    performance.now = real;
-  }
+  using _clock = standIn(performance, "now", () => 0.1);
+  await inFakeTime(body);
 }
 
 const CLOCKS: Record<string, typeof withStoppedClock> = {

@@ -10,6 +10,7 @@ import {
   captureReports,
   CountingController,
   inFakeTime,
+  standIn,
 } from "../support/harness.ts";
 import { OPERATORS, SCOPES, SOURCES, TERMINALS } from "./catalogue.ts";
 import { Kit, storage } from "./kit.ts";
@@ -80,6 +81,8 @@ async function play(kit: Kit, reason: unknown): Promise<boolean> {
 }
 
 async function check(tape: number[], makeReason: () => unknown): Promise<void> {
+  // A `RateLimiter` reads this clock, which fake time leaves alone.
+  using _clock = standIn(performance, "now", () => Date.now());
   const outcomes = [];
   for (const reason of [undefined, makeReason()]) {
     using reports = captureReports();

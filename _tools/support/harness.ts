@@ -27,22 +27,27 @@ export async function inFakeTime<T>(
   return value;
 }
 
+/** Puts `value` in place of a property of `object`, until disposed of. */
+export function standIn(
+  object: object,
+  name: string,
+  value: unknown,
+): Disposable {
+  const original = Object.getOwnPropertyDescriptor(object, name);
+  Object.defineProperty(object, name, { value, configurable: true });
+  return {
+    [Symbol.dispose](): void {
+      if (original) Object.defineProperty(object, name, original);
+      else Reflect.deleteProperty(object, name);
+    },
+  };
+}
+
 /** Gathers what the library passes to `reportError`, until disposed of. */
 export function captureReports(): { errors: unknown[] } & Disposable {
   const errors: unknown[] = [];
-  const original = Object.getOwnPropertyDescriptor(globalThis, "reportError");
-  const value = (error: unknown): void => void errors.push(error);
-  Object.defineProperty(globalThis, "reportError", {
-    value,
-    configurable: true,
-  });
-  return {
-    errors,
-    [Symbol.dispose](): void {
-      if (original) Object.defineProperty(globalThis, "reportError", original);
-      else Reflect.deleteProperty(globalThis, "reportError");
-    },
-  };
+  const gather = (error: unknown): void => void errors.push(error);
+  return { errors, ...standIn(globalThis, "reportError", gather) };
 }
 
 /** A controller that counts the listeners on its signal. */
