@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals, assertThrows } from "@std/assert";
 import { createScope, delay, scope, ticker } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime, standIn } from "../_tools/support/harness.ts";
 
 /** The times of the ticks for a receiver that rests for each of `pauses`. */
 function tickTimes(
@@ -14,26 +14,17 @@ function tickTimes(
     const late = (ring: () => void, ms: number) =>
       setTimeout(ring, ms + lateness);
     Object.assign(globalThis, { setTimeout: late });
-    const real = Object.getOwnPropertyDescriptor(performance, "now");
-    Object.defineProperty(performance, "now", {
-      value: now,
-      configurable: true,
+    using _clock = standIn(performance, "now", now);
+    return await scope(async (s) => {
+      using ticks = ticker(s, 100, options);
+      const times: number[] = [];
+      for (const pause of pauses) {
+        if (pause > 0) await delay(pause);
+        await ticks.receive();
+        times.push(now());
+      }
+      return times;
     });
-    try {
-      return await scope(async (s) => {
-        using ticks = ticker(s, 100, options);
-        const times: number[] = [];
-        for (const pause of pauses) {
-          if (pause > 0) await delay(pause);
-          await ticks.receive();
-          times.push(now());
-        }
-        return times;
-      });
-    } finally {
-      if (real) Object.defineProperty(performance, "now", real);
-      else Reflect.deleteProperty(performance, "now");
-    }
   });
 }
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { count, range, yieldEvery } from "@coldflow/flow";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime, standIn } from "../_tools/support/harness.ts";
 
 test("yieldEvery() lets timers run after every count values", () =>
   inFakeTime(async () => {
@@ -14,24 +14,12 @@ test("yieldEvery() lets timers run after every count values", () =>
   }));
 
 test("yieldEvery() lets a real timeout stop a busy flow while the clock is frozen", async () => {
-  const clocks = [Date, performance].map((clock) => ({
-    clock,
-    own: Object.getOwnPropertyDescriptor(clock, "now"),
-  }));
-  for (const { clock } of clocks) {
-    Object.defineProperty(clock, "now", { value: () => 0, configurable: true });
-  }
-  try {
-    const signal = AbortSignal.timeout(50);
-    const busy = range(0, Infinity).pipe(yieldEvery(1000));
-    assertStrictEquals(
-      await assertRejects(() => busy.pipe(count({ signal }))),
-      signal.reason,
-    );
-  } finally {
-    for (const { clock, own } of clocks) {
-      if (own) Object.defineProperty(clock, "now", own);
-      else Reflect.deleteProperty(clock, "now");
-    }
-  }
+  using _date = standIn(Date, "now", () => 0);
+  using _clock = standIn(performance, "now", () => 0);
+  const signal = AbortSignal.timeout(50);
+  const busy = range(0, Infinity).pipe(yieldEvery(1000));
+  assertStrictEquals(
+    await assertRejects(() => busy.pipe(count({ signal }))),
+    signal.reason,
+  );
 });
