@@ -1,7 +1,8 @@
 /**
  * Work that nests too deep must fail where the library's books are in order,
- * not in the middle of keeping them. So whatever starts work, or passes a value
- * on with books open, tests for room ahead.
+ * not in the middle of keeping them. So whatever starts work tests for room
+ * ahead, and so does an outlet. `emit` does not: a test takes about 100 µs, and
+ * a long pipeline would pay it for every value.
  */
 
 import { DONE } from "./step.ts";
