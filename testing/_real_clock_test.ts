@@ -6,6 +6,7 @@ import { assertEquals, assertRejects } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import { delay, interval, take, TimeoutError } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
+import { standIn } from "../_tools/support/harness.ts";
 
 /** Each turns a fake clock on at time 0, and gives how to move it and stop it. */
 const CLOCKS = {
@@ -30,15 +31,8 @@ const CLOCKS = {
 
 /** Takes members away from their owners, until disposed of. */
 function without(...members) {
-  const originals = members.map(([owner, name]) => {
-    const original = Object.getOwnPropertyDescriptor(owner, name);
-    Object.defineProperty(owner, name, {
-      value: undefined,
-      configurable: true,
-    });
-    return () => Object.defineProperty(owner, name, original);
-  });
-  return { [Symbol.dispose]: () => originals.forEach((restore) => restore()) };
+  const gaps = members.map(([owner, name]) => standIn(owner, name, undefined));
+  return { [Symbol.dispose]: () => gaps.forEach((it) => it[Symbol.dispose]()) };
 }
 
 const BUILTINS = [process, "getBuiltinModule"];
