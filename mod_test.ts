@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { runInNewContext } from "node:vm";
 import { assertEquals } from "@std/assert";
-import { bundle } from "./_tools/package/bundle.ts";
+import { bundle } from "./tests/packaging/bundle.ts";
 
 /** Every export is a promise, so adding one takes an edit here too. */
 const EXPORTS: Record<string, string> = {

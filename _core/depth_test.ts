@@ -8,7 +8,7 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import * as f from "@coldflow/flow";
-import { captureReports, inFakeTime } from "../_tools/support/harness.ts";
+import { captureReports, inFakeTime } from "../tests/support/harness.ts";
 
 /** More than the stack holds of any recursion here. */
 const DEEP = 8000;

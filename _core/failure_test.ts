@@ -6,7 +6,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import * as f from "@coldflow/flow";
-import { captureReports, inFakeTime } from "../_tools/support/harness.ts";
+import { captureReports, inFakeTime } from "../tests/support/harness.ts";
 
 type Failure = Error & { suppressed?: unknown; alsoSuppressed?: unknown };
 

@@ -1,7 +1,7 @@
 import process from "node:process";
 import { test } from "node:test";
 import { assert } from "@std/assert";
-import { heapUsedNow } from "../_tools/support/gc.ts";
+import { heapUsedNow } from "../tests/support/gc.ts";
 import { captureContext } from "./host.ts";
 
 // Node's test runner has an async hook, which itself holds on to every resource.

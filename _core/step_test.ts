@@ -14,8 +14,8 @@ import {
   timer,
   zip,
 } from "@coldflow/flow";
-import { collectGarbage } from "../_tools/support/gc.ts";
-import { settle } from "../_tools/support/harness.ts";
+import { collectGarbage } from "../tests/support/gc.ts";
+import { settle } from "../tests/support/harness.ts";
 
 type Reader = (source: Flow<unknown>, signal: AbortSignal) => Promise<unknown>;
 

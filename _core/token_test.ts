@@ -5,8 +5,8 @@ import process from "node:process";
 import { test } from "node:test";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import * as f from "@coldflow/flow";
-import { collectGarbage, heapUsed } from "../_tools/support/gc.ts";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
+import { collectGarbage, heapUsed } from "../tests/support/gc.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
 
 test("thousands of requests share one signal with no warning, and its abort reaches a body", async () => {
   const warnings: Error[] = [];

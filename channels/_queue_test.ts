@@ -9,8 +9,8 @@ import {
   scope,
   select,
 } from "@coldflow/flow";
-import { collectGarbage } from "../_tools/support/gc.ts";
-import { settle } from "../_tools/support/harness.ts";
+import { collectGarbage } from "../tests/support/gc.ts";
+import { settle } from "../tests/support/harness.ts";
 
 function rendezvous(): { channel: Channel<number>; lost: number[] } {
   const lost: number[] = [];

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects } from "@std/assert";
 import { Channel } from "@coldflow/flow";
-import { CountingController } from "../_tools/support/harness.ts";
+import { CountingController } from "../tests/support/harness.ts";
 
 test("values() ends a wait on an abort, takes nothing after it, and leaves the channel open", async () => {
   const channel = new Channel<number>({ capacity: 2 });

@@ -7,7 +7,7 @@ import {
   delay,
   scope,
 } from "@coldflow/flow";
-import { captureReports, inFakeTime } from "../_tools/support/harness.ts";
+import { captureReports, inFakeTime } from "../tests/support/harness.ts";
 
 test("an actor finishes what was sent before its mailbox was closed", () =>
   inFakeTime(async (now) => {

@@ -13,8 +13,8 @@ import {
   select,
   toArray,
 } from "@coldflow/flow";
-import { heapUsed } from "../_tools/support/gc.ts";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
+import { heapUsed } from "../tests/support/gc.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
 
 const all = <T>(channel: ReceiveChannel<T>): Promise<T[]> =>
   consumeAsFlow(channel).pipe(toArray());

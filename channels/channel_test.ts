@@ -8,7 +8,7 @@ import {
   type Overflow,
   type ReceiveChannel,
 } from "@coldflow/flow";
-import { captureReports, inFakeTime } from "../_tools/support/harness.ts";
+import { captureReports, inFakeTime } from "../tests/support/harness.ts";
 
 function recording<T = number>(
   capacity = 0,

@@ -13,7 +13,7 @@ import {
   scope,
   select,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("onReceive() throws at a channel's end, and onReceiveCatching() gives it", async () => {
   const channel = new Channel<number>();

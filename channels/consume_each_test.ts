@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { Channel, consumeEach, delay } from "@coldflow/flow";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 function threeValues(): { channel: Channel<number>; lost: number[] } {
   const lost: number[] = [];

@@ -8,8 +8,8 @@ import {
   type Overflow,
   select,
 } from "@coldflow/flow";
-import { CountingController } from "../_tools/support/harness.ts";
-import { ModelChannel, Operation } from "../_tools/support/channel_model.ts";
+import { CountingController } from "../tests/support/harness.ts";
+import { ModelChannel, Operation } from "../tests/support/channel_model.ts";
 
 const shapes = fc.constantFrom<[number, Overflow][]>(
   [0, "suspend"],

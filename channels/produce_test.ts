@@ -18,7 +18,7 @@ import {
   select,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
 
 test("produce() closes its channel once the block and its jobs have ended", () =>
   inFakeTime((now) =>

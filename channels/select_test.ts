@@ -10,8 +10,8 @@ import {
   scope,
   select,
 } from "@coldflow/flow";
-import { heapUsed } from "../_tools/support/gc.ts";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { heapUsed } from "../tests/support/gc.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 function holding<T>(...values: T[]): Channel<T> {
   const channel = new Channel<T>({ capacity: Infinity });

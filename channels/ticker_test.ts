@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals, assertThrows } from "@std/assert";
 import { createScope, delay, scope, ticker } from "@coldflow/flow";
-import { inFakeTime, standIn } from "../_tools/support/harness.ts";
+import { inFakeTime, standIn } from "../tests/support/harness.ts";
 
 /** The times of the ticks for a receiver that rests for each of `pauses`. */
 function tickTimes(

@@ -18,8 +18,8 @@ import {
 } from "@coldflow/flow";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { test } from "node:test";
-import { listening, loopback } from "../_tools/support/loopback.ts";
-import { finish, start } from "../_tools/support/run_example.ts";
+import { listening, loopback } from "../tests/support/loopback.ts";
+import { finish, start } from "../tests/support/run_example.ts";
 import { eventResponse } from "./_event_stream.ts";
 import { chatProxy, type ProxyOptions } from "./chat_proxy.ts";
 

@@ -2,8 +2,8 @@ import { Channel } from "@coldflow/flow";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { loopback } from "../_tools/support/loopback.ts";
-import { finish, start } from "../_tools/support/run_example.ts";
+import { loopback } from "../tests/support/loopback.ts";
+import { finish, start } from "../tests/support/run_example.ts";
 
 const crawl = (...args: string[]) =>
   start("crawler.ts", ["-N=127.0.0.1"], args);

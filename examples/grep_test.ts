@@ -3,7 +3,7 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { finish, folderOf, start } from "../_tools/support/run_example.ts";
+import { finish, folderOf, start } from "../tests/support/run_example.ts";
 
 const grep = (cwd: string, ...args: string[]) =>
   finish(start("grep.ts", ["-R"], args, cwd));

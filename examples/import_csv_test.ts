@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { DatabaseSync } from "node:sqlite";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { finish, folderOf, start } from "../_tools/support/run_example.ts";
+import { finish, folderOf, start } from "../tests/support/run_example.ts";
 
 const PEOPLE = 'id,name\n007,"Zoë, ""Z"" "\n2,"two\nlines"\n3,\n';
 const TABLE = [["007", 'Zoë, "Z" '], ["2", "two\nlines"], ["3", ""]];

@@ -7,7 +7,7 @@ import {
   ROOT,
   run,
   Service,
-} from "../_tools/runtimes/processes.ts";
+} from "../tests/runtimes/processes.ts";
 import { Channel, delay, map, onEach, take, toArray } from "@coldflow/flow";
 import { consume } from "./redis_streams.ts";
 

@@ -16,8 +16,8 @@ import {
   assertRejects,
 } from "@std/assert";
 import { test } from "node:test";
-import { loopback } from "../_tools/support/loopback.ts";
-import { finish, start } from "../_tools/support/run_example.ts";
+import { loopback } from "../tests/support/loopback.ts";
+import { finish, start } from "../tests/support/run_example.ts";
 import { feed, type Message } from "./websocket_feed.ts";
 
 const backoff = { initial: 1, jitter: 0 };

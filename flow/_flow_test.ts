@@ -24,13 +24,13 @@ import {
   captureReports,
   CountingController,
   inFakeTime,
-} from "../_tools/support/harness.ts";
+} from "../tests/support/harness.ts";
 import {
   abortAfter,
   counting,
   eventsOf,
   failing,
-} from "../_tools/support/sample_flows.ts";
+} from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

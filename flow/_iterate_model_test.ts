@@ -3,8 +3,8 @@ import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { delay, flow } from "@coldflow/flow";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { pause } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { pause } from "../tests/support/scripts.ts";
 
 const bodies = fc.record({
   waits: fc.array(fc.nat(1), { maxLength: 3 }),

@@ -13,8 +13,8 @@ import {
   takeUntil,
   timer,
 } from "@coldflow/flow";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
-import { counting, failing } from "../_tools/support/sample_flows.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
+import { counting, failing } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -10,7 +10,7 @@ import {
   toArray,
   withTimeout,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("callbackFlow() takes its callback back once, however the collection ends", () =>
   inFakeTime(async () => {

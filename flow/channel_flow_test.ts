@@ -8,7 +8,7 @@ import {
   map,
   toArray,
 } from "@coldflow/flow";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 test("channelFlow() runs anew for each collection, until its jobs have ended", () =>
   inFakeTime(async (now) => {

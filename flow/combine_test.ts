@@ -12,7 +12,7 @@ import {
 } from "@coldflow/flow";
 import { assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -22,7 +22,7 @@ import {
   silent,
   untimed,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("combine() emits for every update once each input has a value", () =>
   inFakeTime(async () => {

@@ -6,9 +6,9 @@ import { test } from "node:test";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 import * as f from "@coldflow/flow";
 import { Subject } from "rxjs";
-import { collectGarbage } from "../_tools/support/gc.ts";
-import { settle } from "../_tools/support/harness.ts";
-import { withStorage } from "../_tools/support/storage.ts";
+import { collectGarbage } from "../tests/support/gc.ts";
+import { settle } from "../tests/support/harness.ts";
+import { withStorage } from "../tests/support/storage.ts";
 
 type Fed = [flow: f.Flow<unknown>, give: (value: object) => unknown];
 

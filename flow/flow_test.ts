@@ -17,8 +17,8 @@ import {
   take,
   transform,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { counting, eventsOf, failing } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { counting, eventsOf, failing } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

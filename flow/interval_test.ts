@@ -6,8 +6,8 @@ import {
   assertThrows,
 } from "@std/assert";
 import { count, delay, interval, take } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { abortAfter } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { abortAfter } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -13,7 +13,7 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { captureReports, inFakeTime } from "../_tools/support/harness.ts";
+import { captureReports, inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -21,7 +21,7 @@ import {
   script,
   silent,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("merge() emits values as they come, and ends with its last input", () =>
   inFakeTime(async () => {

@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { delay, flow, flowOf, race, toArray } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   END,
   type Event,
@@ -11,7 +11,7 @@ import {
   script,
   silent,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("race() follows the first to emit, and waits for the losers' cleanup", () =>
   inFakeTime(async () => {

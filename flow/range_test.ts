@@ -6,7 +6,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { count, onEach, range } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -8,7 +8,7 @@ import {
   receiveAsFlow,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("receiveAsFlow() gives each value to one collector, whichever is free", () =>
   inFakeTime(async () => {

@@ -6,8 +6,8 @@ import {
   assertThrows,
 } from "@std/assert";
 import { concat, delay, first, map, timer } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { abortAfter, eventsOf } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { abortAfter, eventsOf } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

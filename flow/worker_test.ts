@@ -11,19 +11,19 @@ import {
 } from "@std/assert";
 import { first, take, toArray } from "@coldflow/flow";
 import { connectFlows, type Endpoint, serveFlows } from "@coldflow/flow/worker";
-import { failureOf } from "../_tools/support/bridge_probes.ts";
+import { failureOf } from "../tests/support/bridge_probes.ts";
 import {
   CLEANED,
   handlers,
   PRODUCED,
   RELEASED,
-} from "../_tools/workers/worker_handlers.ts";
+} from "../tests/workers/worker_handlers.ts";
 
 type Handlers = typeof handlers;
 type Started<E = Endpoint> = { endpoint: E; stop(): unknown };
 
 function startNodeWorker(): Started<NodeWorker> {
-  const url = new URL("../_tools/workers/node_worker.ts", import.meta.url);
+  const url = new URL("../tests/workers/node_worker.ts", import.meta.url);
   // Node does not hand the loader of this thread down to a worker.
   const load = `import("tsx/esm/api").then((tsx) => {
     tsx.register();
@@ -36,7 +36,7 @@ function startNodeWorker(): Started<NodeWorker> {
 }
 
 function startWebWorker(file = "web_worker.ts"): Started {
-  const url = new URL(`../_tools/workers/${file}`, import.meta.url);
+  const url = new URL(`../tests/workers/${file}`, import.meta.url);
   const endpoint = new Worker(url, { type: "module" });
   return { endpoint, stop: () => endpoint.terminate() };
 }

@@ -12,14 +12,8 @@ import {
 } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import {
-  burst,
-  END,
-  script,
-  silent,
-  watch,
-} from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { burst, END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("zip() makes typed tuples until its shortest input ends", async () => {
   const tuples: [string, number, undefined][] = await zip(

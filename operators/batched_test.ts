@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { batched } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   durations,
   END,
@@ -12,7 +12,7 @@ import {
   script,
   untimed,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("batched() adds no delay, and gathers what comes while the collector is busy", () =>
   inFakeTime(async () => {

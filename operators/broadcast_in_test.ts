@@ -11,7 +11,7 @@ import {
   scope,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
 
 test("broadcastIn() collects once, from the first subscription on", () =>
   scope(async (s) => {

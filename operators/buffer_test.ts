@@ -25,14 +25,14 @@ import {
   transformLatest,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   burst,
   END,
   script,
   untimed,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 /** Sends 0 to 199 as quickly as it is allowed to. */
 const numbers = range(0, 200);

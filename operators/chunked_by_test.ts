@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { chunkedBy, emptyFlow, flowOf } from "@coldflow/flow";
-import { eventsOf, failing } from "../_tools/support/sample_flows.ts";
+import { eventsOf, failing } from "../tests/support/sample_flows.ts";
 
 test("chunkedBy() compares keys by Object.is, and emits nothing for nothing", async () => {
   const same = chunkedBy((it) => Promise.resolve(it));

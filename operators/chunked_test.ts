@@ -22,8 +22,8 @@ import {
 } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import fc from "fast-check";
-import { heapUsed } from "../_tools/support/gc.ts";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { heapUsed } from "../tests/support/gc.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   burst,
   durations,
@@ -33,7 +33,7 @@ import {
   schedules,
   script,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("chunked() emits the remainder at the end, and never an empty chunk", async () => {
   assertEquals(await range(0, 3).pipe(chunked(2), toArray()), [[0, 1], [2]]);

@@ -8,8 +8,8 @@ import {
   withTimeout,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { burst, type Event, script } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { burst, type Event, script } from "../tests/support/scripts.ts";
 
 /** An action that takes 100, and 20 more to clean up when it is aborted. */
 function logging(

@@ -48,8 +48,8 @@ import {
   assertRejects,
   assertStrictEquals,
 } from "@std/assert";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
-import { script } from "../_tools/support/scripts.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
+import { script } from "../tests/support/scripts.ts";
 
 test("each way to flatten is chosen by its name", () =>
   inFakeTime(async () => {

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { conflate, flowOf, merge, range, toArray } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { burst, END, script, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { burst, END, script, watch } from "../tests/support/scripts.ts";
 
 test("conflate() hands the first value to the collector that already waits", async () => {
   assertEquals(await flowOf(1, 2, 3).pipe(conflate(), toArray()), [1, 3]);

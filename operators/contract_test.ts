@@ -9,8 +9,8 @@ import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import * as lib from "@coldflow/flow";
 import * as operators from "@coldflow/flow/operators";
-import { testContract } from "../_tools/contract/clauses.ts";
-import { builder, operator, SOURCE, terminal } from "../_tools/contract/row.ts";
+import { testContract } from "../tests/contract/clauses.ts";
+import { builder, operator, SOURCE, terminal } from "../tests/contract/row.ts";
 
 const same = (value: unknown) => value;
 const yes = () => true;

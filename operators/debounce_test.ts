@@ -10,9 +10,9 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { collectGarbage } from "../_tools/support/gc.ts";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { burst, END, script, watch } from "../_tools/support/scripts.ts";
+import { collectGarbage } from "../tests/support/gc.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { burst, END, script, watch } from "../tests/support/scripts.ts";
 
 test("debounce() emits the pending value as soon as the source ends", () =>
   inFakeTime(async () => {

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { delayEach, flowOf } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { burst, END, script, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { burst, END, script, watch } from "../tests/support/scripts.ts";
 
 test("delayEach() waits before each value, and the source waits too", () =>
   inFakeTime(async () => {

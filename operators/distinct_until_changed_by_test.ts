@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { distinctUntilChangedBy, flowOf } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("distinctUntilChangedBy() keeps the first value of each run of a key", async () => {
   const source = flowOf("a", "b", "ax", "bx", "c").pipe(

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { distinctUntilChanged, flowOf, range } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("distinctUntilChanged() compares neighbours by Object.is", async () => {
   const source = flowOf(undefined, undefined, NaN, NaN, 0, -0, NaN);

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { drop, flowOf } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("drop() skips none, some or all", async () => {
   const rest = (skipped: number) =>

@@ -8,8 +8,8 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
-import { END, script, silent, watch } from "../_tools/support/scripts.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
+import { END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("dropUntil() opens on the notifier's first value, before its cleanup", () =>
   inFakeTime(async () => {

@@ -12,8 +12,8 @@ import {
   toArray,
   withTimeout,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { END, script, silent, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("expand() gives a value to its function only once the collector is done with it", () =>
   inFakeTime(async (now) => {

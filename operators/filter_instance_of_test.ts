@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { filterInstanceOf, flowOf, toArray } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("filterInstanceOf() keeps instances of subclasses too", async () => {
   const errors = [new Error("Plain"), new RangeError("Special")];

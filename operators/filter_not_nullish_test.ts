@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { filterNotNullish, flowOf } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("filterNotNullish() keeps other falsy values", async () => {
   const source = flowOf<unknown>(0, null, "", undefined, false);

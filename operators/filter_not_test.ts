@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { filterNot, range } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("filterNot() negates the answer, and not its promise", async () => {
   assertEquals(

@@ -9,7 +9,7 @@ import {
   lines,
   NoSuchElementError,
 } from "@coldflow/flow";
-import { settle } from "../_tools/support/harness.ts";
+import { settle } from "../tests/support/harness.ts";
 
 test("first() closes a file before it resolves, and opens none before it runs", async () => {
   const log: string[] = [];

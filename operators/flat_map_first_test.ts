@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { count, delay, flatMapFirst, flowOf, range } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   burst,
   durations,
@@ -12,7 +12,7 @@ import {
   schedules,
   script,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("flatMapFirst() ignores values while its flow runs, cleanup included", () =>
   inFakeTime(async () => {

@@ -8,7 +8,7 @@ import {
   timer,
 } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -16,7 +16,7 @@ import {
   script,
   silent,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("flatMapLatest() starts the newest flow after the cleanup of the one before", () =>
   inFakeTime(async () => {

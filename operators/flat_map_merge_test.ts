@@ -19,7 +19,7 @@ import {
   withTimeout,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -27,7 +27,7 @@ import {
   script,
   silent,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 const waitFor = (ms: number): Flow<number> => script([[ms, ms]]);
 

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { flattenLatest } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { END, script, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { END, script, watch } from "../tests/support/scripts.ts";
 
 test("flattenLatest() cancels a flow for the next, and waits for its cleanup", () =>
   inFakeTime(async () => {

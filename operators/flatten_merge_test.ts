@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { flattenMerge, flowOf } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { END, script, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { END, script, watch } from "../tests/support/scripts.ts";
 
 test("flattenMerge() starts the next flow when one of those running ends", () =>
   inFakeTime(async () => {

@@ -31,7 +31,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -41,7 +41,7 @@ import {
   silent,
   untimed,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 const parity = (n: number): number => n % 2;
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { delay, flow, flowOf, launchIn, onEach, scope } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("launchIn() starts at once, and its job cancels the collection", () =>
   inFakeTime((now) =>

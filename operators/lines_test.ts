@@ -22,7 +22,7 @@ import {
   repeat,
   single,
 } from "@coldflow/flow";
-import { eventsOf, failing } from "../_tools/support/sample_flows.ts";
+import { eventsOf, failing } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -22,7 +22,7 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -32,7 +32,7 @@ import {
   pause,
   script,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 /** A call that takes as long as its value says. */
 async function work(ms: number, context: Context): Promise<number> {

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { delay, flowOf, mapLatest } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { burst, END, script, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { burst, END, script, watch } from "../tests/support/scripts.ts";
 
 test("mapLatest() aborts a call when a newer value comes", () =>
   inFakeTime(async () => {

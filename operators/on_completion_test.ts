@@ -12,12 +12,12 @@ import {
   range,
   take,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   abortAfter,
   eventsOf,
   failing,
-} from "../_tools/support/sample_flows.ts";
+} from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { delay, flowOf, map, onEach } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("onEach() waits for its action, and passes the value and not the result", () =>
   inFakeTime(async (now) => {

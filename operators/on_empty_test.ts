@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { emptyFlow, flowOf, onEmpty } from "@coldflow/flow";
-import { eventsOf, failing } from "../_tools/support/sample_flows.ts";
+import { eventsOf, failing } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { first, flowOf, onStart } from "@coldflow/flow";
-import { counting, eventsOf } from "../_tools/support/sample_flows.ts";
+import { counting, eventsOf } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -9,8 +9,8 @@ import {
   take,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { Subscriber } from "../_tools/support/subscriber.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { Subscriber } from "../tests/support/subscriber.ts";
 
 test("onSubscription() emits first, and misses nothing that comes while it runs", () =>
   inFakeTime(async () => {

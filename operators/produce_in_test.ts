@@ -17,7 +17,7 @@ import {
   scope,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("produceIn() puts operators between two channels", () =>
   scope(async (s) => {

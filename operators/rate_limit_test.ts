@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { count, range, rateLimit } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   durations,
   END,
@@ -11,7 +11,7 @@ import {
   schedules,
   script,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("rateLimit() slides its window, and ends without waiting for it", () =>
   inFakeTime(async () => {

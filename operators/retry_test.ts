@@ -14,13 +14,13 @@ import {
   toArray,
   withTimeout,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   abortAfter,
   counting,
   eventsOf,
   failing,
-} from "../_tools/support/sample_flows.ts";
+} from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

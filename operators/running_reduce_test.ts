@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { emptyFlow, flowOf, runningReduce } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("runningReduce() starts from the first value, if there is one", async () => {
   const differences = runningReduce<number>((total, n) => total - n);

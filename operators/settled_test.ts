@@ -10,7 +10,7 @@ import {
   toArray,
   withTimeout,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("settled() gives each outcome with its input, and a synchronous one at once", async () => {
   const invert = (n: number) => {

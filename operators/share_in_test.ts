@@ -15,8 +15,8 @@ import {
   take,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
-import { Subscriber } from "../_tools/support/subscriber.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
+import { Subscriber } from "../tests/support/subscriber.ts";
 
 test("shareIn() started eagerly runs at once, and keeps only what it replays", async () => {
   const shared = await scope((

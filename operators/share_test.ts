@@ -23,11 +23,11 @@ import {
   toArray,
   transform,
 } from "@coldflow/flow";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
 import {
   assertLeavesNothing,
   Subscriber,
-} from "../_tools/support/subscriber.ts";
+} from "../tests/support/subscriber.ts";
 
 test("share() gives its first collector every value of a synchronous source, and completes", async () => {
   const shared = flowOf(1, 2, 3).pipe(share({ replay: 1 }));

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects } from "@std/assert";
 import { emptyFlow, flowOf, NoSuchElementError, single } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { counting } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { counting } from "../tests/support/sample_flows.ts";
 
 test("single() gives the only value, and rejects for none", async () => {
   assertEquals(await flowOf(7).pipe(single()), 7);

@@ -18,7 +18,7 @@ import {
   toArray,
   whileSubscribed,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("stateIn() holds the initial value, then the latest, and is read-only", () =>
   inFakeTime(async () => {

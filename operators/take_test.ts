@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals, assertThrows } from "@std/assert";
 import { concat, flow, flowOf, range, take } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { counting, eventsOf } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { counting, eventsOf } from "../tests/support/sample_flows.ts";
 
 test("take() closes its source without asking for another value", () =>
   inFakeTime(async () => {

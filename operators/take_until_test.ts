@@ -11,7 +11,7 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 import {
   assertFlatHeap,
   burst,
@@ -19,7 +19,7 @@ import {
   script,
   silent,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("takeUntil() cancels both flows when the notifier emits", () =>
   inFakeTime(async () => {

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { flowOf, onEach, takeWhile, toArray } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { counting, eventsOf } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { counting, eventsOf } from "../tests/support/sample_flows.ts";
 
 test("takeWhile() leaves out the value that it refuses, and closes its source", () =>
   inFakeTime(async () => {

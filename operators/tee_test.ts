@@ -19,13 +19,13 @@ import {
   tee,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   abortAfter,
   counting,
   failing,
-} from "../_tools/support/sample_flows.ts";
-import { burst, script, silent } from "../_tools/support/scripts.ts";
+} from "../tests/support/sample_flows.ts";
+import { burst, script, silent } from "../tests/support/scripts.ts";
 
 const boom = new Error("Boom");
 

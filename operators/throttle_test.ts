@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { throttle } from "@coldflow/flow";
 import { assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   burst,
   durations,
@@ -12,7 +12,7 @@ import {
   schedules,
   script,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 const BOTH = { trailing: true };
 const keys = script([[0, "a"], [10, "b"], [20, "c"]], { end: 30 });

@@ -30,9 +30,9 @@ import {
   gate,
   hasSettled,
   Probe,
-} from "../_tools/support/bridge_probes.ts";
-import { settle } from "../_tools/support/harness.ts";
-import { failing } from "../_tools/support/sample_flows.ts";
+} from "../tests/support/bridge_probes.ts";
+import { settle } from "../tests/support/harness.ts";
+import { failing } from "../tests/support/sample_flows.ts";
 
 type Work = (n: number, put: (n: number) => void, end: () => void) => unknown;
 

@@ -13,8 +13,8 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assertEquals, assertInstanceOf, assertRejects } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { END, script, silent, watch } from "../_tools/support/scripts.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("timeout() starts its wait again after each value", () =>
   inFakeTime(async () => {

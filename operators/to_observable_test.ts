@@ -2,9 +2,9 @@ import { test } from "node:test";
 import * as rx from "rxjs";
 import { assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
 import { flowOf, from, range, toArray, toObservable } from "@coldflow/flow";
-import { failureOf, Probe } from "../_tools/support/bridge_probes.ts";
-import { failing } from "../_tools/support/sample_flows.ts";
-import { captureReports, settle } from "../_tools/support/harness.ts";
+import { failureOf, Probe } from "../tests/support/bridge_probes.ts";
+import { failing } from "../tests/support/sample_flows.ts";
+import { captureReports, settle } from "../tests/support/harness.ts";
 
 const boom = new Error("boom");
 

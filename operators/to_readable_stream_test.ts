@@ -3,9 +3,9 @@ import { pipeline } from "node:stream/promises";
 import { test } from "node:test";
 import { assertEquals, assertStrictEquals } from "@std/assert";
 import { flowOf, from, toArray, toReadableStream } from "@coldflow/flow";
-import { failureOf, Probe } from "../_tools/support/bridge_probes.ts";
-import { failing } from "../_tools/support/sample_flows.ts";
-import { settle } from "../_tools/support/harness.ts";
+import { failureOf, Probe } from "../tests/support/bridge_probes.ts";
+import { failing } from "../tests/support/sample_flows.ts";
+import { settle } from "../tests/support/harness.ts";
 
 const boom = new Error("boom");
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { catchError, flowOf, range, transform } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { range, transformWhile } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { counting, eventsOf } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { counting, eventsOf } from "../tests/support/sample_flows.ts";
 
 test("transformWhile() emits from the block that says stop, and reads no further", () =>
   inFakeTime(async () => {

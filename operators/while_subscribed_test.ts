@@ -18,11 +18,11 @@ import {
   toArray,
   whileSubscribed,
 } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertLeavesNothing,
   Subscriber,
-} from "../_tools/support/subscriber.ts";
+} from "../tests/support/subscriber.ts";
 
 /** Ticks every 10 ms, and logs when it starts and when its cleanup is over. */
 function ticks(log: string[], now: () => number, cleanup = 0): Flow<number> {

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { flowOf, map, repeat, withIndex } from "@coldflow/flow";
-import { eventsOf } from "../_tools/support/sample_flows.ts";
+import { eventsOf } from "../tests/support/sample_flows.ts";
 
 test("withIndex() counts from 0 again in each run", async () => {
   const source = flowOf("a", "b").pipe(

@@ -7,7 +7,7 @@ import {
 } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 import {
   burst,
   END,
@@ -17,7 +17,7 @@ import {
   script,
   silent,
   watch,
-} from "../_tools/support/scripts.ts";
+} from "../tests/support/scripts.ts";
 
 test("withLatestFrom() starts the others first, and gives typed tuples", async () => {
   const tuples: [number, string, undefined][] = await flowOf(1, 2).pipe(

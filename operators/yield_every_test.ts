@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { count, range, yieldEvery } from "@coldflow/flow";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { inFakeTime, standIn } from "../_tools/support/harness.ts";
+import { inFakeTime, standIn } from "../tests/support/harness.ts";
 
 test("yieldEvery() lets timers run after every count values", () =>
   inFakeTime(async () => {

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { abortable, delay } from "@coldflow/flow";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 test("abortable() settles as its promise does, and leaves no listener", async () => {
   const controller = new CountingController();

@@ -15,7 +15,7 @@ import {
   scope,
   withTimeout,
 } from "@coldflow/flow";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 test("a context cancels the delay of @std/async, whole or spread", () =>
   inFakeTime(async (now) => {

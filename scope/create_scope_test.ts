@@ -1,12 +1,12 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { createScope, delay, type Job } from "@coldflow/flow";
-import { collectGarbage } from "../_tools/support/gc.ts";
+import { collectGarbage } from "../tests/support/gc.ts";
 import {
   captureReports,
   CountingController,
   inFakeTime,
-} from "../_tools/support/harness.ts";
+} from "../tests/support/harness.ts";
 
 test("await using cancels a scope's jobs, and waits for their cleanup", () =>
   inFakeTime(async (now) => {

@@ -11,7 +11,7 @@ import {
   CountingController,
   inFakeTime,
   settle,
-} from "../_tools/support/harness.ts";
+} from "../tests/support/harness.ts";
 
 const DAY = 86_400_000;
 

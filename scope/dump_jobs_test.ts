@@ -17,7 +17,7 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { inFakeTime, settle } from "../_tools/support/harness.ts";
+import { inFakeTime, settle } from "../tests/support/harness.ts";
 
 const forever = (ctx: Scope) => delay(Infinity, ctx);
 const linesOf = (root: Scope) => dumpJobs(root).split("\n");

@@ -4,8 +4,8 @@ import { delay, Mutex, RateLimiter, Semaphore } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { CountingController, settle } from "../_tools/support/harness.ts";
-import { forAll } from "../_tools/support/scripts.ts";
+import { CountingController, settle } from "../tests/support/harness.ts";
+import { forAll } from "../tests/support/scripts.ts";
 
 /** Moves with no `tick` between them share one, as does a hand-over and an abort. */
 const moves = fc.array(

@@ -16,7 +16,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { reactive } from "vue";
-import { CountingController, inFakeTime } from "../_tools/support/harness.ts";
+import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 const boom = new Error("Boom");
 

@@ -6,8 +6,8 @@ import {
   assertStrictEquals,
   assertThrows,
 } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { abortAfter } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { abortAfter } from "../tests/support/sample_flows.ts";
 
 const gives = (ms: number, value: unknown) => (ctx: Scope) =>
   delay(ms, ctx).then(() => value);

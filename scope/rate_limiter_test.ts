@@ -9,7 +9,7 @@ import {
 } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { inFakeTime, standIn } from "../_tools/support/harness.ts";
+import { inFakeTime, standIn } from "../tests/support/harness.ts";
 
 /** When each of `count` calls, all made now, gets its turn. */
 function turns(

@@ -7,13 +7,13 @@ import {
   assertThrows,
 } from "@std/assert";
 import { type Context, delay, type Scope, scope } from "@coldflow/flow";
-import { heapUsed } from "../_tools/support/gc.ts";
+import { heapUsed } from "../tests/support/gc.ts";
 import {
   captureReports,
   CountingController,
   inFakeTime,
   settle,
-} from "../_tools/support/harness.ts";
+} from "../tests/support/harness.ts";
 
 const suppressed = (error: unknown): unknown =>
   (error as { suppressed?: unknown }).suppressed;

@@ -14,8 +14,8 @@ import {
   assertStrictEquals,
   assertThrows,
 } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
-import { abortAfter } from "../_tools/support/sample_flows.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
+import { abortAfter } from "../tests/support/sample_flows.ts";
 
 const boom = new Error("Boom");
 

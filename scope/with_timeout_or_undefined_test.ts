@@ -7,7 +7,7 @@ import {
   withTimeoutOrUndefined,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 const stuck = (ctx: Scope) => delay(Infinity, ctx).finally(() => delay(50));
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { delay, scope, TimeoutError, withTimeout } from "@coldflow/flow";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("withTimeout() gives a result that comes in time, and clears its timer", () =>
   inFakeTime(async (now) => {

@@ -6,7 +6,7 @@ import { assertEquals, assertRejects } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import { delay, interval, take, TimeoutError } from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
-import { standIn } from "../_tools/support/harness.ts";
+import { standIn } from "../tests/support/harness.ts";
 
 /** Each turns a fake clock on at time 0, and gives how to move it and stop it. */
 const CLOCKS = {

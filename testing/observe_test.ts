@@ -19,7 +19,7 @@ import {
   TimeoutError,
 } from "@coldflow/flow";
 import { observe, runTest } from "@coldflow/flow/testing";
-import { CountingController } from "../_tools/support/harness.ts";
+import { CountingController } from "../tests/support/harness.ts";
 
 const failing = (error: unknown): Flow<never> =>
   from(() => Promise.reject(error));

@@ -19,7 +19,7 @@ import {
   withTimeout,
 } from "@coldflow/flow";
 import { runTest, type TestScope } from "@coldflow/flow/testing";
-import { captureReports, settle } from "../_tools/support/harness.ts";
+import { captureReports, settle } from "../tests/support/harness.ts";
 
 const forever = (): Promise<never> => new Promise(() => {});
 const SHORT = { timeout: 20 };

@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { assertEquals, assertThrows } from "@std/assert";
 import { delay, first, onEach, takeUntil, timer } from "@coldflow/flow";
 import { timed, timeline } from "@coldflow/flow/testing";
-import { inFakeTime } from "../_tools/support/harness.ts";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 test("timed() emits at its times from the start of each collection", () =>
   inFakeTime(async () => {

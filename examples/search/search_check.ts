@@ -2,7 +2,7 @@ import { after, test } from "node:test";
 import { Channel, delay } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import { chromium, type Page } from "playwright-core";
-import { onPath } from "../../_tools/runtimes/processes.ts";
+import { onPath } from "../../tests/runtimes/processes.ts";
 import { type Search, serve } from "./server.ts";
 
 const TIMEOUT = { timeout: 60_000 };

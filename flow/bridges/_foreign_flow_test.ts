@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects } from "@std/assert";
 import * as ours from "@coldflow/flow";
-import { bundle } from "../../_tools/package/bundle.ts";
-import { inFakeTime } from "../../_tools/support/harness.ts";
+import { bundle } from "../../tests/packaging/bundle.ts";
+import { inFakeTime } from "../../tests/support/harness.ts";
 
 async function secondCopy(): Promise<typeof ours> {
   const options = { format: "iife", globalName: "copy" } as const;

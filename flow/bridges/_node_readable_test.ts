@@ -28,10 +28,10 @@ import {
   cleanups,
   httpPair,
   socketPair,
-} from "../../_tools/streams/loopback.ts";
-import { failureOf } from "../../_tools/support/bridge_probes.ts";
-import { collectGarbage } from "../../_tools/support/gc.ts";
-import { settle } from "../../_tools/support/harness.ts";
+} from "../../tests/streams/loopback.ts";
+import { failureOf } from "../../tests/support/bridge_probes.ts";
+import { collectGarbage } from "../../tests/support/gc.ts";
+import { settle } from "../../tests/support/harness.ts";
 
 const REASONS = [new Error("Shutdown"), "enough", 0, null];
 

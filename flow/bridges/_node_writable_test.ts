@@ -16,10 +16,10 @@ import {
   type Cleanups,
   cleanups,
   httpPair,
-} from "../../_tools/streams/loopback.ts";
-import { failureOf, Probe } from "../../_tools/support/bridge_probes.ts";
-import { settle } from "../../_tools/support/harness.ts";
-import { failing } from "../../_tools/support/sample_flows.ts";
+} from "../../tests/streams/loopback.ts";
+import { failureOf, Probe } from "../../tests/support/bridge_probes.ts";
+import { settle } from "../../tests/support/harness.ts";
+import { failing } from "../../tests/support/sample_flows.ts";
 
 const write = (_: unknown, __: unknown, done: () => void) => done();
 

@@ -11,8 +11,8 @@ import {
   take,
   toArray,
 } from "@coldflow/flow";
-import { failureOf } from "../../_tools/support/bridge_probes.ts";
-import { settle } from "../../_tools/support/harness.ts";
+import { failureOf } from "../../tests/support/bridge_probes.ts";
+import { settle } from "../../tests/support/harness.ts";
 
 const boom = new Error("boom");
 

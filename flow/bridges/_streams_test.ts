@@ -20,8 +20,8 @@ import {
   failureOf,
   gate,
   hasSettled,
-} from "../../_tools/support/bridge_probes.ts";
-import { settle } from "../../_tools/support/harness.ts";
+} from "../../tests/support/bridge_probes.ts";
+import { settle } from "../../tests/support/harness.ts";
 
 const boom = new Error("boom");
 

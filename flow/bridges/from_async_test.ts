@@ -18,7 +18,7 @@ import {
   failureOf,
   gate,
   hasSettled,
-} from "../../_tools/support/bridge_probes.ts";
+} from "../../tests/support/bridge_probes.ts";
 
 const boom = new Error("boom");
 

@@ -9,9 +9,9 @@ import {
 } from "@std/assert";
 import { WebSocket, WebSocketServer } from "ws";
 import { first, fromEvent, take, toArray } from "@coldflow/flow";
-import { cleanups, listen } from "../../_tools/streams/loopback.ts";
-import { failureOf, gate } from "../../_tools/support/bridge_probes.ts";
-import { settle } from "../../_tools/support/harness.ts";
+import { cleanups, listen } from "../../tests/streams/loopback.ts";
+import { failureOf, gate } from "../../tests/support/bridge_probes.ts";
+import { settle } from "../../tests/support/harness.ts";
 
 const boom = new Error("boom");
 

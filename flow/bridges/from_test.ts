@@ -21,12 +21,12 @@ import {
   failureOf,
   gate,
   hasSettled,
-} from "../../_tools/support/bridge_probes.ts";
+} from "../../tests/support/bridge_probes.ts";
 import {
   captureReports,
   inFakeTime,
   settle,
-} from "../../_tools/support/harness.ts";
+} from "../../tests/support/harness.ts";
 
 const boom = new Error("boom");
 const raise = (error: unknown): never => {

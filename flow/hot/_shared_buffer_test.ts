@@ -2,8 +2,8 @@ import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { MutableSharedFlow, type Overflow } from "@coldflow/flow";
-import { settle } from "../../_tools/support/harness.ts";
-import { Subscriber } from "../../_tools/support/subscriber.ts";
+import { settle } from "../../tests/support/harness.ts";
+import { Subscriber } from "../../tests/support/subscriber.ts";
 
 interface Options {
   replay: number;

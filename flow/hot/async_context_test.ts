@@ -1,8 +1,8 @@
 import { test } from "node:test";
 import { assert, assertEquals } from "@std/assert";
 import * as f from "@coldflow/flow";
-import { inFakeTime } from "../../_tools/support/harness.ts";
-import { withStorage } from "../../_tools/support/storage.ts";
+import { inFakeTime } from "../../tests/support/harness.ts";
+import { withStorage } from "../../tests/support/storage.ts";
 
 test("each collector of one upstream has its own context, and shareIn's upstream its owner's", () =>
   withStorage((storage) =>

@@ -12,8 +12,8 @@ import {
   MutableStateFlow,
   type StateFlow,
 } from "@coldflow/flow";
-import { captureReports, settle } from "../../_tools/support/harness.ts";
-import { Subscriber } from "../../_tools/support/subscriber.ts";
+import { captureReports, settle } from "../../tests/support/harness.ts";
+import { Subscriber } from "../../tests/support/subscriber.ts";
 
 test("deriveState() computes when it is read, and again only after an input changed", () => {
   const input = new MutableStateFlow(1);

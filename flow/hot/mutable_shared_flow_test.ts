@@ -13,12 +13,12 @@ import {
   take,
   toArray,
 } from "@coldflow/flow";
-import { collectGarbage } from "../../_tools/support/gc.ts";
-import { CountingController, settle } from "../../_tools/support/harness.ts";
+import { collectGarbage } from "../../tests/support/gc.ts";
+import { CountingController, settle } from "../../tests/support/harness.ts";
 import {
   assertLeavesNothing,
   Subscriber,
-} from "../../_tools/support/subscriber.ts";
+} from "../../tests/support/subscriber.ts";
 
 const upTo = (count: number): number[] =>
   Array.from({ length: count }, (_, i) => i);

@@ -14,11 +14,11 @@ import {
   takeUntil,
   toArray,
 } from "@coldflow/flow";
-import { settle } from "../../_tools/support/harness.ts";
+import { settle } from "../../tests/support/harness.ts";
 import {
   assertLeavesNothing,
   Subscriber,
-} from "../../_tools/support/subscriber.ts";
+} from "../../tests/support/subscriber.ts";
 
 test("MutableStateFlow gives a collector its value at once, and later the latest", async () => {
   const state = new MutableStateFlow<unknown>(undefined);

@@ -9,7 +9,7 @@ import {
   take,
   toArray,
 } from "@coldflow/flow";
-import { inFakeTime } from "../../_tools/support/harness.ts";
+import { inFakeTime } from "../../tests/support/harness.ts";
 
 test("asSharedFlow() gives the same values, and nothing to write with", async () => {
   const bus = new MutableSharedFlow<number>({ replay: 1 });

@@ -6,7 +6,7 @@ import {
   MutableSharedFlow,
   MutableStateFlow,
 } from "@coldflow/flow";
-import { captureReports, settle } from "../../_tools/support/harness.ts";
+import { captureReports, settle } from "../../tests/support/harness.ts";
 
 test("read-only states cannot be written to", () => {
   const state = new MutableStateFlow(0);

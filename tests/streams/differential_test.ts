@@ -54,7 +54,7 @@ const HERE = isNode
 
 function start(runtime: string[], script: string, ...args: string[]) {
   const [command, ...flags] = runtime;
-  const path = `./_tools/streams/${script}`;
+  const path = `./tests/streams/${script}`;
   return spawn(command, [...flags, path, ...args], { cwd: ROOT });
 }
 

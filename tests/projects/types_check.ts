@@ -7,7 +7,7 @@ import { ROOT } from "../runtimes/processes.ts";
 import { Project, read } from "./project.ts";
 
 const TSC = {
-  "5.4": join(ROOT, "_tools/projects/node_modules/.bin/tsc"),
+  "5.4": join(ROOT, "tests/projects/node_modules/.bin/tsc"),
   newest: join(ROOT, "node_modules/.bin/tsc"),
 };
 
@@ -31,8 +31,8 @@ const NEWER_THAN_5_4 = [
 ];
 
 const TYPE_TESTS = Object.fromEntries(
-  readdirSync(join(ROOT, "_tools/types"))
-    .map((name) => [name, read(`_tools/types/${name}`)]),
+  readdirSync(join(ROOT, "tests/types"))
+    .map((name) => [name, read(`tests/types/${name}`)]),
 );
 
 /** The compiler's errors, one in a line. */
@@ -66,7 +66,7 @@ function needsNewer(error: string): boolean {
 
 for (const [version, module, moduleResolution] of SET_UPS) {
   test(`every entry point has its types under TypeScript ${version}, ${moduleResolution}`, () => {
-    const files = { "main.ts": read("_tools/package/consumer.ts") };
+    const files = { "main.ts": read("tests/packaging/consumer.ts") };
     const options = { module, moduleResolution, types: [] };
     assertEquals(compile(version, options, files), []);
   });

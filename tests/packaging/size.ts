@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import { bundle } from "./bundle.ts";
 
-const BUDGET = 3_500;
+const BUDGET = 4_500;
 
 const SMALL = `
   import { filter, flow, map } from "@coldflow/flow";

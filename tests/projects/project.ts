@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { install, pack } from "../package/tarball.ts";
+import { install, pack } from "../packaging/tarball.ts";
 import { ROOT, run, scratch } from "../runtimes/processes.ts";
 
 const tarball = pack();
@@ -25,7 +25,7 @@ export class Project implements Disposable {
     mkdirSync(this.path, { recursive: true });
     symlinkSync(join(ROOT, "node_modules"), join(tools, "../node_modules"));
     symlinkSync(
-      join(ROOT, "_tools/projects/node_modules"),
+      join(ROOT, "tests/projects/node_modules"),
       join(tools, "node_modules"),
     );
     install(this.path, tarball, type);
@@ -36,7 +36,7 @@ export class Project implements Disposable {
 
   /** Runs a shell command, and gives both of its outputs. Fails if it does. */
   run(command: string): string {
-    const runtimes = join(ROOT, "_tools/runtimes/node_modules/.bin");
+    const runtimes = join(ROOT, "tests/runtimes/node_modules/.bin");
     const script = `PATH="$PATH:${runtimes}"; ${command} 2>&1`;
     return run(this.path, "sh", "-c", script);
   }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { from, lines, take, toArray } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
-import { bundle } from "../package/bundle.ts";
+import { bundle } from "../packaging/bundle.ts";
 import { runtime, scratch, Service } from "./processes.ts";
 
 const configWith = (flags: string[]) => `

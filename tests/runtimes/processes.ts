@@ -13,7 +13,7 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 /** The path of a runtime that `npm run test:runtimes` installs. */
 export function runtime(name: "bun" | "workerd"): string {
-  return join(ROOT, "_tools/runtimes/node_modules/.bin", name);
+  return join(ROOT, "tests/runtimes/node_modules/.bin", name);
 }
 
 /** The path of the second Node that the tests run on. */

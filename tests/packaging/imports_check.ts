@@ -12,7 +12,7 @@ function cruise(imports: Record<string, string>): string {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, target && `import type { T } from "${target}";`);
   }
-  const rules = join(ROOT, "_tools/imports/rules.cjs");
+  const rules = join(ROOT, "_tools/import_rules.cjs");
   return run(folder.path, "depcruise", "--config", rules, ".");
 }
 

@@ -14,7 +14,7 @@ import {
 } from "../runtimes/processes.ts";
 import { install, pack } from "./tarball.ts";
 
-const CONSUMER = join(ROOT, "_tools/package/consumer.ts");
+const CONSUMER = join(ROOT, "tests/packaging/consumer.ts");
 const PRINTED = "[[0,4],[16]] ready 60000 function";
 
 const tarball = pack();
@@ -87,7 +87,7 @@ test("the tarball holds the build, its source, the README and the licence alone"
   for (const file of run(ROOT, "tar", "-tf", tarball).split("\n")) {
     assertMatch(
       file,
-      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|bench|examples).*(?<!_test|_check)\.ts|README\.md|LICENSE|package\.json)$/,
+      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench|examples).*(?<!_test|_check)\.ts|README\.md|LICENSE|package\.json)$/,
     );
   }
 });

@@ -35,8 +35,8 @@ function clockTests(runner: string): Record<string, string> {
   ]);
   return {
     ...Object.fromEntries(files),
-    "clock.js": read("_tools/projects/specs/clock.js"),
-    "runner.js": read(`_tools/projects/runners/${runner}.js`),
+    "clock.js": read("tests/projects/specs/clock.js"),
+    "runner.js": read(`tests/projects/runners/${runner}.js`),
   };
 }
 
@@ -89,8 +89,8 @@ test("Bun's runner", () => {
 
 test("Vue's reactivity, and React in StrictMode", () => {
   using project = new Project("module", {
-    "vue.test.js": read("_tools/projects/specs/vue.js"),
-    "react.test.js": read("_tools/projects/specs/react.js"),
+    "vue.test.js": read("tests/projects/specs/vue.js"),
+    "react.test.js": read("tests/projects/specs/react.js"),
   });
   assertMatch(project.run(commands("Vitest").jsdom), /Test Files +2 passed/);
 });
