@@ -1,27 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { assert, assertEquals } from "@std/assert";
+import { brokenLinks, captures, pagesOf, prose, read } from "./pages.ts";
 
 const ROOT = new URL("../../", import.meta.url);
-const PAGES = [
-  "README.md",
-  ...readdirSync(new URL("docs/", ROOT))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
-
-function read(file: URL): string {
-  return readFileSync(file, "utf8");
-}
-
-/** What the first group of `pattern` captures, at each match. */
-function captures(text: string, pattern: RegExp): string[] {
-  return [...text.matchAll(pattern)].map((match) => match[1]);
-}
-
-function prose(page: URL): string {
-  return read(page).replace(/^```[^]*?^```/gm, "");
-}
+const PAGES = pagesOf(ROOT);
 
 function entryPoints(): URL[] {
   const { exports } = JSON.parse(read(new URL("deno.json", ROOT)));
@@ -43,20 +25,6 @@ function exportsOf(module: URL): string[] {
   ];
 }
 
-/** The anchors that GitHub gives to a page's headings. */
-function anchorsOf(page: URL): string[] {
-  return captures(prose(page), /^#+ (.+)/gm).map((heading) =>
-    heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-")
-  );
-}
-
-function resolves(link: URL): boolean {
-  const file = new URL(link.pathname, link);
-  if (!existsSync(file)) return false;
-  return !link.hash || !file.pathname.endsWith(".md") ||
-    anchorsOf(file).includes(link.hash.slice(1));
-}
-
 test("the scan of exports finds every value that an entry point has", async () => {
   for (const entry of entryPoints()) {
     const found = exportsOf(entry);
@@ -75,14 +43,9 @@ test("the operator index has every export of every entry point", () => {
 });
 
 test("every relative link and image resolves, anchor included", () => {
-  const broken = PAGES.flatMap((name) => {
-    const page = new URL(name, ROOT);
-    const text = prose(page).replace(/`[^`]*`/g, "");
-    return captures(text, /(?:\]\(|^\[.+\]: |\b(?:href|src)=")([^\s")]+)/gm)
-      .filter((target) => !/^[a-z]+:/.test(target))
-      .filter((target) => !resolves(new URL(target, page)))
-      .map((target) => `${name}: ${target}`);
-  });
+  const broken = PAGES.flatMap((name) =>
+    brokenLinks(new URL(name, ROOT)).map((link) => `${name}: ${link}`)
+  );
   assertEquals(broken, []);
 });
 

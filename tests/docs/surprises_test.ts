@@ -35,7 +35,7 @@ test("withTimeout can lose a value that arrives at the deadline, and select cann
     );
   }));
 
-test("a dropping buffer has 64 places by default", async () => {
+test("a dropping buffer holds 64 values by default", async () => {
   const dropping = f.buffer(undefined, { overflow: "dropLatest" });
 
   assertEquals(await f.range(0, 100).pipe(dropping, f.count()), 1 + 64);

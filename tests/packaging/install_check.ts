@@ -4,6 +4,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { brokenLinks, pagesOf } from "../docs/pages.ts";
 import {
   newestNode,
   onPath,
@@ -83,12 +84,28 @@ test("a Deno script imports mod.ts directly, with no permission", () => {
   assertEquals(run(folder.path, onPath("deno"), "run", "main.ts"), PRINTED);
 });
 
-test("the tarball holds the build, its source, the README and the licence alone", () => {
+test("the tarball holds the build, its source, the manual, the examples and the licence alone", () => {
   for (const file of run(ROOT, "tar", "-tf", tarball).split("\n")) {
     assertMatch(
       file,
-      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench|examples).*(?<!_test|_check)\.ts|README\.md|LICENSE|package\.json)$/,
+      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench).*(?<!_test|_check)\.ts|docs\/.*\.(md|svg)|examples\/.*\.(html|css)|README\.md|LICENSE|package\.json)$/,
     );
+  }
+});
+
+test("the links of the README and the manual work in the installed package", () => {
+  using folder = project(tarball);
+  const root = pathToFileURL(join(folder.path, "node_modules/@coldflow/flow/"));
+  assertEquals(brokenLinks(new URL("README.md", root)), []);
+
+  // These two pages also link to tests and tools, which only a clone has.
+  const forContributors = ["docs/architecture.md", "docs/performance.md"];
+  const onlyInClone = /^\.\.\/(tests|bench|_tools|\.ci)\/|_test\.ts$/;
+  for (const name of pagesOf(root)) {
+    const broken = brokenLinks(new URL(name, root)).filter((link) =>
+      !(forContributors.includes(name) && onlyInClone.test(link))
+    );
+    assertEquals(broken, [], name);
   }
 });
 
