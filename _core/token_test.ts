@@ -3,10 +3,11 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import process from "node:process";
 import { test } from "node:test";
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertRejects } from "@std/assert";
 import * as f from "@coldflow/flow";
-import { collectGarbage, heapUsed } from "../tests/support/gc.ts";
+import { collectGarbage } from "../tests/support/gc.ts";
 import { inFakeTime, settle } from "../tests/support/harness.ts";
+import { assertLeavesNothing } from "../tests/support/leaks.ts";
 
 test("thousands of requests share one signal with no warning, and its abort reaches a body", async () => {
   const warnings: Error[] = [];
@@ -80,25 +81,13 @@ test("an earlier abort listener can neither emit, nor start work, nor slip a val
   assertEquals(seen, []);
 });
 
-test("signals that were waited on and aborted leave nothing on the heap", async () => {
-  const abortAll = async (
-    wait: (options: f.WaitOptions) => Promise<unknown>,
-  ) => {
-    const controllers = Array.from(
-      { length: 20_000 },
-      () => new AbortController(),
-    );
-    const waits = controllers.map((it) => wait(it).catch(() => {}));
-    for (const controller of controllers) controller.abort("Enough");
-    await Promise.all(waits);
-  };
-  await abortAll(({ signal }) => once(signal!, "abort"));
-  const before = await heapUsed();
-  await abortAll((options) => f.delay(Infinity, options));
-  const growth = await heapUsed() - before;
-
-  assert(growth < 400_000, `The heap grew by ${growth} bytes`);
-});
+test("signals that were waited on and aborted are freed", () =>
+  assertLeavesNothing(async (track) => {
+    const controller = new AbortController();
+    const waiting = f.delay(Infinity, { signal: track(controller.signal) });
+    controller.abort("Enough");
+    assertEquals(await assertRejects(() => waiting), "Enough");
+  }));
 
 test("a promise that stays pending gets one reaction, which keeps no collection", async () => {
   const shutdown = new Promise(() => {});

@@ -1,12 +1,14 @@
 /**
  * Runs everything that holds state over 10 million values, and prints how the
  * heap and the time per value change after the first million. The heap is read
- * after a forced collection, from inside the running flow.
+ * after a forced collection, from inside the running flow. Then prints how much
+ * of the heap stays in use after each of a few bursts of work.
  *
  * Usage: `deno task bench:memory [NAME...]`
  */
+import { once } from "node:events";
 import process from "node:process";
-import { flow } from "../mod.ts";
+import * as lib from "../mod.ts";
 import { printHeader, printRow, round } from "./measure.ts";
 import { CROWDS, PIPELINES } from "./stateful.ts";
 
@@ -40,10 +42,56 @@ class Meter {
   };
 }
 
+/** Waits on many signals at the same time, and then aborts them all. */
+async function abortMany(
+  wait: (signal: AbortSignal) => Promise<unknown>,
+): Promise<void> {
+  const controllers = Array.from(
+    { length: 100_000 },
+    () => new AbortController(),
+  );
+  const waits = controllers.map(({ signal }) => wait(signal).catch(() => {}));
+  for (const controller of controllers) controller.abort("Enough");
+  await Promise.all(waits);
+}
+
+/** How much the heap grows over `work`. The event loop gets no turn after it. */
+async function growthOver(work: () => unknown): Promise<number> {
+  const before = heapUsed();
+  await work();
+  return heapUsed() - before;
+}
+
+/** Work that could leave a large table or array behind, with no object in it. */
+const BURSTS: Record<string, () => Promise<number>> = {
+  async "100,000 signals, waited on and aborted"() {
+    // This grows the runtime's own tables first.
+    await abortMany((signal) => once(signal, "abort"));
+    return growthOver(() =>
+      abortMany((signal) => lib.delay(Infinity, { signal }))
+    );
+  },
+  async "a chunk of 2,000,000 values"() {
+    await using scope = lib.createScope();
+    const size = 2_000_000;
+    const chunks = lib.concat(lib.range(0, size), lib.timer(Infinity)).pipe(
+      lib.chunked(size),
+    );
+    return await growthOver(() => void chunks.pipe(lib.launchIn(scope)));
+  },
+  // Each captures its async context, for which Deno may keep a finalizer.
+  "100,000 listeners with no turn of the event loop"() {
+    const state = new lib.MutableStateFlow(0);
+    return growthOver(() => {
+      for (let n = 0; n < 100_000; n++) state.subscribe(() => {})();
+    });
+  },
+};
+
 const runs = { ...CROWDS };
 for (const [name, pipeline] of Object.entries(PIPELINES)) {
   runs[name] = (tick) =>
-    pipeline(flow(async ({ emit }) => {
+    pipeline(lib.flow(async ({ emit }) => {
       for (let n = 0; tick(); n++) await emit(n);
     }));
 }
@@ -67,5 +115,14 @@ for (const [name, run] of Object.entries(runs)) {
     round(early.ns),
     round(late.ns),
   ]);
+  if (growth >= ALLOWED) process.exitCode = 1;
+}
+
+console.log();
+printHeader(["After a burst of", "Heap growth, kB"]);
+for (const [name, measure] of Object.entries(BURSTS)) {
+  if (wanted.length > 0 && !wanted.includes(name)) continue;
+  const growth = await measure();
+  printRow([name, String(Math.round(growth / 1000))]);
   if (growth >= ALLOWED) process.exitCode = 1;
 }

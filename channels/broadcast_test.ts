@@ -13,8 +13,8 @@ import {
   select,
   toArray,
 } from "@coldflow/flow";
-import { heapUsed } from "../tests/support/gc.ts";
 import { inFakeTime, settle } from "../tests/support/harness.ts";
+import { assertLeavesNothing } from "../tests/support/leaks.ts";
 
 const all = <T>(channel: ReceiveChannel<T>): Promise<T[]> =>
   consumeAsFlow(channel).pipe(toArray());
@@ -120,10 +120,7 @@ test("a conflated broadcast never waits, and gives the latest value", async () =
 
 test("a broadcast lets go of a cancelled subscription", async () => {
   const news = new Broadcast<number>({ capacity: 1 });
-  const before = await heapUsed();
-  for (let i = 0; i < 20_000; i++) news.subscribe().cancel("done");
-  const growth = await heapUsed() - before;
-  assert(growth < 4e6, `The heap grew by ${growth} bytes`);
+  await assertLeavesNothing((track) => news.subscribe().cancel(track({})));
   assert(news.close());
 });
 

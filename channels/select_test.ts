@@ -10,8 +10,8 @@ import {
   scope,
   select,
 } from "@coldflow/flow";
-import { heapUsed } from "../tests/support/gc.ts";
 import { CountingController, inFakeTime } from "../tests/support/harness.ts";
+import { assertLeavesNothing } from "../tests/support/leaks.ts";
 
 function holding<T>(...values: T[]): Channel<T> {
   const channel = new Channel<T>({ capacity: Infinity });
@@ -137,24 +137,23 @@ test("a value handed over just before an abort reaches its handler", async () =>
   assertEquals(await waiting, [1, true]);
 });
 
-test("a select() loop beside a silent channel and job keeps the heap flat", () =>
+test("a select() loop beside a silent channel and job leaves nothing in them", () =>
   scope(async (s) => {
     const [silent, busy] = [new Channel<number>(), new Channel<number>()];
     const job = s.launch((ctx) => delay(Infinity, ctx));
-    const before = await heapUsed();
-    let sum = 0;
-    for (let i = 0; i < 100_000; i++) {
+    await assertLeavesNothing(async (track) => {
       const waiting = select([
-        onReceive(silent, () => 0),
-        onJoin(job, () => 0),
-        onReceive(busy, (n) => n),
+        onReceive(silent, track(() => 0)),
+        onJoin(job, track(() => 0)),
+        onReceive(busy, (n, { signal }) => {
+          track(signal);
+          return n;
+        }),
       ], s);
       busy.trySend(1);
-      sum += await waiting;
-    }
-    const growth = await heapUsed() - before;
-    assert(growth < 2e6, `The heap grew by ${growth} bytes`);
-    assertEquals([sum, silent.trySend(1).state], [100_000, "full"]);
+      assertEquals(await waiting, 1);
+    });
+    assertEquals(silent.trySend(1).state, "full");
     job.cancel();
   }));
 

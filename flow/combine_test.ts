@@ -13,8 +13,8 @@ import {
 import { assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { inFakeTime } from "../tests/support/harness.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
 import {
-  assertFlatHeap,
   burst,
   END,
   forAll,
@@ -87,8 +87,10 @@ test("combine() delivers an input's updates before its failure", () =>
     assertEquals(unit.stopped, 100);
   }));
 
-test("combine() keeps the heap flat beside a silent flow", () =>
-  assertFlatHeap((source) => combine(concat(flowOf(0), silent()), source)));
+test("combine() keeps no values beside a silent flow", () =>
+  assertKeepsNoValues((source) =>
+    combine(concat(flowOf(0), silent()), source)
+  ));
 
 test("combine() of a plain object emits new objects with the same keys", async () => {
   const key = Symbol();

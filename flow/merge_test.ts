@@ -14,14 +14,8 @@ import {
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
 import { captureReports, inFakeTime } from "../tests/support/harness.ts";
-import {
-  assertFlatHeap,
-  burst,
-  END,
-  script,
-  silent,
-  watch,
-} from "../tests/support/scripts.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
+import { burst, END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("merge() emits values as they come, and ends with its last input", () =>
   inFakeTime(async () => {
@@ -92,5 +86,5 @@ test("merge() takes 20,000 inputs in constant stack", async () => {
   assertEquals(await merge(...inputs).pipe(count()), 20_000);
 });
 
-test("merge() keeps the heap flat beside a silent flow", () =>
-  assertFlatHeap((source) => merge(silent(), source)));
+test("merge() keeps no values beside a silent flow", () =>
+  assertKeepsNoValues((source) => merge(silent(), source)));

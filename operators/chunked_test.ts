@@ -2,9 +2,7 @@ import { test } from "node:test";
 import {
   Channel,
   chunked,
-  concat,
   consumeAsFlow,
-  createScope,
   emptyFlow,
   first,
   flowOf,
@@ -14,7 +12,6 @@ import {
   toArray,
 } from "@coldflow/flow";
 import {
-  assert,
   assertEquals,
   assertRejects,
   assertStrictEquals,
@@ -22,7 +19,6 @@ import {
 } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import fc from "fast-check";
-import { heapUsed } from "../tests/support/gc.ts";
 import { inFakeTime } from "../tests/support/harness.ts";
 import {
   burst,
@@ -194,13 +190,4 @@ test("chunked() needs weight and maxWeight together, and a weight that is a numb
       "the result of weight",
     );
   }
-});
-
-test("chunked keeps no room for a huge chunk that it has passed on", async () => {
-  const before = await heapUsed();
-  await using scope = createScope();
-  const size = 2_000_000;
-  const chunks = concat(range(0, size), timer(Infinity)).pipe(chunked(size));
-  scope.launch((ctx) => chunks.collect(undefined, ctx));
-  assert(await heapUsed() - before < size);
 });

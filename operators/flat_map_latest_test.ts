@@ -9,14 +9,8 @@ import {
 } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import { inFakeTime } from "../tests/support/harness.ts";
-import {
-  assertFlatHeap,
-  burst,
-  END,
-  script,
-  silent,
-  watch,
-} from "../tests/support/scripts.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
+import { burst, END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("flatMapLatest() starts the newest flow after the cleanup of the one before", () =>
   inFakeTime(async () => {
@@ -78,7 +72,9 @@ test("flatMapLatest() does not start a flow that was superseded while it was mad
   }));
 
 test("flatMapLatest() keeps nothing of the flows that it has cancelled", () =>
-  assertFlatHeap(
-    flatMapLatest((value) => concat(flowOf(value), timer(Infinity))),
-    50_000,
+  assertKeepsNoValues((source, track) =>
+    source.pipe(flatMapLatest((value, { signal }) => {
+      track(signal);
+      return track(concat(flowOf(value), timer(Infinity)));
+    }))
   ));

@@ -20,14 +20,8 @@ import {
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
 import { inFakeTime } from "../tests/support/harness.ts";
-import {
-  assertFlatHeap,
-  burst,
-  END,
-  script,
-  silent,
-  watch,
-} from "../tests/support/scripts.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
+import { burst, END, script, silent, watch } from "../tests/support/scripts.ts";
 
 const waitFor = (ms: number): Flow<number> => script([[ms, ms]]);
 
@@ -121,11 +115,12 @@ test("flatMapMerge() runs a long queue of inner flows in constant stack", () =>
   }));
 
 test("flatMapMerge() keeps nothing of the inner flows that have ended", () =>
-  assertFlatHeap(
-    flatMapMerge((value) => flow(({ emit }) => emit(value)), {
-      concurrency: 4,
-    }),
-    100_000,
+  assertKeepsNoValues((source, track) =>
+    source.pipe(
+      flatMapMerge((value) => flow((context) => track(context).emit(value)), {
+        concurrency: 4,
+      }),
+    )
   ));
 
 test("flatMapMerge() in order runs flows at once, and frees a place only when its values are out", () =>

@@ -32,8 +32,8 @@ import {
 } from "@std/assert";
 import fc from "fast-check";
 import { inFakeTime } from "../tests/support/harness.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
 import {
-  assertFlatHeap,
   burst,
   END,
   forAll,
@@ -205,7 +205,7 @@ test("groupBy() fails, and does not hang, when a group is read outside its flow"
 });
 
 test("groupBy() keeps none of the values of a finished group", () =>
-  assertFlatHeap(groupBy(() => 0, take(1)), 200_000));
+  assertKeepsNoValues(groupBy(() => 0, take(1))));
 
 test("groupBy() gives each key its own values, in order, up to what it takes", () => {
   const cases = fc.record({

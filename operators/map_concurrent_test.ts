@@ -23,8 +23,8 @@ import {
 } from "@std/assert";
 import fc from "fast-check";
 import { inFakeTime } from "../tests/support/harness.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
 import {
-  assertFlatHeap,
   burst,
   END,
   type Event,
@@ -154,8 +154,8 @@ test("mapConcurrent() drains a long line of results in constant stack", () =>
     assertEquals(await results.pipe(count()), 50_000);
   }));
 
-test("mapConcurrent() keeps the heap flat beside a stuck call when unordered", () =>
-  assertFlatHeap((source) =>
+test("mapConcurrent() keeps no values beside a stuck call when unordered", () =>
+  assertKeepsNoValues((source) =>
     concat(flowOf(undefined), source).pipe(
       mapConcurrent(
         (value, context) => value ? undefined : delay(Infinity, context),

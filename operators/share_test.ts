@@ -12,6 +12,7 @@ import {
   flow,
   flowOf,
   interval,
+  map,
   MutableSharedFlow,
   onCompletion,
   onEach,
@@ -26,8 +27,10 @@ import {
 import { inFakeTime, settle } from "../tests/support/harness.ts";
 import {
   assertLeavesNothing,
-  Subscriber,
-} from "../tests/support/subscriber.ts";
+  trackCollection,
+  Tracker,
+} from "../tests/support/leaks.ts";
+import { Subscriber } from "../tests/support/subscriber.ts";
 
 test("share() gives its first collector every value of a synchronous source, and completes", async () => {
   const shared = flowOf(1, 2, 3).pipe(share({ replay: 1 }));
@@ -203,10 +206,19 @@ test("share() can be collected from inside its own collector", () =>
 
 test("share() keeps nothing of runs that are over", async () => {
   const bus = new MutableSharedFlow<number>({ replay: 1 });
-  const shared = bus.pipe(share({ replay: 1 }));
+  const tracker = new Tracker();
+  const shared = bus.pipe(
+    trackCollection(tracker.track),
+    map(() => tracker.track({})),
+    share({ replay: 1 }),
+  );
   bus.tryEmit(1);
-  await assertLeavesNothing(10_000, () => shared.pipe(first()));
+  await assertLeavesNothing(
+    (track) => shared.pipe(trackCollection(track), first()),
+    tracker,
+  );
   assertEquals(bus.subscriptionCount.value, 0);
+  assertEquals(await shared.pipe(first()), {});
 });
 
 test("share() refuses bad options by name", () => {

@@ -12,14 +12,8 @@ import {
 } from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import { CountingController, inFakeTime } from "../tests/support/harness.ts";
-import {
-  assertFlatHeap,
-  burst,
-  END,
-  script,
-  silent,
-  watch,
-} from "../tests/support/scripts.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
+import { burst, END, script, silent, watch } from "../tests/support/scripts.ts";
 
 test("takeUntil() cancels both flows when the notifier emits", () =>
   inFakeTime(async () => {
@@ -97,5 +91,5 @@ test("takeUntil() before chunked() stops with the remainder written", () =>
     ]);
   }));
 
-test("takeUntil() keeps the heap flat under a silent notifier", () =>
-  assertFlatHeap(takeUntil(silent())));
+test("takeUntil() keeps no values under a silent notifier", () =>
+  assertKeepsNoValues(takeUntil(silent())));

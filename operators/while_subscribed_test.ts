@@ -21,8 +21,10 @@ import {
 import { inFakeTime } from "../tests/support/harness.ts";
 import {
   assertLeavesNothing,
-  Subscriber,
-} from "../tests/support/subscriber.ts";
+  trackCollection,
+  Tracker,
+} from "../tests/support/leaks.ts";
+import { Subscriber } from "../tests/support/subscriber.ts";
 
 /** Ticks every 10 ms, and logs when it starts and when its cleanup is over. */
 function ticks(log: string[], now: () => number, cleanup = 0): Flow<number> {
@@ -150,8 +152,15 @@ test("whileSubscribed() fails the scope when the upstream's cleanup fails", () =
 test("whileSubscribed() keeps nothing of runs that are over", async () => {
   await using app = createScope();
   const source = new MutableStateFlow(1);
-  const shared = source.pipe(shareIn(app, { started: whileSubscribed() }));
-  await assertLeavesNothing(10_000, () => shared.pipe(first(app)));
+  const tracker = new Tracker();
+  const shared = source.pipe(
+    trackCollection(tracker.track),
+    shareIn(app, { started: whileSubscribed() }),
+  );
+  await assertLeavesNothing(
+    (track) => shared.pipe(trackCollection(track), first(app)),
+    tracker,
+  );
   assertEquals(source.subscriptionCount.value, 0);
 });
 

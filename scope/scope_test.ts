@@ -1,19 +1,18 @@
 import { test } from "node:test";
 import {
-  assert,
   assertEquals,
   assertRejects,
   assertStrictEquals,
   assertThrows,
 } from "@std/assert";
 import { type Context, delay, type Scope, scope } from "@coldflow/flow";
-import { heapUsed } from "../tests/support/gc.ts";
 import {
   captureReports,
   CountingController,
   inFakeTime,
   settle,
 } from "../tests/support/harness.ts";
+import { assertLeavesNothing } from "../tests/support/leaks.ts";
 
 const suppressed = (error: unknown): unknown =>
   (error as { suppressed?: unknown }).suppressed;
@@ -197,16 +196,16 @@ test("a failure of a supervisor's own block cancels its jobs", async () => {
   assertEquals(await assertRejects(() => running), "bad");
 });
 
-test("short scopes in turn under one signal keep the heap flat", async () => {
+test("short scopes in turn under one signal leave nothing on it", async () => {
   const controller = new CountingController();
   // A standing wait keeps the signal's list of listeners in use throughout.
   const standing = delay(Infinity, controller);
-  const before = await heapUsed();
-  for (let i = 0; i < 100_000; i++) {
-    await scope(({ launch }) => launch(() => i), controller);
-  }
-  const growth = await heapUsed() - before;
-  assert(growth < 2e6, `The heap grew by ${growth} bytes`);
+  await assertLeavesNothing((track) =>
+    scope(({ launch, signal }) => {
+      track(signal);
+      launch((job) => track(job.signal));
+    }, controller)
+  );
   controller.abort();
   await assertRejects(() => standing);
   assertEquals([controller.added, controller.removed], [1, 1]);

@@ -14,11 +14,17 @@ import {
   toArray,
 } from "@coldflow/flow";
 import { collectGarbage } from "../../tests/support/gc.ts";
-import { CountingController, settle } from "../../tests/support/harness.ts";
+import {
+  CountingController,
+  settle,
+  standIn,
+} from "../../tests/support/harness.ts";
 import {
   assertLeavesNothing,
-  Subscriber,
-} from "../../tests/support/subscriber.ts";
+  trackCollection,
+  Tracker,
+} from "../../tests/support/leaks.ts";
+import { Subscriber } from "../../tests/support/subscriber.ts";
 
 const upTo = (count: number): number[] =>
   Array.from({ length: count }, (_, i) => i);
@@ -259,19 +265,35 @@ test("MutableSharedFlow lets go of a value that all have read", async () => {
 });
 
 test("subscribers that come and go leave nothing in a MutableSharedFlow", async () => {
-  const bus = new MutableSharedFlow<number>();
+  const bus = new MutableSharedFlow<object>();
   const app = createScope();
   bus.collect();
-  await assertLeavesNothing(30_000, async () => {
-    await Promise.all([bus.pipe(first(app)), bus.emit(0, app)]);
-  });
+  await assertLeavesNothing((track) =>
+    Promise.all([
+      bus.pipe(trackCollection(track), first(app)),
+      track(bus.emit(track({}), app)),
+    ])
+  );
   assertEquals([bus.subscriptionCount.value, app.isActive], [1, true]);
 });
 
 test("subscribers that leave a silent MutableSharedFlow leave nothing in it", async () => {
+  // A reaction to a promise that stays pending is a leak too, though it may
+  // refer to nothing of the subscriber's. Each reaction makes a new promise.
+  const tracker = new Tracker();
+  class TrackedPromise extends Promise {
+    constructor(executor) {
+      super(executor);
+      tracker.track(this);
+    }
+  }
+  using _promise = standIn(globalThis, "Promise", TrackedPromise);
   const bus = new MutableSharedFlow<number>();
   const residents = Array.from({ length: 10 }, () => new Subscriber(bus));
-  await assertLeavesNothing(30_000, () => new Subscriber(bus).cancel());
+  await assertLeavesNothing(
+    (track) => track(new Subscriber(bus)).cancel(),
+    tracker,
+  );
   await bus.emit(1);
   for (const { values } of residents) assertEquals(values, [1]);
 });

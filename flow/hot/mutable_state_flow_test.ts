@@ -17,8 +17,9 @@ import {
 import { settle } from "../../tests/support/harness.ts";
 import {
   assertLeavesNothing,
-  Subscriber,
-} from "../../tests/support/subscriber.ts";
+  trackCollection,
+} from "../../tests/support/leaks.ts";
+import { Subscriber } from "../../tests/support/subscriber.ts";
 
 test("MutableStateFlow gives a collector its value at once, and later the latest", async () => {
   const state = new MutableStateFlow<unknown>(undefined);
@@ -140,11 +141,12 @@ test("a collector of a state gets nothing after an abort, though a write came fi
 test("collectors, listeners and derived states that come and go leave nothing in a state", async () => {
   const state = new MutableStateFlow(0);
   const app = createScope();
-  await assertLeavesNothing(30_000, async () => {
-    const unsubscribe = deriveState([state], (n) => -n).subscribe(() => {});
+  await assertLeavesNothing(async (track) => {
+    const derived = deriveState([state], track((n) => -n));
+    const unsubscribe = derived.subscribe(track(() => {}));
     state.value++;
     unsubscribe();
-    await state.pipe(first(app));
+    await state.pipe(trackCollection(track), first(app));
   });
   assertEquals([state.subscriptionCount.value, app.isActive], [0, true]);
 });

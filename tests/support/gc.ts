@@ -1,5 +1,4 @@
 /** Forced garbage collection, for tests that nothing is retained. */
-import process from "node:process";
 import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -23,16 +22,4 @@ export async function collectGarbage(): Promise<void> {
     await setImmediate();
     collect();
   }
-}
-
-/** The bytes of heap that are still reachable. */
-export async function heapUsed(): Promise<number> {
-  await collectGarbage();
-  return process.memoryUsage().heapUsed;
-}
-
-/** Like `heapUsed`, but gives the event loop, and so finalizers, no turn. */
-export function heapUsedNow(): number {
-  (collect ??= findCollector())();
-  return process.memoryUsage().heapUsed;
 }

@@ -1,14 +1,7 @@
 /** Scripted sources and collectors, for tests of timing under `inFakeTime`. */
-import {
-  type Context,
-  delay,
-  type Flow,
-  flow,
-  takeUntil,
-} from "@coldflow/flow";
+import { type Context, delay, type Flow, flow } from "@coldflow/flow";
 import { assert } from "@std/assert";
 import fc from "fast-check";
-import { heapUsed } from "./gc.ts";
 
 /** Something that happened, and when. */
 export type Event<T = unknown> = [ms: number, what: T];
@@ -133,25 +126,4 @@ export function forAll<T>(
     seed: 1,
     numRuns: 150,
   });
-}
-
-/** Fails if the heap grows while `count` values of 1 kB go through `pipeline`. */
-export async function assertFlatHeap(
-  pipeline: (source: Flow<number[]>) => Flow<unknown>,
-  count = 100_000,
-): Promise<void> {
-  const block = Array.from({ length: 128 }, () => 0.5);
-  const done = new AbortController();
-  const marks: number[] = [];
-  const source = flow<number[]>(async ({ emit }) => {
-    for (let n = 1; n <= count; n++) {
-      await emit(block.slice());
-      if (n === count / 10 || n === count) marks.push(await heapUsed());
-    }
-    done.abort();
-  });
-  await pipeline(source).pipe(takeUntil(done.signal)).collect();
-  const growth = marks[1] - marks[0];
-  // One small object kept for each value would exceed this.
-  assert(growth < count * 25, `The heap grew by ${growth} bytes`);
 }

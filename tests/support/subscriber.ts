@@ -1,7 +1,5 @@
 /** Subscribers for the tests of hot flows. */
-import { assert } from "@std/assert";
 import type { Flow } from "@coldflow/flow";
-import { heapUsed } from "./gc.ts";
 
 /** A collector that a test can hold, let go and cancel. */
 export class Subscriber<T> {
@@ -32,16 +30,4 @@ export class Subscriber<T> {
     this.resume();
     return this.done;
   }
-}
-
-/** Fails if `count` visits, after a few to warm up, add a megabyte to the heap. */
-export async function assertLeavesNothing(
-  count: number,
-  visit: () => Promise<unknown>,
-): Promise<void> {
-  for (let i = 0; i < count / 10; i++) await visit();
-  const before = await heapUsed();
-  for (let i = 0; i < count; i++) await visit();
-  const growth = await heapUsed() - before;
-  assert(growth < 1_000_000, `The heap grew by ${growth} bytes`);
 }
