@@ -93,8 +93,10 @@ test("runTest() works and times out on a host with timers alone", async () => {
 test("runTest() does not count the time for which the thread was busy before it", async () => {
   // As when a runner compiles the imports of a test, in the turn that starts it.
   await stat(".");
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600);
+  // The timeout has to outlast a full garbage collection on a busy machine.
+  const timeout = 1500;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, timeout + 100);
   await runTest((t) => interval(1).pipe(take(5)).collect(undefined, t), {
-    timeout: 500,
+    timeout,
   });
 });
