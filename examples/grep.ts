@@ -13,13 +13,13 @@ import {
   type Flow,
   flow,
   flowOf,
-  lines,
   map,
   take,
   withIndex,
 } from "@coldflow/flow";
 import { fstatSync, writeSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { linesWithBreaks, toEncoding } from "./_text_lines.ts";
 
 const HELP = `Usage: grep.ts [PATTERN] [PATH] [--max N] [--encoding NAME]
 
@@ -30,10 +30,10 @@ no PATTERN, it lists operators of this repository.
   --max N          Stop after N matches in all
   --encoding NAME  Of files with no byte order mark: utf-8 (the default),
                    windows-1252, shift_jis, utf-16le, ...
-  --               What follows is no option, as in: grep.ts -- --max
+  --               Ends the options, as in: grep.ts -- --max
   -h, --help       Show this text
 
-On the way it skips binary files, links, devices, .git and node_modules.
+In a folder it skips binary files, links, devices, .git and node_modules.
 It exits with 0 if a line matched, 1 if none did, and 2 after any error.`;
 
 const DEMO = String.raw`^export function \w+.*: Operator<`;
@@ -56,25 +56,32 @@ async function grep(search: Search): Promise<void> {
   await files.pipe(
     flatMapConcat((file) =>
       readText(file, encoding).pipe(
-        lines({ encoding }),
+        // Not `lines()`, which also ends a line at a lone CR. grep does not.
+        linesWithBreaks(encoding),
+        map(withoutBreak),
         withIndex(),
         filter(({ value }) => pattern.test(value)),
         map(({ index, value }) =>
           `${isFolder ? `${file}:` : ""}${index + 1}:${value}\n`
         ),
-        // It sees only this file's failures: not `take`, nor a closed pipe.
+        // This catches failures of this file only, not those of later stages.
         catchError((error) => {
           if (!(isFolder && error instanceof BinaryFile)) report(error, file);
         }),
       )
     ),
     take(max),
-    // Matches found together share a write, and none waits for a later one.
+    // One write for the matches that are ready, with no wait for more.
     batched(256),
   ).collect((batch) => {
     if (Deno.exitCode === 1) Deno.exitCode = 0;
     return print(batch.join(""));
   });
+}
+
+function withoutBreak(line: string): string {
+  if (!line.endsWith("\n")) return line;
+  return line.slice(0, line.endsWith("\r\n") ? -2 : -1);
 }
 
 /** The regular files under `prefix`, which is empty or ends with a slash. */
@@ -92,12 +99,12 @@ function walk(prefix = ""): Flow<string> {
 
 const output = fstatSync(1);
 
-/** The bytes of a text file. One buffer will do, as `emit` waits for its reader. */
+/** The bytes of a text file. The buffer is reused once `emit` has resolved. */
 function readText(path: string, encoding: string): Flow<Uint8Array> {
   return flow(async ({ emit }) => {
     using file = await Deno.open(path);
     if (output.isFile()) {
-      // After `> out.txt`, each match found in it would add another.
+      // With `> out.txt`, searching out.txt would make it grow without end.
       const { dev, ino } = await file.stat();
       if (dev === output.dev && ino === output.ino) {
         throw new Error("Input file is also the output");
@@ -119,7 +126,7 @@ class BinaryFile extends Error {
     "Binary file skipped; if it is UTF-16 text, add --encoding utf-16le or utf-16be";
 }
 
-/** Text has no NUL character, though UTF-16 and UTF-32 are full of zero bytes. */
+/** A file is binary if it has a NUL character. In UTF-16 that is two zero bytes. */
 function isBinary(head: Uint8Array, encoding: string): boolean {
   if (!head.includes(0)) return false;
   const start = head.subarray(0, 4).toHex();
@@ -150,10 +157,6 @@ function codeOf(error: unknown): unknown {
 function report(error: unknown, path?: string): void {
   const reason = (error instanceof Error ? error.message : String(error))
     .replace(/ \(os error .*/s, "")
-    .replace(
-      /set the encoding option.*/,
-      "name the file's own encoding, as in --encoding windows-1252",
-    )
     .replaceAll("\n", " ");
   console.error(`grep: ${path === undefined ? "" : `${path}: `}${reason}`);
   Deno.exitCode = 2;
@@ -174,14 +177,6 @@ function toMax(text: string | undefined): number {
   if (text === undefined) return Infinity;
   if (/^\d+$/.test(text)) return Math.min(+text, Number.MAX_SAFE_INTEGER);
   throw new Error(`--max must be a whole number, received "${text}"`);
-}
-
-function toEncoding(label = "utf-8"): string {
-  try {
-    return new TextDecoder(label).encoding;
-  } catch {
-    throw new Error(`Unknown --encoding "${label}"; see --help for some names`);
-  }
 }
 
 async function main(): Promise<void> {

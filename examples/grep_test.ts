@@ -75,6 +75,28 @@ test("grep finds the same lines however a text was saved", async () => {
   );
 });
 
+test("grep ends a line only at LF, as grep -n does", async () => {
+  const text = "10%\r50%\rhit\n\f\v\u0085\u2028\r\r\nhit\rend";
+  using dir = folderOf({ a: text, b: utf16(`\uFEFF${text}`) });
+  for (const file of ["a", "b"]) {
+    assertEquals(
+      await grep(dir.path, "hit", file),
+      found("1:10%\r50%\rhit", "3:hit\rend"),
+    );
+  }
+});
+
+test("grep prints the matches before an invalid byte, and names its line", async () => {
+  // The first read ends inside the euro sign.
+  const text = `${"x".repeat(65_535)}€\na\rb\nhit \uFFFD\n`;
+  using dir = folderOf({
+    a: Buffer.concat([Buffer.from(text), Buffer.of(0xff, 10)]),
+  });
+  const { out, err } = await grep(dir.path, "hit", "a");
+  assertEquals(out, ["3:hit \uFFFD"]);
+  assertStringIncludes(err[0], "Cannot read line 4:");
+});
+
 test("grep reads UTF-16 with no BOM when told to", async () => {
   using dir = folderOf({ a: utf16("hit\n"), binary: utf16("hit\n\0") });
   assertEquals(
