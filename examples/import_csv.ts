@@ -22,13 +22,16 @@ import { isLocked, Table } from "./import_csv/table.ts";
 const HELP = `Usage: import_csv.ts FILE DATABASE [OPTIONS]
 
   --table NAME      The file's name by default
-  --delimiter CHAR  Comma, semicolon, tab and | are found without it
-  --encoding NAME   Of a file with no byte order mark: utf-8 by default
+  --delimiter CHAR  Comma, semicolon, tab (\\t) and | are found without it,
+                    unless more than one of them fits
+  --encoding NAME   Of a file with no byte order mark: utf-8 (the default),
+                    windows-1252, shift_jis, utf-16le, ...
   --header-line N   Where the column names are, if something is above them
 
-A new table keeps each value as text, as it is spelled but for spaces outside
-quotes. To have types checked, create a STRICT table first. Bad rows, and those
-that the table refuses, go to DATABASE.rejects.jsonl.
+A new table keeps each value as text, without the spaces outside quotes. To have
+types checked, create a STRICT table first. An empty cell is NULL in a nullable
+column that is not for text. Bad rows, and those that the table refuses, go to
+DATABASE.rejects.jsonl.
 
 Ctrl-C stops reading and stores what was read; a second one aborts. Run it again
 to carry on. It exits with 2 if it rejected a row, and with 1 after an error.`;
@@ -68,19 +71,21 @@ function importRows(rows: Flow<Row>, table: Table) {
           )
         ),
       progress: (rows) =>
-        rows.pipe(sample(100)).collect(({ line }) => show(`Line ${line}`)),
+        rows.pipe(sample(100)).collect(({ line }) =>
+          showProgress(`Line ${line}`)
+        ),
     }, { signal: abort.signal }),
   );
 }
 
 /** Replaces the line of progress, on a terminal only. */
-function show(text: string): void {
+function showProgress(text: string): void {
   if (!Deno.stderr.isTerminal()) return;
   Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${text}`));
 }
 
 function say(message: string): void {
-  show("");
+  showProgress("");
   console.error(message);
 }
 
@@ -117,7 +122,7 @@ async function main(): Promise<number> {
   Deno.addSignalListener("SIGINT", onInterrupt);
   const { read, written: { stored, rejected } } = await importRows(rows, table);
 
-  show("");
+  showProgress("");
   console.log(`Read ${read} new rows: ${stored} stored, ${rejected} rejected`);
   if (rejected > 0) say(`The rejected rows are in ${table.rejectFile}`);
   if (stop.signal.aborted) throw new Error("Stopped; run it again to carry on");
@@ -125,6 +130,6 @@ async function main(): Promise<number> {
 }
 
 Deno.exitCode = await main().catch((error: Error) => {
-  say(error.message.replace("the encoding option", "--encoding"));
+  say(error.message);
   return stop.signal.aborted ? 130 : 1;
 });

@@ -60,7 +60,7 @@ async function interruptWhileLocked(it) {
 const utf16 = Buffer.from(`\ufeff${PEOPLE}`, "utf16le");
 for (
   const [form, content, ...args] of [
-    ["a BOM and CRLF", `\ufeff${PEOPLE.replaceAll("\n", "\r\n")}`],
+    ["a BOM and CRLF", `\ufeff${PEOPLE.replace(/\n(?!lines)/g, "\r\n")}`],
     ["UTF-16, big-endian", Buffer.from(utf16).swap16()],
     [
       "UTF-16 in two gzip members",
@@ -105,6 +105,121 @@ test("what cannot be imported gets one line that names the cause", async () => {
     assertStringIncludes(err.join(), cause);
     assertEquals([code, err.length], [1, 1]);
   }));
+});
+
+test("a file of another kind or encoding gets advice that fits the command", async () => {
+  const zip = Buffer.from("PK\x03\x04\x14\0\x06\0\xff\n", "latin1");
+  for (
+    const [advice, content, ...args] of [
+      [
+        "line 2: it is not valid utf-8; name the file's own encoding, as in --encoding windows-1252",
+        Buffer.from(PEOPLE, "latin1"),
+      ],
+      ["as in --encoding utf-16le", Buffer.from("é,b\n1,2\n", "utf16le")],
+      [
+        "though its byte order mark says so",
+        Buffer.from("\xef\xbb\xbfa\n\xe9\n", "latin1"),
+      ],
+      ["UTF-32; save it as UTF-8", Buffer.from("fffe000061000000", "hex")],
+      ["save the sheet as CSV", zip],
+      ["save the sheet as CSV", gzipSync(zip), "--encoding=latin1"],
+      ["save the sheet as CSV", Buffer.from("d0cf11e0a1b11ae1", "hex")],
+      ["FILE comes before DATABASE", "SQLite format 3\0"],
+      ["longer than 16777216 characters", gzipSync("x".repeat(2 ** 24 + 10))],
+      ['Unknown --encoding "klingon"', PEOPLE, "--encoding=klingon"],
+      ["--delimiter must", PEOPLE, "--delimiter="],
+    ]
+  ) {
+    using it = importer(content);
+    const { code, err } = await it.run(...args);
+    assertStringIncludes(err[0], advice);
+    assert(!/fatal|maxLength|through/.test(err[0]), err[0]);
+    assertEquals([code, err.length], [1, 1]);
+  }
+});
+
+test("a comma in a column's name is not taken for the delimiter", async () => {
+  for (
+    const [content, row, ...args] of [
+      ["Name, Vorname;Betrag\nLee;12\n", ["Lee", "12"]],
+      ["Price, EUR|Weight, kg\n12,5|3\n", ["12,5", "3"]],
+      ["Name, Vorname;Betrag;Ort\nLee, Ann;12;Ulm\n", [
+        "Lee, Ann",
+        "12",
+        "Ulm",
+      ]],
+      ['id;"Name, Vorname"\n1;"Lee, Ann"\n', ["1", "Lee, Ann"]],
+      ["id,a;b;c\n1,x\n", ["1", "x"]],
+      ["id,\tname\n1,\tx\n", ["1", "x"]],
+      ["a, b\tc\n1, 2\t3\n", ["1, 2", "3"], "--delimiter=\\t"],
+    ]
+  ) {
+    using it = importer(content);
+    assertEquals(
+      [(await it.run(...args)).code, it.rows()],
+      [0, [row]],
+      content,
+    );
+  }
+});
+
+test("a file that two delimiters fit needs --delimiter", async () => {
+  for (const delimiter of ";\t|") {
+    for (
+      const rows of [
+        [["Name, Vorname", "Betrag"], ["Lee, Ann", "12"]],
+        [["Price, EUR", "Weight, kg"], ["12,5", "3,2"]],
+      ]
+    ) {
+      using it = importer(rows.map((row) => row.join(delimiter)).join("\n"));
+      const { code, err } = await it.run();
+      assertEquals(code, 1);
+      assertStringIncludes(err[0], "--delimiter");
+      await it.run("--delimiter", delimiter);
+      assertEquals(it.rows(), rows.slice(1));
+    }
+  }
+});
+
+test("a line break in quotes is kept as it is, and counts as one line", async () => {
+  const values = ["a\r\nb", "c\rd", "e\nf"];
+  for (const end of ["\r\n", "\r", "\n"]) {
+    const rows = values.map((value) => `1,"${value}"`);
+    using it = importer(["id,name", ...rows, "", "short", "2,g"].join(end));
+    await it.run();
+    assertEquals(it.rows().map(([, name]) => name), [...values, "g"]);
+    assertEquals(it.rejects(), [[9, "Expected 2 fields, found 1", "short"]]);
+  }
+});
+
+test("an import resumes though the file was saved with other line ends", async () => {
+  using it = importer(PEOPLE);
+  await it.run();
+  it.replace(`${PEOPLE}4,d\n`.replaceAll("\n", "\r\n"));
+  await it.run();
+  assertEquals(it.rows(), [...TABLE, ["4", "d"]]);
+});
+
+test("an empty cell is NULL in a nullable column that is not for text", async () => {
+  for (const strict of ["STRICT", ""]) {
+    using it = importer('id,N,r,t\n1,,"",\n,2,2.5,no id\n');
+    it.db.exec(
+      `CREATE TABLE "in" (id INTEGER PRIMARY KEY, n INTEGER, r REAL, t TEXT) ${strict}`,
+    );
+    await it.run();
+    assertEquals(it.rows(), [[1, null, null, ""]]);
+    assertEquals(it.rejects(), [[3, "datatype mismatch", ",2,2.5,no id"]]);
+  }
+});
+
+test("two names for one column of an existing table are refused", async () => {
+  for (const header of ["id,name,Name", "id,name,name", "id,name,rowid"]) {
+    using it = importer(`${header}\n1,a,2\n`);
+    it.db.exec('CREATE TABLE "in" (id INTEGER PRIMARY KEY, name)');
+    const { code, err } = await it.run();
+    assertEquals([code, it.rows()], [1, []], header);
+    assertStringIncludes(err[0], "duplicate column name");
+  }
 });
 
 test("bad rows go to the reject file, with their line and reason", async () => {

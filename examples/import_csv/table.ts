@@ -1,4 +1,4 @@
-/** Where rows go: a table, a reject file, and a record of how far they came. */
+/** Stores rows in a table, bad rows in a reject file, and a checkpoint to resume from. */
 import { dropWhile, onCompletion, onEach, type Operator } from "@coldflow/flow";
 import { createHash, type Hash } from "node:crypto";
 import { DatabaseSync } from "node:sqlite";
@@ -9,10 +9,18 @@ const BUSY = 5, CONSTRAINT = 19, MISMATCH = 20;
 
 export const isLocked = (error: unknown): boolean => codeOf(error) === BUSY;
 
-/** The last row that was imported, and a hash of all up to it. */
+/** The last row that was imported, and a hash of the rows up to it. */
 interface Checkpoint {
   readonly line: number;
   readonly hash: string;
+}
+
+/** A row of SQLite's `table_info`. */
+interface Column {
+  readonly name: string;
+  readonly type: string;
+  readonly notnull: number;
+  readonly pk: number;
 }
 
 export class Table implements Disposable {
@@ -20,6 +28,8 @@ export class Table implements Disposable {
   readonly #db: DatabaseSync;
   readonly #name: string;
   readonly #insert: string;
+  /** What an empty cell is stored as, for each column of the file. */
+  readonly #emptyValues: ("" | null)[];
   readonly #hash: Hash;
   #checkpoint: Checkpoint | undefined;
 
@@ -41,14 +51,17 @@ export class Table implements Disposable {
       db.prepare("DELETE FROM csv_imports WHERE name = ?").run(name);
       db.exec(`CREATE TABLE ${table} (${names.map((it) => `${it} TEXT`)})`);
     }
+    const tableColumns = db.prepare("SELECT * FROM pragma_table_info(?)")
+      .all(name) as unknown as Column[];
+    this.#emptyValues = matchColumns(columns, tableColumns).map(emptyValueOf);
     this.#checkpoint = this.#readCheckpoint();
-    // From here on the caller waits for the lock, where Ctrl-C can reach it.
+    // Ctrl-C cannot interrupt SQLite's wait for a lock, so the caller retries.
     db.exec("PRAGMA busy_timeout = 0");
   }
 
   /** Drops the rows of earlier runs, and fails if they are not the same rows. */
   dropImported(): Operator<Row> {
-    let awaited = this.#checkpoint;
+    let unreached = this.#checkpoint;
     const replaced = new Error(
       `The file was replaced or changed: table ${quote(this.#name)} came ` +
         "from other rows. Drop the table, or name another with --table",
@@ -56,19 +69,19 @@ export class Table implements Disposable {
     return (rows) =>
       rows.pipe(
         dropWhile((row) => {
-          if (!awaited || row.line > awaited.line) return false;
+          if (!unreached || row.line > unreached.line) return false;
           addTo(this.#hash, row);
-          const isLast = row.line === awaited.line;
-          if (isLast && digest(this.#hash) === awaited.hash) {
-            awaited = undefined;
+          const isLast = row.line === unreached.line;
+          if (isLast && digest(this.#hash) === unreached.hash) {
+            unreached = undefined;
           }
           return true;
         }),
         onEach(() => {
-          if (awaited) throw replaced;
+          if (unreached) throw replaced;
         }),
         onCompletion((_, { status }) => {
-          if (awaited && status === "completed") throw replaced;
+          if (unreached && status === "completed") throw replaced;
         }),
       );
   }
@@ -76,7 +89,7 @@ export class Table implements Disposable {
   /** Stores a batch and its checkpoint in one transaction, or nothing. */
   write(batch: Row[]): { stored: number; rejected: number } {
     const db = this.#db;
-    // With the whole lock, no later statement can find the database busy.
+    // With an exclusive lock, no later statement can find the database busy.
     // Not `exec`, whose errors on Deno have no code.
     db.prepare("BEGIN EXCLUSIVE").run();
     // After a failure, closing the database rolls the transaction back.
@@ -88,7 +101,8 @@ export class Table implements Disposable {
     for (const row of batch) {
       addTo(this.#hash, row);
       const { line, text, fields, problem } = row;
-      const reason = problem ?? this.#refusal(() => insert.run(...fields));
+      const values = fields.map((field, i) => field || this.#emptyValues[i]);
+      const reason = problem ?? this.#tryInsert(() => insert.run(...values));
       if (!reason) continue;
       const reject = { table: this.#name, line, reason, text };
       rejects.push(`${JSON.stringify(reject)}\n`);
@@ -115,8 +129,8 @@ export class Table implements Disposable {
       .get(this.#name) as Checkpoint | undefined;
   }
 
-  /** Why the table refused a row. A failure that is not the row's is thrown. */
-  #refusal(insert: () => unknown): string | undefined {
+  /** Returns the reason if the table refuses the row. Throws any other failure. */
+  #tryInsert(insert: () => unknown): string | undefined {
     try {
       insert();
     } catch (error) {
@@ -127,8 +141,49 @@ export class Table implements Disposable {
   }
 }
 
+/** The table's column for each name. SQLite would drop the second of two values. */
+function matchColumns(
+  names: string[],
+  columns: Column[],
+): (Column | undefined)[] {
+  const keys = columns.filter(({ pk }) => pk);
+  const rowid = keys.length === 1 && /^integer$/i.test(keys[0].type)
+    ? keys[0]
+    : undefined;
+  const seen = new Map<Column | string, string>();
+  return names.map((name) => {
+    const isRowid = /^(rowid|oid|_rowid_)$/i.test(name);
+    const column = columns.find((it) => foldCase(it.name) === foldCase(name)) ??
+      (isRowid ? rowid : undefined);
+    const target = column ?? (isRowid ? "rowid" : name);
+    if (seen.has(target)) {
+      throw new Error(
+        `duplicate column name: "${
+          seen.get(target)
+        }" and "${name}" are one column to SQLite; rename one`,
+      );
+    }
+    seen.set(target, name);
+    return column;
+  });
+}
+
+/**
+ * NULL, unless the column is for text, has no type or must have a value. A key
+ * gets no NULL either, because SQLite would make up a number for it.
+ */
+function emptyValueOf(column: Column | undefined): "" | null {
+  if (!column || column.notnull || column.pk) return "";
+  return /char|clob|text|^any$|^$/i.test(column.type) ? "" : null;
+}
+
+/** SQLite ignores the case of ASCII letters only. */
+const foldCase = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-const addTo = (hash: Hash, row: Row): Hash => hash.update(`${row.text}\n`);
+/** A file that was saved again with other line breaks has the same hash. */
+const addTo = (hash: Hash, row: Row): Hash =>
+  hash.update(`${row.text.replace(/\r\n?/g, "\n")}\n`);
 const digest = (hash: Hash): string => hash.copy().digest("hex");
 const codeOf = (error: unknown): number =>
   Number((error as { errcode?: number }).errcode) & 0xff;
