@@ -19,7 +19,7 @@ export function encodeEvent({ id, event, data }: ServerEvent): Uint8Array {
   );
 }
 
-/** When its client goes, `body` is cancelled. */
+/** `body` holds bytes, as Deno refuses strings. It is cancelled when the client leaves. */
 export function eventResponse(body: ReadableStream<Uint8Array>): Response {
   return new Response(body, {
     headers: {

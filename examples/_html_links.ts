@@ -33,7 +33,7 @@ export function htmlLinks(
   return hrefs.flatMap((href) => URL.parse(href, base ?? url) ?? []);
 }
 
-/** Goes by a BOM, the header or a `<meta>`, and else by the bytes themselves. */
+/** Takes the encoding from a BOM, the header or a `<meta>`, or else guesses it. */
 function decode(bytes: Uint8Array, type: MIMEType): string {
   // The package declares no types, and those that are inferred are wrong.
   const sniff = sniffEncoding as (bytes: Uint8Array, options: object) => string;

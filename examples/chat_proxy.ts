@@ -1,8 +1,9 @@
 /**
  * Streams the answers of a chat completion API, which sends an event for each
  * token and then `data: [DONE]`. A client's body and `Authorization` are passed
- * on. Its response starts at once, for the heartbeats, so a failure comes as a
- * last event, named `error`. A client that leaves aborts the request to the API.
+ * on. The response starts at once, so that it can carry heartbeats. A failure
+ * therefore comes as a last event, named `error`, and not as a status. When a
+ * client leaves, its request to the API is aborted.
  *
  *     npm ci
  *     deno run -N examples/chat_proxy.ts API_URL [PORT]
@@ -32,7 +33,7 @@ import {
   listen,
   type ServerEvent,
 } from "./_event_stream.ts";
-import { HttpError } from "./_http_error.ts";
+import { HttpError, retryAfterOf } from "./_http_error.ts";
 
 /** Times are in milliseconds. Any event counts as a token; a comment does not. */
 export interface ProxyOptions {
@@ -41,6 +42,8 @@ export interface ProxyOptions {
   readonly betweenTokens?: number;
   readonly heartbeat?: number;
   readonly backoff?: Backoff;
+  /** The longest wait before a retry, whatever `Retry-After` asks for. */
+  readonly maxRetryAfter?: number;
 }
 
 export function chatProxy(api: URL, {
@@ -48,6 +51,7 @@ export function chatProxy(api: URL, {
   betweenTokens = 20_000,
   heartbeat = 10_000,
   backoff = { initial: 500 },
+  maxRetryAfter = 20_000,
 }: ProxyOptions = {}): (request: Request) => Promise<Response> {
   return async (request) => {
     if (request.method !== "POST") {
@@ -58,17 +62,16 @@ export function chatProxy(api: URL, {
     );
     const body = await request.bytes();
 
-    // After a token, another try would give the client a second beginning.
+    // A retry after the first token would send the start of the answer twice.
     let started = false;
     return eventResponse(
-      ask(api, { headers, body }).pipe(
+      requestEvents(api, { headers, body }).pipe(
         timeout(betweenTokens, { first: firstToken }),
         onEach(() => started = true),
         retry(3, {
           when: (error) =>
             !started && (!(error instanceof HttpError) || error.isTransient),
-          delay: (error) =>
-            error instanceof HttpError ? error.retryAfter : undefined,
+          delay: (error) => retryAfterOf(error, maxRetryAfter),
           backoff,
         }),
         takeWhile(({ data }) => data !== "[DONE]", { inclusive: true }),
@@ -81,8 +84,11 @@ export function chatProxy(api: URL, {
   };
 }
 
-/** The events of one request. Its reader stops at `[DONE]`, so an end is a failure. */
-function ask(api: URL, init: RequestInit): Flow<ServerEvent> {
+/**
+ * The events of one request to the API. The caller stops at `[DONE]`, so if
+ * this flow reaches the end of the response, the answer is incomplete.
+ */
+function requestEvents(api: URL, init: RequestInit): Flow<ServerEvent> {
   return fromAsync(async ({ signal }) => {
     const response = await fetch(api, { ...init, method: "POST", signal });
     if (!response.ok) throw new HttpError(response, await response.text());
@@ -95,7 +101,8 @@ function ask(api: URL, init: RequestInit): Flow<ServerEvent> {
     throw new HttpError(response, 'not an event stream; send "stream": true');
   }).pipe(
     // The parser would hold back an event that ends in CR until more arrives.
-    lines(),
+    // The standard for event streams turns an invalid byte into U+FFFD.
+    lines({ fatal: false }),
     map((line) => `${line}\n`),
     through(() => new EventSourceParserStream({ maxBufferSize: 2 ** 24 })),
     onCompletion<ServerEvent>((_, { status }) => {

@@ -77,6 +77,20 @@ test("events that are cut at every byte arrive whole, with any line ending", asy
   }
 });
 
+test("an invalid byte becomes U+FFFD, and the answer goes on", async () => {
+  for (const bad of [[0xff], [0xe2, 0x82]]) {
+    const bytes = [
+      encode("data: a"),
+      Uint8Array.from(bad),
+      encode(`\n\n${DONE}`),
+    ];
+    await using chat = proxy([
+      () => eventResponse(from(bytes).pipe(toReadableStream())),
+    ]);
+    assertEquals(await chat.text(), `data: a\uFFFD\n\n${DONE}`);
+  }
+});
+
 test("a token is passed on as it comes, and [DONE] ends the request", async () => {
   const tokens = new Channel<string>();
   await using chat = proxy([() => streaming(receiveAsFlow(tokens))]);
@@ -125,6 +139,18 @@ test("a retry waits for Retry-After in place of the backoff", async () => {
   assertEquals(await chat.text(), DONE);
   // A lower bound, which a slow machine cannot break.
   assert(chat.times[1] - chat.times[0] >= 99);
+});
+
+test("a retry waits no longer than maxRetryAfter", async () => {
+  for (
+    const value of ["3600", "9".repeat(400), "Fri, 01 Jan 2999 00:00:00 GMT"]
+  ) {
+    await using chat = proxy(
+      [refusing(429, { "retry-after": value }), saying(DONE)],
+      { maxRetryAfter: 1 },
+    );
+    assertEquals(await chat.text(), DONE);
+  }
 });
 
 test("each try has a limit for its first token, which comments do not meet", async () => {

@@ -1,8 +1,8 @@
 /**
  * Visits every page of one site: four at a time, no more than RATE requests a
- * second (2 by default), with retries that obey `Retry-After`. Ctrl-C aborts the
- * requests under way and still prints the summary. It does not read robots.txt:
- * use a site of your own.
+ * second (2 by default), with retries that obey `Retry-After` for up to a minute.
+ * Ctrl-C aborts the requests under way and still prints the summary. It does not
+ * read robots.txt: use a site of your own.
  *
  *     npm ci
  *     deno run -N examples/crawler.ts URL [RATE]
@@ -22,6 +22,8 @@ import {
 } from "@coldflow/flow";
 import { htmlLinks, htmlType } from "./_html_links.ts";
 import { HttpError } from "./_http_error.ts";
+
+const MAX_PAUSE = 60_000;
 
 interface Page {
   readonly url: URL;
@@ -43,8 +45,8 @@ function crawl(start: URL, limiter: RateLimiter): Flow<Page> {
         map((page) => ({ ...page, links: discover(page.links) })),
       );
 
-    // An address leads to a page, and a page to addresses. As values of their
-    // own, the links of one page are visited side by side.
+    // A URL expands to its page, and a page to its URLs. Each URL is a value of
+    // its own, so that the links of one page are visited concurrently.
     return flowOf<URL | Page>(...discover([start])).pipe(
       expand<URL | Page>((it) => it instanceof URL ? visit(it) : it.links, {
         concurrency: 4,
@@ -54,14 +56,14 @@ function crawl(start: URL, limiter: RateLimiter): Flow<Page> {
   });
 }
 
-/** Every try takes a turn, so that retries keep to the rate and the pauses too. */
+/** Each try waits for the limiter, so retries also obey the rate and any pause. */
 function load(url: URL, limiter: RateLimiter): Flow<Page> {
   return from(async (ctx) => {
     await limiter.acquire(ctx);
     return withTimeout(10_000, (ctx) => fetchPage(url, ctx), ctx);
   }).pipe(
     catchError<Page>((error) => {
-      if (error instanceof HttpError) limiter.pause(error.retryAfter ?? 0);
+      if (error instanceof HttpError) pause(limiter, error);
       throw error;
     }),
     retry(3, { backoff: { initial: 200 } }),
@@ -69,6 +71,20 @@ function load(url: URL, limiter: RateLimiter): Flow<Page> {
       emit({ url, status: `failed (${describe(error)})`, links: [] })
     ),
   );
+}
+
+function pause(
+  limiter: RateLimiter,
+  { message, retryAfter = 0 }: HttpError,
+): void {
+  if (retryAfter > MAX_PAUSE) {
+    console.error(
+      `${message} with a Retry-After of ${retryAfter / 1000} s: pausing for ${
+        MAX_PAUSE / 1000
+      } s`,
+    );
+  }
+  limiter.pause(Math.min(retryAfter, MAX_PAUSE));
 }
 
 /** Throws only when another try might help. */

@@ -1,4 +1,4 @@
-import { Channel } from "@coldflow/flow";
+import { Channel, first, from, lines } from "@coldflow/flow";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
@@ -118,6 +118,17 @@ test("the crawler waits for as long as Retry-After says", async () => {
   assertEquals([code, times.length], [0, 3]);
   // A lower bound, which a slow machine cannot break.
   assert(times[2] - times[0] >= 990);
+});
+
+test("the crawler pauses for a minute at most, and says so", async () => {
+  await using home = site(() =>
+    new Response(null, { status: 429, headers: { "retry-after": "3600" } })
+  );
+  const child = crawl(home.origin);
+  const said = await from(child.stderr).pipe(lines(), first());
+  child.kill("SIGKILL");
+  await Promise.all([child.stdout.cancel(), child.status]);
+  assertEquals(said, "HTTP 429 with a Retry-After of 3600 s: pausing for 60 s");
 });
 
 test("the crawler retries a page, and gives up on it after four tries", async () => {

@@ -33,9 +33,9 @@ export function eventHandler(
   upstream: Flow<unknown>,
   { heartbeat = 15_000, firstId = 0 }: EventOptions = {},
 ): () => Response {
-  // Not `withIndex`, which would count anew each time that the upstream starts.
+  // `withIndex` would start from 0 again each time the upstream restarts.
   let id = firstId;
-  // All that comes before `share` is done once, however many listen.
+  // The stages before `share` run once for all clients.
   const events = upstream.pipe(
     map((value) =>
       encodeEvent({ id: id++, data: JSON.stringify(value ?? null) })
