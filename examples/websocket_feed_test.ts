@@ -1,8 +1,10 @@
 import {
   Channel,
+  filter,
   first,
   type Flow,
   from,
+  interval,
   lines,
   map,
   take,
@@ -15,7 +17,9 @@ import {
   assertMatch,
   assertRejects,
 } from "@std/assert";
+import { once } from "node:events";
 import { test } from "node:test";
+import { WebSocketServer } from "ws";
 import { loopback } from "../tests/support/loopback.ts";
 import { finish, start } from "../tests/support/run_example.ts";
 import { feed, type Message } from "./websocket_feed.ts";
@@ -25,7 +29,8 @@ const seqs = (messages: Flow<Message>, count: number) =>
   messages.pipe(map(({ seq }) => seq), take(count), toArray());
 
 /** What the server does with a connection: a number is sent as a `seq`. */
-type Script = "refuse" | (number | string)[];
+type Script = "refuse" | Response | (number | string | Close)[];
+type Close = { code: number; reason?: string };
 const CLOSE = "close";
 
 /** Plays one script to each connection, and logs where it asked to resume. */
@@ -37,12 +42,14 @@ function server(...scripts: Script[]) {
     const script = scripts[afters.length] ?? [];
     afters.push(new URL(request.url).searchParams.get("after"));
     if (script === "refuse") return new Response(null, { status: 503 });
+    if (script instanceof Response) return script;
     const { socket, response } = Deno.upgradeWebSocket(request);
     sockets.push(socket);
     closed.push(new Promise((resolve) => socket.onclose = resolve));
     socket.onopen = () => {
       for (const step of script) {
         if (step === CLOSE) socket.close();
+        else if (typeof step === "object") socket.close(step.code, step.reason);
         else socket.send(typeof step === "number" ? `{"seq":${step}}` : step);
       }
     };
@@ -76,6 +83,90 @@ test("the backoff grows until a connection works, and then starts over", async (
     2,
   );
   assertEquals(waits, [1, 2, 4, 1, 2]);
+});
+
+/** The waits before each new connection, until the message with `seq` 99. */
+async function waitsOf(url: URL, options = {}) {
+  const waits: number[] = [];
+  await feed(url, {
+    backoff,
+    onRetry: (_, __, ms) => waits.push(ms),
+    ...options,
+  })
+    .pipe(filter(({ seq }) => seq === 99), first());
+  return waits;
+}
+
+test("a heartbeat, a repeat or an overloaded server does not reset the backoff", async () => {
+  const busy = { code: 1013 };
+  for (
+    const scripts of [
+      [["{}", busy], ["{}", busy], ["{}", busy]],
+      [["{}", CLOSE], ["{}", { code: 1011 }], ["{}", { code: 1001 }]],
+      [[1, CLOSE], [1, CLOSE], [1, CLOSE]],
+      [[1, busy], [2, busy], [3, busy]],
+    ]
+  ) {
+    await using peer = server(...scripts, [99]);
+    assertEquals(await waitsOf(peer.url), [1, 2, 4]);
+  }
+});
+
+test("a connection that lasts resets the backoff, with heartbeats alone", async () => {
+  await using peer = server("refuse", "refuse", [], [99]);
+  const waits = waitsOf(peer.url, { silence: 500 });
+  await interval(10).pipe(
+    filter(() => peer.sockets[0]?.readyState === WebSocket.OPEN),
+    take(100),
+  ).collect(() => peer.sockets[0].send("{}"));
+  peer.sockets[0].close();
+  assertEquals(await waits, [1, 2, 1]);
+});
+
+test("a refusal's Retry-After is obeyed, up to the longest backoff", async () => {
+  const refusal = (seconds: string) =>
+    new Response(null, { status: 429, headers: { "retry-after": seconds } });
+  await using peer = server(refusal("0.02"), refusal("3600"), refusal("0"), [
+    99,
+  ]);
+  assertEquals(await waitsOf(peer.url, { backoff: { ...backoff, max: 50 } }), [
+    20,
+    50,
+    4,
+  ]);
+});
+
+test("a close or a refusal that no retry would mend fails the feed, and says why", async () => {
+  for (
+    const [script, message] of [
+      ...[1002, 1003, 1008, 1009, 3000, 4001].map((
+        code,
+      ) => [[{ code, reason: "No" }], `closed with ${code}: No`]),
+      ...[200, 401, 403, 404].map((
+        status,
+      ) => [new Response("No", { status }), `HTTP ${status}`]),
+    ]
+  ) {
+    await using peer = server(script, [1]);
+    await assertRejects(
+      () => seqs(feed(peer.url, { backoff }), 1),
+      Error,
+      message,
+    );
+    assertEquals(peer.afters.length, 1);
+  }
+});
+
+test("`when` decides which failures are retried", async () => {
+  await using peer = server([{ code: 4000 }], [99]);
+  assertEquals(await waitsOf(peer.url, { when: ({ code }) => code === 4000 }), [
+    1,
+  ]);
+});
+
+test("a normal close ends the feed after its last message", async () => {
+  await using peer = server([1, 2, { code: 1000 }], [3]);
+  assertEquals(await seqs(feed(peer.url, { backoff }), 3), [1, 2]);
 });
 
 test("a peer that falls silent is left for a new connection", async () => {
@@ -135,6 +226,25 @@ test("a bad message fails the feed, with no new connection", async () => {
   }
 });
 
+test("a frame that breaks the protocol fails the feed", async () => {
+  const peer = new WebSocketServer({ host: "127.0.0.1", port: 0 });
+  await once(peer, "listening");
+  peer.on(
+    "connection",
+    (socket) => socket.send(Uint8Array.of(0xff), { binary: false }),
+  );
+  try {
+    const messages = feed(new URL(`ws://127.0.0.1:${peer.address().port}`), {
+      onRetry: () => {
+        throw new Error("Retried");
+      },
+    });
+    await assertRejects(() => messages.collect(), Error, "invalid UTF-8");
+  } finally {
+    await new Promise((resolve) => peer.close(resolve));
+  }
+});
+
 const run = (...args: string[]) =>
   start("websocket_feed.ts", ["-N=127.0.0.1", "-E"], args);
 
@@ -148,6 +258,27 @@ test("the feed runs from the command line until Ctrl-C", async () => {
     ["Interrupted. Messages: 1"],
   );
   assertEquals([(await child.status).code, peer.afters], [130, ["7"]]);
+});
+
+test("the command says why the server ended the feed", async () => {
+  for (
+    const [close, code, err] of [
+      [{ code: 1000, reason: "Done" }, 0, [
+        "The connection was closed with 1000: Done",
+        "Messages: 1",
+      ]],
+      [{ code: 4001, reason: "Bad key" }, 1, [
+        "Error: The connection was closed with 4001: Bad key",
+      ]],
+    ]
+  ) {
+    await using peer = server([1, close], ["not JSON"]);
+    assertEquals(await finish(run(peer.url.href)), {
+      code,
+      out: ['{"seq":1}'],
+      err,
+    });
+  }
 });
 
 test("Ctrl-C ends the feed while it is still connecting", async () => {
