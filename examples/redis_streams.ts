@@ -11,12 +11,14 @@
 import {
   abortable,
   type Context,
+  delay,
   type Flow,
   flow,
   mapConcurrent,
   onEach,
   type Settled,
   settled,
+  takeUntil,
   withRetry,
 } from "@coldflow/flow";
 import { createClient } from "redis";
@@ -37,7 +39,11 @@ export interface ConsumerOptions {
   readonly concurrency: number;
   /** An entry that fails this many more times moves to `<stream>:dead`. */
   readonly retries: number;
-  /** An entry unacknowledged for this many milliseconds is taken over. */
+  /**
+   * The milliseconds after which others take over the entries of a consumer that
+   * has died. Use one value for the whole group. A live consumer keeps its
+   * entries however long they take, so give a handler that may hang a timeout.
+   */
   readonly claimAfter: number;
 }
 
@@ -52,13 +58,13 @@ export function consume(
     using reader = clientFor(url);
     using writer = clientFor(url);
     await abortable(Promise.all([reader.connect(), writer.connect()]), ctx);
-    const underWay = new Set<string>();
+    // The ids that this consumer has read and not yet acknowledged.
+    const held = new Set<string>();
 
     await ctx.emitAll(
-      entries(reader, options, underWay).pipe(
-        onEach(({ id }) => underWay.add(id)),
+      entries(reader, options, held).pipe(
         mapConcurrent(
-          // Retried in place, so that no later entry of its key overtakes it.
+          // Retry inside the call, so that later entries of its key wait for it.
           settled((entry, { signal }) =>
             withRetry(retries, (ctx) => handle(entry, ctx), {
               backoff: {},
@@ -75,28 +81,58 @@ export function consume(
           const { id, message } = outcome.input;
           if (outcome.status === "rejected") {
             const error = String(outcome.reason);
-            const letter = { id, error, message: JSON.stringify(message) };
-            await abortable(writer.xAdd(`${stream}:dead`, "*", letter), ctx);
+            const deadLetter = { id, error, message: JSON.stringify(message) };
+            await abortable(
+              writer.xAdd(`${stream}:dead`, "*", deadLetter),
+              ctx,
+            );
           }
           await abortable(writer.xAck(stream, group, id), ctx);
-          underWay.delete(id);
+          held.delete(id);
         }),
+        // It emits nothing, but runs as long as this flow and can fail it.
+        takeUntil(renewClaims(writer, options, held)),
       ),
     );
   });
 }
 
+/** Resets the idle time of held entries, so that they never look abandoned. */
+function renewClaims(
+  redis: ReturnType<typeof clientFor>,
+  { stream, group, name, claimAfter }: ConsumerOptions,
+  held: ReadonlySet<string>,
+): Flow<never> {
+  return flow(async (ctx) => {
+    while (true) {
+      await delay(Math.max(claimAfter / 4, 1), ctx);
+      if (held.size === 0) continue;
+      // With JUSTID, Redis does not count this as another delivery.
+      await abortable(
+        redis.xClaimJustId(stream, group, name, 0, [...held]),
+        ctx,
+      );
+    }
+  });
+}
+
 const COUNT = 10;
 
-/** What this name left unfinished, and then abandoned and new entries in turn. */
+/**
+ * First the entries that an earlier run with this name left unfinished. Then,
+ * in turn, those of dead consumers and new ones. Adds each id to `held`.
+ */
 function entries(
   redis: ReturnType<typeof clientFor>,
   { stream, group, name, claimAfter }: ConsumerOptions,
-  underWay: ReadonlySet<string>,
+  held: Set<string>,
 ): Flow<Entry> {
   return flow(async (ctx) => {
     const emitPage = async (page: (Entry | null)[], skip?: Set<string>) => {
-      for (const it of page) if (it && !skip?.has(it.id)) await ctx.emit(it);
+      const fresh = page.flatMap((it) => it && !skip?.has(it.id) ? [it] : []);
+      // The whole page is held at once, because `emit` may wait for a long time.
+      for (const { id } of fresh) held.add(id);
+      for (const entry of fresh) await ctx.emit(entry);
     };
     const created = redis.xGroupCreate(stream, group, "0", { MKSTREAM: true });
     await abortable(created.catch(ignoreExistingGroup), ctx);
@@ -117,15 +153,15 @@ function entries(
     }
 
     for (let cursor = "0-0";;) {
-      // To Redis, our own slow entries look abandoned. One may end during the
-      // call, hence the copy.
-      const ours = new Set(underWay);
+      // After a late renewal, Redis returns our own entries too. Copy the set,
+      // because one of them may be acknowledged while we wait for the reply.
+      const ours = new Set(held);
       const { nextId, messages } = await abortable(
         redis.xAutoClaim(stream, group, name, claimAfter, cursor, { COUNT }),
         ctx,
       );
       await emitPage(messages, ours);
-      // Only the cursor tells the last page: any other may be empty too.
+      // An empty page is not always the last one. Only the cursor "0-0" says so.
       if ((cursor = nextId) !== "0-0") continue;
       const reply = await abortable(
         redis.xReadGroup(group, name, { key: stream, id: ">" }, {

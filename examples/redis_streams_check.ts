@@ -8,7 +8,15 @@ import {
   run,
   Service,
 } from "../tests/runtimes/processes.ts";
-import { Channel, delay, map, onEach, take, toArray } from "@coldflow/flow";
+import {
+  Channel,
+  delay,
+  map,
+  merge,
+  onEach,
+  take,
+  toArray,
+} from "@coldflow/flow";
 import { consume } from "./redis_streams.ts";
 
 const EXAMPLE = ["run", "-A", "examples/redis_streams.ts"];
@@ -134,6 +142,28 @@ test("a slow entry is not claimed again by its own consumer", async () => {
 
   assertEquals((await firstIds(outcomes, 4)).at(-1), ids[1]);
 });
+
+for (
+  const [what, keys, ms] of [
+    ["wait for their key", "a".repeat(20), 150],
+    ["take longer than claimAfter", "ab", 1500],
+    ["wait behind a full queue", "a".repeat(170), 30],
+  ]
+) {
+  test(`healthy consumers do not take each other's entries that ${what}`, async () => {
+    await using redis = await startRedis(keys);
+    const calls = [];
+    const consumer = (name) =>
+      consume({ ...redis.options, name, claimAfter: 500 }, ({ id }, ctx) => {
+        calls.push(id);
+        return delay(ms, ctx);
+      });
+
+    await firstIds(merge(consumer("one"), consumer("two")), keys.length);
+
+    assertEquals(calls.sort(), redis.ids.toSorted());
+  });
+}
 
 test("an abort acknowledges nothing that is under way", async () => {
   await using redis = await startRedis("ab");
