@@ -36,6 +36,7 @@ const EXPORTS: Record<string, string> = {
     observe runTest timed timeline`,
   "./worker": `
     connectFlows serveFlows`,
+  "./lint": "default",
 };
 
 const FOLDERS = ["_core", "scope", "channels", "flow", "operators", "testing"];

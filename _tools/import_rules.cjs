@@ -15,6 +15,9 @@ const LAYERS = {
   _core: "^_core/",
 };
 
+/** The lint plugin and the library import nothing from each other. */
+const LINT = "^lint/";
+
 const paths = Object.values(LAYERS);
 
 module.exports = {
@@ -25,6 +28,7 @@ module.exports = {
       from: { path: paths },
       to: { pathNot: paths },
     },
+    { name: "leaves-lint", from: { path: LINT }, to: { pathNot: LINT } },
     ...Object.keys(LAYERS).slice(1).map((layer, above) => ({
       name: `points-up-from-${layer}`,
       from: { path: LAYERS[layer] },

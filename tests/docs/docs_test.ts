@@ -38,6 +38,7 @@ test("the operator index has every export of every entry point", () => {
   const index = prose(new URL("docs/operators.md", ROOT));
   const listed = captures(index, /`(\w+)(?:\([^`]*\))?`/g);
   const exported = new Set(entryPoints().flatMap(exportsOf));
+  exported.delete("default"); // the lint plugin, which has a page of its own
   assert(exported.has("WaitOptions") && exported.has("StateFlow"));
   assertEquals([...exported].filter((name) => !listed.includes(name)), []);
 });

@@ -2,6 +2,7 @@
 import { chunked, filter, type Flow, toArray } from "@coldflow/flow";
 import { Channel } from "@coldflow/flow/channels";
 import { range } from "@coldflow/flow/flow";
+import coldflow from "@coldflow/flow/lint";
 import { map } from "@coldflow/flow/operators";
 import { createScope, delay } from "@coldflow/flow/scope";
 import { runTest } from "@coldflow/flow/testing";
@@ -22,6 +23,8 @@ app satisfies Flow<unknown>;
 runTest satisfies () => unknown;
 // @ts-expect-error It takes a port.
 connectFlows satisfies () => unknown;
+// @ts-expect-error It is an object.
+coldflow satisfies () => unknown;
 // @ts-expect-error Its iterator gives numbers.
 squares[Symbol.asyncIterator] satisfies () => AsyncIterator<string>;
 

@@ -27,6 +27,7 @@ for (
     circle: { "scope/a.ts": "./b.ts", "scope/b.ts": "./a.ts" },
     "points-up-from-flow": { "flow/a.ts": "./hot/b.ts", "flow/hot/b.ts": "" },
     "leaves-the-library": { "_core/a.ts": "node:fs" },
+    "leaves-lint": { "lint/a.ts": "../scope/b.ts", "scope/b.ts": "" },
   })
 ) {
   test(`the import check fails on "${rule}", if only by a type`, () => {

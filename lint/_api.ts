@@ -1,0 +1,281 @@
+/**
+ * What the rules know of the library's API. A test fails when an export is
+ * missing here. A type is a capitalised name, and a member is `Type.member`.
+ */
+
+/** The types of a callback's parameters. `ANY` is a value of the user's. */
+export type Params = readonly string[];
+
+export interface Signature {
+  /**
+   * Its callbacks, by their place: `"0"` is the first argument, `"1.key"` an
+   * option in the second, and `"0.*"` each item or property of the first.
+   */
+  readonly callbacks?: Readonly<Record<string, Params>>;
+  /** The position of its `{ signal }`, if it waits. */
+  readonly options?: number;
+  /** The type of its result, or of the property. */
+  readonly gives?: string;
+  /** For a step of `pipe`, the type of the result of that `pipe`. */
+  readonly pipes?: string;
+  /**
+   * What is special about the context of its callbacks.
+   * - `deadline`: it aborts at a timeout or when a race is lost.
+   * - `latest`: it aborts when a newer value arrives.
+   * - `job`: it belongs to a new job.
+   * - `cleanup`: it may have aborted already.
+   * - `test`: it aborts only when the test has failed.
+   */
+  readonly context?: "deadline" | "latest" | "job" | "cleanup" | "test";
+  /** Its wait ends when the job that it belongs to is cancelled. */
+  readonly endsWithJob?: true;
+  /** It does nothing with the value that its callback returns. */
+  readonly ignoresResult?: true;
+}
+
+const ANY = "";
+const VALUE = [ANY, "Context"];
+const TWO_VALUES = [ANY, ANY, "Context"];
+const EMITTER = [ANY, "Emitter"];
+const SCOPE = ["Scope"];
+
+const FLOW = { gives: "Flow" };
+const OPERATOR = { gives: "Operator", pipes: "Flow" };
+const TERMINAL = { gives: "Terminal", pipes: "Promise" };
+const ACTION = { ignoresResult: true } as const;
+
+function retryCallbacks(options: number): Record<string, Params> {
+  return {
+    [`${options}.when`]: VALUE,
+    [`${options}.delay`]: TWO_VALUES,
+    [`${options}.onRetry`]: [ANY, ...TWO_VALUES],
+  };
+}
+
+/** Each key lists the names that have the signature. */
+const TABLE: Record<string, Signature> = {
+  // Scopes and waits
+  "yieldNow": { options: 0 },
+  "delay abortable select": { options: 1 },
+  "scope": { callbacks: { 0: SCOPE }, options: 1 },
+  "createScope": { gives: "OwnedScope" },
+  "withTimeout withTimeoutOrUndefined": {
+    callbacks: { 1: SCOPE },
+    options: 2,
+    context: "deadline",
+  },
+  "raceOf anyOf": {
+    callbacks: { "0.*": SCOPE },
+    options: 1,
+    context: "deadline",
+  },
+  "withRetry": { callbacks: { 1: SCOPE, ...retryCallbacks(2) }, options: 2 },
+  "Scope.launch": { callbacks: { 0: SCOPE }, gives: "Job", context: "job" },
+  "Job.join Job.result": { options: 0, endsWithJob: true },
+  "Mutex.lock Semaphore.acquire RateLimiter.acquire": { options: 0 },
+  "Mutex.withLock Semaphore.withPermit": {
+    callbacks: { 0: ["Context"] },
+    options: 1,
+  },
+
+  // Channels
+  "produce": {
+    callbacks: { 1: ["ProducerScope"] },
+    gives: "Channel",
+    context: "job",
+    ...ACTION,
+  },
+  "broadcast": {
+    callbacks: { 1: ["ProducerScope"] },
+    gives: "Broadcast",
+    context: "job",
+    ...ACTION,
+  },
+  "actor": {
+    callbacks: { 1: ["ActorScope"] },
+    gives: "Channel",
+    context: "job",
+    ...ACTION,
+  },
+  "ticker Broadcast.subscribe": { gives: "Channel" },
+  "consume": { callbacks: { 1: ["Channel"] } },
+  "consumeEach": { callbacks: { 1: VALUE }, options: 2, ...ACTION },
+  "onReceive onReceiveCatching": { callbacks: { 1: VALUE } },
+  "onTimeout onJoin": { callbacks: { 1: ["Context"] } },
+  "onSend": { callbacks: { 2: ["Context"] } },
+  "Channel.receive Channel.receiveCatching Channel.values": { options: 0 },
+  "Channel.send Channel.receiveMany Broadcast.send": { options: 1 },
+  "Mailbox.receive Mailbox.receiveCatching Mailbox.values": {
+    options: 0,
+    endsWithJob: true,
+  },
+  "Mailbox.receiveMany ProducerScope.send": { options: 1, endsWithJob: true },
+  "ActorScope.channel": { gives: "Mailbox" },
+
+  // Flows
+  [
+    `combine concat consumeAsFlow emptyFlow flowOf fromEvent interval merge race
+    range receiveAsFlow timer zip timed WorkerPool.flow`
+  ]: FLOW,
+  "flow": { ...FLOW, ...ACTION, callbacks: { 0: ["Emitter"] } },
+  "channelFlow callbackFlow": {
+    ...FLOW,
+    ...ACTION,
+    callbacks: { 0: ["ProducerScope"] },
+  },
+  "from fromAsync": { ...FLOW, callbacks: { 0: ["Context"] } },
+  "Flow.collect": { callbacks: { 0: VALUE }, options: 1, ...ACTION },
+  "Flow.values": { options: 0 },
+  "MutableSharedFlow.emit": { options: 1 },
+  "MutableSharedFlow.asSharedFlow": { gives: "SharedFlow" },
+  "deriveState MutableStateFlow.asStateFlow": { gives: "StateFlow" },
+  "MutableStateFlow.update": { callbacks: { 0: ["StateValue"] } },
+  "StateFlow.value": { gives: "StateValue" },
+
+  // Operators
+  [
+    `batched buffer conflate delayEach drop dropUntil filterInstanceOf
+    filterNotNullish flattenConcat flattenLatest flattenMerge keepAlive lines
+    pairwise rateLimit repeat sample share take takeUntil throttle timeout
+    windowed withIndex withLatestFrom yieldEvery monitor named WorkerPool.map`
+  ]: OPERATOR,
+  [
+    `chunkedBy debounce distinctUntilChangedBy dropWhile expand filter filterNot
+    flatMapConcat flatMapFirst flatMapMerge map mapNotNullish takeWhile`
+  ]: { ...OPERATOR, callbacks: { 0: VALUE } },
+  "onEach": { ...OPERATOR, ...ACTION, callbacks: { 0: VALUE } },
+  "mapLatest flatMapLatest": {
+    ...OPERATOR,
+    callbacks: { 0: VALUE },
+    context: "latest",
+  },
+  "mapConcurrent": { ...OPERATOR, callbacks: { 0: VALUE, "1.key": VALUE } },
+  "chunked": { ...OPERATOR, callbacks: { "1.weight": VALUE } },
+  "distinctUntilChanged retryWhen runningReduce": {
+    ...OPERATOR,
+    callbacks: { 0: TWO_VALUES },
+  },
+  "scan": { ...OPERATOR, callbacks: { 1: TWO_VALUES } },
+  "groupBy": {
+    ...OPERATOR,
+    callbacks: { 0: VALUE, 1: ["Flow", ANY, "Context"] },
+  },
+  "retry": { ...OPERATOR, callbacks: retryCallbacks(1) },
+  "through": { ...OPERATOR, callbacks: { 0: ["Context"] } },
+  "catchError transformWhile": { ...OPERATOR, callbacks: { 0: EMITTER } },
+  "transform": { ...OPERATOR, ...ACTION, callbacks: { 0: EMITTER } },
+  "transformLatest": {
+    ...OPERATOR,
+    ...ACTION,
+    callbacks: { 0: EMITTER },
+    context: "latest",
+  },
+  "onStart onEmpty onSubscription": {
+    ...OPERATOR,
+    ...ACTION,
+    callbacks: { 0: ["Emitter"] },
+  },
+  "onCompletion": {
+    ...OPERATOR,
+    ...ACTION,
+    callbacks: { 0: EMITTER },
+    context: "cleanup",
+  },
+  "settled": { callbacks: { 0: VALUE } },
+
+  // Terminals, and other last steps of a pipe
+  [
+    `count first firstOrUndefined last lastOrUndefined single singleOrUndefined
+    toArray toMap toSet timeline`
+  ]: { ...TERMINAL, options: 0 },
+  "every find none some": { ...TERMINAL, callbacks: { 0: VALUE }, options: 1 },
+  "collectLatest": {
+    ...TERMINAL,
+    ...ACTION,
+    callbacks: { 0: VALUE },
+    options: 1,
+    context: "latest",
+  },
+  "reduce": { ...TERMINAL, callbacks: { 0: TWO_VALUES }, options: 1 },
+  "fold": { ...TERMINAL, callbacks: { 1: TWO_VALUES }, options: 2 },
+  "pipeTo": { ...TERMINAL, options: 1 },
+  "tee": {
+    ...TERMINAL,
+    callbacks: { "0.*": ["Branch", "Context"] },
+    options: 1,
+  },
+  "broadcastIn": { pipes: "Broadcast" },
+  "launchIn": { pipes: "Job" },
+  "produceIn": { pipes: "Channel" },
+  "shareIn": { pipes: "SharedFlow" },
+  "stateIn": { pipes: "StateFlow" },
+  "toObservable": { pipes: "Observable" },
+  "toReadableStream": { pipes: "ReadableStream" },
+
+  // Workers and tests
+  "serveFlows": { callbacks: { "1.*": VALUE }, options: 2 },
+  "serveWorker": { callbacks: { "0.*": VALUE } },
+  "connectFlows": { gives: "RemoteFlows" },
+  "RemoteFlows.*": FLOW,
+  "WorkerPool.call": { options: 2 },
+  "runTest": { callbacks: { 0: ["TestScope"] }, context: "test" },
+  "TestScope.background": { gives: "OwnedScope" },
+  "testCancellation": { callbacks: { 0: SCOPE }, context: "job" },
+  "observe": { options: 2 },
+
+  // These neither wait nor pass a context to a callback.
+  [
+    `dumpJobs isCancellation transfer whileSubscribed ClosedReceiveChannelError
+    ClosedSendChannelError NoSuchElementError TimeoutError`
+  ]: {},
+  "Context.signal Emitter.emit Emitter.emitAll Flow.pipe": {},
+  "Channel.trySend Broadcast.trySend MutableSharedFlow.tryEmit": {},
+  "ProducerScope.trySend ProducerScope.awaitClose": {},
+
+  // The platform's own wait
+  "fetch": { options: 1 },
+};
+
+export const SIGNATURES: ReadonlyMap<string, Signature> = new Map(
+  Object.entries(TABLE).flatMap(([names, signature]) =>
+    names.split(/\s+/).map((name) => [name, signature] as const)
+  ),
+);
+
+/** The types that the rules follow, each with the type that it extends. */
+export const TYPES: ReadonlyMap<string, string | undefined> = new Map([
+  ["Context", undefined],
+  ["WaitOptions", "Context"],
+  ["Emitter", "Context"],
+  ["Completion", "Emitter"],
+  ["Scope", "Context"],
+  ["OwnedScope", "Scope"],
+  ["TestScope", "Scope"],
+  ["ActorScope", "Scope"],
+  ["ProducerScope", "Scope"],
+  ["Job", undefined],
+  ["Mutex", undefined],
+  ["Semaphore", undefined],
+  ["RateLimiter", undefined],
+  ["Channel", undefined],
+  ["SendChannel", "Channel"],
+  ["ReceiveChannel", "Channel"],
+  ["Broadcast", undefined],
+  ["Flow", undefined],
+  ["SharedFlow", "Flow"],
+  ["MutableSharedFlow", "SharedFlow"],
+  ["StateFlow", "SharedFlow"],
+  ["MutableStateFlow", "StateFlow"],
+  ["Operator", undefined],
+  ["WorkerPool", undefined],
+  // The library has no names for the rest.
+  // The flow that `tee` gives to its callback, and ends itself.
+  ["Branch", "Flow"],
+  // The result of a `pipe` whose last step is unknown.
+  ["MaybeFlow", "Flow"],
+]);
+
+/** The type and those that it extends. */
+export function lineage(type: string | undefined): string[] {
+  return type === undefined ? [] : [type, ...lineage(TYPES.get(type))];
+}

@@ -1,0 +1,81 @@
+/** What a rule is, and how it is offered to the linters. */
+import { bind } from "./_bindings.ts";
+import { copyTree, descendants, type Node } from "./_tree.ts";
+
+/** A replacement of some text. */
+export interface Edit {
+  readonly range: [start: number, end: number];
+  readonly text: string;
+}
+
+export interface Problem {
+  readonly node: Node;
+  readonly message: string;
+  readonly fix?: Edit | undefined;
+}
+
+export interface File {
+  readonly name: string;
+  readonly text: string;
+}
+
+export interface Rule {
+  readonly description: string;
+  readonly fixable?: "code";
+  /** Is called with each node of a file that mentions the library. */
+  check(node: Node, file: File): Problem | undefined;
+}
+
+/** The part of a rule's context that all three linters have. */
+interface LinterContext {
+  readonly filename: string;
+  readonly sourceCode: { readonly text: string };
+  report(problem: object): void;
+}
+
+interface Fixer {
+  replaceTextRange(range: Edit["range"], text: string): unknown;
+}
+
+interface LinterRule {
+  meta: object;
+  create(context: LinterContext): { Program(program: object): void };
+}
+
+/** The rules share one analysis of each file. */
+const analyses = new WeakMap<object, Node[]>();
+
+function nodesOf(program: object): Node[] {
+  let nodes = analyses.get(program);
+  if (!nodes) {
+    nodes = descendants(copyTree(program));
+    bind(nodes);
+    analyses.set(program, nodes);
+  }
+  return nodes;
+}
+
+export function toLinterRule(rule: Rule): LinterRule {
+  const { description, fixable, check } = rule;
+  return {
+    meta: { type: "problem", docs: { description }, fixable, schema: [] },
+    create: (context) => ({
+      Program(program) {
+        const file = { name: context.filename, text: context.sourceCode.text };
+        if (!file.text.includes("coldflow")) return;
+        for (const node of nodesOf(program)) {
+          const problem = check(node, file);
+          if (problem) report(context, problem);
+        }
+      },
+    }),
+  };
+}
+
+function report(context: LinterContext, { node, message, fix }: Problem): void {
+  context.report({
+    node: node.original,
+    message,
+    fix: fix && ((fixer: Fixer) => fixer.replaceTextRange(fix.range, fix.text)),
+  });
+}

@@ -1,0 +1,276 @@
+/**
+ * Which of the library's things an expression is, as far as one file shows it.
+ * When in doubt the answer is `undefined`, and the rules report nothing.
+ */
+import {
+  lineage,
+  type Params,
+  type Signature,
+  SIGNATURES,
+  TYPES,
+} from "./_api.ts";
+import { type Binding, bindingOf, resolve, usesOf } from "./_bindings.ts";
+import { definitionsOfField } from "./_fields.ts";
+import { importedBy, isFetch, NAMESPACE, typeNamedBy } from "./_imports.ts";
+import {
+  calleeName,
+  callTaking,
+  functionReturning,
+  isCall,
+  isFunction,
+  isNullish,
+  keyOf,
+  type Node,
+  paramsOf,
+  returnsOf,
+} from "./_tree.ts";
+
+export interface Value {
+  /** A function such as `delay`, a type such as `Mutex`, or `Mutex.lock`. */
+  readonly name: string;
+  /**
+   * The call that made it, or the function that has it as a parameter. A member
+   * has the origin of its object.
+   */
+  readonly origin?: Node | undefined;
+}
+
+/** The place of a function among the arguments of a call of the library. */
+export interface Slot {
+  readonly call: Node;
+  readonly name: string;
+  readonly signature: Signature;
+  readonly params: Params;
+}
+
+const PROPERTIES = new Set([
+  "ActorScope.channel",
+  "StateFlow.value",
+  "TestScope.background",
+]);
+
+/** The methods of a collection that give one of its items. */
+const ITEM_GETTERS = new Set(["at", "find", "findLast", "get"]);
+
+const values = new WeakMap<Node | Binding, Value | undefined>();
+
+export function valueOf(node: Node): Value | undefined {
+  if (!values.has(node)) {
+    values.set(node, undefined); // ends a circle of definitions
+    values.set(node, infer(node));
+  }
+  return values.get(node);
+}
+
+/** Whether an expression has this type, or one that extends it. */
+export function isA(node: Node, type: string): boolean {
+  return lineage(valueOf(node)?.name).includes(type);
+}
+
+/** The name in `SIGNATURES` of what a call calls, or else `""`. */
+export function nameOfCall(node: Node): string {
+  return (isCall(node) && valueOf(node.callee)?.name) || "";
+}
+
+export function signatureOf(node: Node): Signature | undefined {
+  return SIGNATURES.get(nameOfCall(node));
+}
+
+function infer(node: Node): Value | undefined {
+  if (isFetch(node)) return { name: "fetch" };
+  const imported = importedBy(node);
+  if (imported !== undefined) return exportNamed(imported);
+  switch (node.type) {
+    case "Identifier": {
+      const binding = bindingOf(node);
+      return binding && valueOfBinding(binding);
+    }
+    case "MemberExpression": {
+      if (node.object.type === "ThisExpression") return valueOfField(node);
+      const defined = resolve(node);
+      return defined === node
+        ? memberOf(valueOf(node.object), keyOf(node))
+        : valueOf(defined);
+    }
+    case "NewExpression": {
+      const [, name] = valueOf(node.callee)?.name.match(/^class (.*)/) ?? [];
+      return name ? { name, origin: node } : undefined;
+    }
+    case "CallExpression":
+      return resultOf(node);
+    case "ConditionalExpression":
+      return agreed([node.consequent, node.alternate]);
+    case "LogicalExpression":
+      return agreed([node.left, node.right]);
+  }
+  return undefined;
+}
+
+function exportNamed(name: string): Value | undefined {
+  if (TYPES.has(name)) return { name: `class ${name}` };
+  return name === NAMESPACE || SIGNATURES.has(name) ? { name } : undefined;
+}
+
+function memberOf(object?: Value, key?: string): Value | undefined {
+  if (!object || object.name === "StateValue") return object;
+  if (object.name === NAMESPACE) return key ? exportNamed(key) : undefined;
+  const name = lineage(object.name)
+    .flatMap((type) => [`${type}.${key}`, `${type}.*`])
+    .find((member) => SIGNATURES.has(member));
+  if (!name) return undefined;
+  const property = PROPERTIES.has(name) && SIGNATURES.get(name)?.gives;
+  return { name: property || name, origin: object.origin };
+}
+
+/** The value that all these expressions have, leaving out the nullish ones. */
+function agreed(nodes: Node[], read = valueOf): Value | undefined {
+  const [first, ...rest] = nodes.filter((it) => !isNullish(it)).map(read);
+  if (!first || rest.some((it) => it?.name !== first.name)) return undefined;
+  return rest.length > 0 ? { name: first.name } : first;
+}
+
+function annotated(annotation: Node | undefined): Value | undefined {
+  const name = typeNamedBy(annotation);
+  return name && TYPES.has(name) ? { name } : undefined;
+}
+
+function valueOfBinding(binding: Binding): Value | undefined {
+  if (values.has(binding)) return values.get(binding);
+  values.set(binding, undefined);
+  const { id, writes } = binding;
+  const assigned = writes.map((target) =>
+    target.parent.type === "AssignmentExpression"
+      ? target.parent.right
+      : target.parent
+  );
+  const { type, init } = id.parent;
+  const startsEmpty = type === "VariableDeclarator" &&
+    (init ? isNullish(init) : assigned.length > 0);
+  let value = startsEmpty ? agreed(assigned) : valueOfPattern(id);
+  if (value && !startsEmpty && assigned.length > 0) {
+    // The first value is assumed meanwhile, for `rows = rows.pipe(…)`.
+    values.set(binding, value = { name: value.name });
+    if (agreed(assigned)?.name !== value.name) value = undefined;
+  }
+  values.set(binding, value ?? annotated(id.typeAnnotation));
+  return values.get(binding);
+}
+
+/** The value that a declaration or a parameter gives to a name or a pattern. */
+function valueOfPattern(pattern: Node): Value | undefined {
+  const value = valueGivenTo(pattern);
+  if (value) return value;
+  const declared = annotated(pattern.typeAnnotation);
+  const owner = pattern.parent.type === "AssignmentPattern"
+    ? pattern.parent.parent
+    : pattern.parent;
+  return declared && isFunction(owner)
+    ? { ...declared, origin: owner }
+    : declared;
+}
+
+function valueGivenTo(pattern: Node): Value | undefined {
+  const { parent } = pattern;
+  if (isFunction(parent)) {
+    const index = paramsOf(parent).indexOf(pattern);
+    const slot = index < 0 ? undefined : slotOf(parent);
+    const name = slot?.params[index];
+    if (!name) return undefined;
+    const isState = name === "StateValue";
+    return {
+      name,
+      origin: isState ? valueOf(slot.call.callee)?.origin : parent,
+    };
+  }
+  switch (parent.type) {
+    case "VariableDeclarator": {
+      if (parent.init) return valueOf(parent.init);
+      const loop = parent.parent.parent;
+      return loop.type === "ForOfStatement" ? inState(loop.right) : undefined;
+    }
+    case "AssignmentPattern":
+      return valueOfPattern(parent);
+    case "Property":
+      return memberOf(valueOfPattern(parent.parent), keyOf(parent));
+    case "RestElement": {
+      if (parent.parent.type !== "ObjectPattern") return undefined;
+      const whole = valueOfPattern(parent.parent);
+      return lineage(whole?.name).includes("Context") ? whole : undefined;
+    }
+  }
+  return undefined;
+}
+
+function inState(node: Node): Value | undefined {
+  return isA(node, "StateValue") ? valueOf(node) : undefined;
+}
+
+function valueOfField(member: Node): Value | undefined {
+  const { assigned, annotation } = definitionsOfField(member);
+  return agreed(assigned) ?? annotated(annotation);
+}
+
+function resultOf(call: Node): Value | undefined {
+  const { callee } = call;
+  const method = callee.type === "MemberExpression" ? calleeName(call) : "";
+  if (method === "pipe") return resultOfPipe(call);
+  if (ITEM_GETTERS.has(method) && inState(callee)) return valueOf(callee);
+  const name = signatureOf(call)?.gives;
+  if (name) return { name, origin: call };
+  const fn = resolve(callee);
+  if (!isFunction(fn) || fn.async || fn.generator) return undefined;
+  return agreed(returnsOf(fn)) ?? annotated(fn.returnType);
+}
+
+function resultOfPipe(call: Node): Value | undefined {
+  const source = call.callee.object;
+  const steps = call.arguments.map((step) =>
+    isA(step, "Operator") ? "Flow" : signatureOf(resolve(step))?.pipes
+  );
+  if (steps.length === 0) return valueOf(source);
+  const isOurs = steps.some(Boolean) || isA(source, "Flow");
+  return isOurs
+    ? { name: steps.at(-1) ?? "MaybeFlow", origin: call }
+    : undefined;
+}
+
+/** Where a function is given to the library as a callback, if it is. */
+export function slotOf(fn: Node): Slot | undefined {
+  for (const use of usesOf(fn)) {
+    const slot = slotAt(use, [""]) ?? slotInCollection(use);
+    if (slot) return slot;
+  }
+  return undefined;
+}
+
+function slotAt(argument: Node, paths: string[]): Slot | undefined {
+  const call = callTaking(argument);
+  const signature = call && signatureOf(call);
+  if (!call || !signature?.callbacks) return undefined;
+  const index = call.arguments.indexOf(argument);
+  const before = call.arguments.slice(0, index);
+  if (before.some(({ type }) => type === "SpreadElement")) return undefined;
+  const params = paths
+    .map((path) => signature.callbacks?.[index + path])
+    .find(Boolean);
+  return params && { call, name: nameOfCall(call), signature, params };
+}
+
+function slotInCollection(item: Node): Slot | undefined {
+  const { parent } = item;
+  const isProperty = parent.type === "Property" && parent.value === item;
+  const collection = isProperty ? parent.parent : arrayHolding(item);
+  const paths = isProperty ? [".*", `.${keyOf(parent)}`] : [".*"];
+  return collection && usesOf(collection)
+    .map((use) => use.parent.type === "SpreadElement" ? use.parent.parent : use)
+    .map((use) => slotAt(use, paths))
+    .find(Boolean);
+}
+
+/** The array in `[item]` or in `list.map(() => item)`. */
+function arrayHolding(item: Node): Node | undefined {
+  if (item.parent.type === "ArrayExpression") return item.parent;
+  const fn = functionReturning(item);
+  const call = fn && callTaking(fn);
+  return call && calleeName(call) === "map" ? call : undefined;
+}

@@ -1,0 +1,80 @@
+import { callerAt, callerOf } from "../_listeners.ts";
+import type { Problem, Rule } from "../_rule.ts";
+import {
+  calleeName,
+  contains,
+  functionAround,
+  functionReturning,
+  isCall,
+  isDiscarded,
+  isStaticCall,
+  isVoid,
+  methodCallOn,
+  type Node,
+  outermost,
+} from "../_tree.ts";
+import { valueOf } from "../_values.ts";
+
+const HARM = "so the flow will fail when the next value or the end of the " +
+  "block comes before the collector is done.";
+
+const CURES = {
+  loop: "Await each one in a `for…of` loop.",
+  events: "Use `callbackFlow` or `fromEvent` for values that come as events.",
+  event: "Await the event in the block and then emit, or use `callbackFlow`.",
+};
+
+export const awaitEmit: Rule = {
+  description: "Require that each `emit` is awaited",
+  check(node) {
+    const emit = valueOf(isCall(node) ? node.callee : node);
+    if (!emit?.name.startsWith("Emitter.emit")) return;
+    const name = `\`${emit.name.slice("Emitter.".length)}\``;
+    if (isCall(node)) return checkCall(node, name, emit.origin);
+    const caller = callerAt(node);
+    return caller && {
+      node,
+      message: `${name} is passed to code that does not await it, ${HARM} ` +
+        CURES[caller],
+    };
+  },
+};
+
+function checkCall(
+  call: Node,
+  name: string,
+  block: Node | undefined,
+): Problem | undefined {
+  const fn = functionAround(call);
+  const isInner = fn && block && fn !== block && contains(block, fn);
+  const caller = isInner ? callerOf(fn) : undefined;
+  const next = methodCallOn(call);
+  const promise = next && calleeName(next) === "catch" ? next : call;
+  const isDropped = isDiscarded(promise) || isVoid(outermost(promise).parent);
+  // After a single event, the block may wait for the callback in its own way.
+  if (caller && (caller !== "event" || isDropped || functionReturning(call))) {
+    return {
+      node: call,
+      message: `${name} is in a callback that nothing awaits, ${HARM} ` +
+        CURES[caller],
+    };
+  }
+  if (!isDropped && !followsAnotherEmit(call)) return undefined;
+  return {
+    node: call,
+    message: `${name} is not awaited, ${HARM} Put \`await\` before it.`,
+  };
+}
+
+/** Whether it is the second in `Promise.all([emit(a), emit(b)])`. */
+function followsAnotherEmit(call: Node): boolean {
+  const { parent } = call;
+  if (parent.type !== "ArrayExpression") return false;
+  if (!isStaticCall(parent.parent, "Promise", "all", "allSettled")) {
+    return false;
+  }
+  const emit = valueOf(call.callee);
+  return parent.children.slice(0, parent.children.indexOf(call))
+    .map((item) => isCall(item) ? valueOf(item.callee) : undefined)
+    .some((it) => it?.name === emit?.name && it?.origin === emit?.origin);
+}

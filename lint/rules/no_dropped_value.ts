@@ -1,0 +1,129 @@
+import { constantHolding, isExported, resolve, usesOf } from "../_bindings.ts";
+import { callerAt, callerOf } from "../_listeners.ts";
+import { capacityOf, mayDrop, numberOf } from "../_options.ts";
+import type { Rule } from "../_rule.ts";
+import {
+  calleeName,
+  contains,
+  descendants,
+  functionAround,
+  functionReturning,
+  isCall,
+  isDiscarded,
+  isFunction,
+  isNullish,
+  loopAround,
+  methodCallOn,
+  type Node,
+  programOf,
+} from "../_tree.ts";
+import { nameOfCall, signatureOf, slotOf, valueOf } from "../_values.ts";
+
+/** The buffer of a `channelFlow` or a `callbackFlow`. */
+const DEFAULT_CAPACITY = 64;
+
+export const noDroppedValue: Rule = {
+  description:
+    "Disallow ignoring a `trySend` or `tryEmit` that may drop a value",
+  check(node) {
+    const method = valueOf(isCall(node) ? node.callee : node);
+    const [, name] = method?.name.match(/\.(trySend|tryEmit)$/) ?? [];
+    if (!name || !method?.origin) return;
+    if (isCall(node) ? !isIgnored(node) : !callerAt(node)) return;
+    const { origin } = method;
+    const maker = isFunction(origin) ? slotOf(origin)?.call : origin;
+    const isFlow = maker !== undefined && signatureOf(maker)?.gives === "Flow";
+    const capacity = isFlow ? capacityOfFlow(maker) : capacityOf(maker);
+    if (capacity === undefined || capacity === Infinity) return;
+    if (isCall(node) && (isWakeUp(node) || fits(node, origin, capacity))) {
+      return;
+    }
+    const policy = isFlow
+      ? "put `buffer(Infinity)`, a dropping `buffer` or `conflate()` " +
+        "right after the flow"
+      : "give the buffer an `overflow` policy";
+    return {
+      node,
+      message: `The result of \`${name}\` is ignored, so a value will be ` +
+        "lost unnoticed when there is no room for it. Check the result, " +
+        `await \`${name.slice("try".length).toLowerCase()}\`, or ${policy}.`,
+    };
+  },
+};
+
+function isIgnored(call: Node): boolean {
+  if (isDiscarded(call)) return true;
+  const fn = functionReturning(call);
+  return fn !== undefined &&
+    (callerOf(fn) !== undefined || !!slotOf(fn)?.signature.ignoresResult);
+}
+
+/** A send with no value only says that there is work, and one is enough. */
+function isWakeUp(call: Node): boolean {
+  return call.arguments.every(isNullish);
+}
+
+/** Whether this call is among the first few that fill a new buffer. */
+function fits(call: Node, origin: Node, capacity: number): boolean {
+  const home = isFunction(origin) ? origin : functionAround(origin);
+  const sends = descendants(home ?? programOf(origin)).filter((node) =>
+    /\.(send|emit|trySend|tryEmit)$/.test(nameOfCall(node)) &&
+    valueOf(node.callee)?.origin === origin
+  );
+  if (functionAround(call) !== home) {
+    return sends.length === 1 && capacity > 0 && isFollowedByClose(call);
+  }
+  return sends.slice(0, sends.indexOf(call) + 1)
+    .reduce((sum, send) => sum + timesRun(send, origin), 0) <= capacity;
+}
+
+/** How often the loops around a node run it, for each run of `origin`. */
+function timesRun(node: Node, origin: Node): number {
+  const loop = loopAround(node);
+  if (!loop || contains(loop, origin)) return 1;
+  const items = loop.type === "ForOfStatement" ? loop.right : undefined;
+  const isListed = items?.type === "ArrayExpression" &&
+    items.children.every(({ type }) => type !== "SpreadElement");
+  return isListed ? items.children.length * timesRun(loop, origin) : Infinity;
+}
+
+function isFollowedByClose({ parent: statement }: Node): boolean {
+  const siblings = statement.parent.children;
+  const next = siblings[siblings.indexOf(statement) + 1]?.children[0];
+  return isCall(next) && calleeName(next) === "close";
+}
+
+/** The least room that a flow's producer has, over the uses of the flow. */
+function capacityOfFlow(flow: Node, seen: Node[] = []): number {
+  const binding = constantHolding(flow);
+  const uses = usesOf(flow);
+  if (uses.length === 0 || (binding && isExported(binding))) {
+    return DEFAULT_CAPACITY;
+  }
+  return Math.min(...uses.map((use) => capacityAt(use, [...seen, flow])));
+}
+
+function capacityAt(use: Node, seen: Node[]): number {
+  const fn = functionReturning(use);
+  const binding = fn && constantHolding(fn);
+  if (binding && !isExported(binding) && binding.reads.length > 0) {
+    return Math.min(
+      ...binding.reads.map(({ parent }) =>
+        isCall(parent) && !seen.includes(parent)
+          ? capacityOfFlow(parent, seen)
+          : DEFAULT_CAPACITY
+      ),
+    );
+  }
+  const pipe = methodCallOn(use);
+  const first = pipe && calleeName(pipe) === "pipe" && pipe.arguments[0];
+  if (!first) return DEFAULT_CAPACITY;
+  const step = resolve(first);
+  const name = nameOfCall(step);
+  // A step that is not the library's may be a buffer.
+  if (name === "" || name === "conflate") return Infinity;
+  if (name !== "buffer") return DEFAULT_CAPACITY;
+  if (mayDrop(step, 1)) return Infinity;
+  const [size] = step.arguments;
+  return size ? numberOf(size) ?? Infinity : DEFAULT_CAPACITY;
+}

@@ -1,0 +1,93 @@
+import { bindingOf, isGlobal, isWritten, resolve } from "../_bindings.ts";
+import { optionOfCall, UNKNOWN } from "../_options.ts";
+import type { Rule } from "../_rule.ts";
+import {
+  calleeName,
+  descendants,
+  isCall,
+  isDiscarded,
+  isFunction,
+  isStaticCall,
+  type Node,
+  programOf,
+  returnsOf,
+} from "../_tree.ts";
+import { isA, valueOf } from "../_values.ts";
+
+const MUTATORS =
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|set|delete|clear)$/;
+const COLLECTIONS = /^(Readonly)?(Array|Map|Set)$/;
+const TYPE_OPERATORS = /^(Record|Partial|Required|Readonly|Pick|Omit)$/;
+
+export const noStateMutation: Rule = {
+  description: "Disallow changing the value of a state in place",
+  check(node) {
+    const changed = objectChangedBy(node);
+    if (!changed || !isA(changed, "StateValue")) return;
+    const origin = valueOf(changed)?.origin;
+    const state = origin?.type === "NewExpression" ? origin : undefined;
+    if (state && (holdsHandle(state) || notifiesOfEveryWrite(state))) return;
+    // An immutable collection has the same methods, and they return a copy.
+    const mayCopy = isCall(node) && node.callee.object === changed &&
+      !isDiscarded(node) && !(state && isPlainData(state.arguments[0]));
+    if (mayCopy) return;
+    return {
+      node,
+      message: "This changes a state's value in place, so no collector or " +
+        "listener will be told. Give the state a changed copy, as in " +
+        "`state.update((items) => [...items, item])`.",
+    };
+  },
+};
+
+function objectChangedBy(node: Node): Node | undefined {
+  if (node.type === "MemberExpression") {
+    const isChanged = isWritten(node) || node.parent.operator === "delete";
+    return isChanged ? node.object : undefined;
+  }
+  if (isStaticCall(node, "Object", "assign")) return node.arguments[0];
+  const isMutator = isCall(node) && MUTATORS.test(calleeName(node));
+  return isMutator ? node.callee.object : undefined;
+}
+
+/** Whether the state holds a live object, such as a socket or an element. */
+function holdsHandle(state: Node): boolean {
+  const [initial] = state.arguments;
+  const isLive = (node: Node): boolean =>
+    node.type === "NewExpression"
+      ? !COLLECTIONS.test(calleeName(node)) && calleeName(node) !== "Date"
+      : isGlobal(node, "document");
+  if (initial && descendants(resolve(initial)).some(isLive)) return true;
+  const type = state.typeArguments?.children[0];
+  const members = type?.type === "TSUnionType" ? type.children : [type];
+  return members.some((member) => isHostType(member?.typeName, state));
+}
+
+/** Whether a type is one that the file neither declares nor imports. */
+function isHostType(name: Node | undefined, state: Node): boolean {
+  if (name?.type !== "Identifier" || bindingOf(name)) return false;
+  if (COLLECTIONS.test(name.name) || TYPE_OPERATORS.test(name.name)) {
+    return false;
+  }
+  return !descendants(programOf(state)).some((node) =>
+    node.id?.name === name.name || node.type === "TSTypeParameter"
+  );
+}
+
+/** With `equals: () => false`, writing the same object again is a change. */
+function notifiesOfEveryWrite(state: Node): boolean {
+  const equals = optionOfCall(state, 1, "equals");
+  if (equals === undefined || equals === UNKNOWN) return equals === UNKNOWN;
+  const fn = resolve(equals);
+  return isFunction(fn) && returnsOf(fn).every((it) => it.literal === false);
+}
+
+/** Whether a value is made only of literals and the built-in collections. */
+function isPlainData(initial: Node | undefined): boolean {
+  if (!initial) return false;
+  const value = resolve(initial);
+  return /^(Array|Object|New)Expression$/.test(value.type) &&
+    descendants(value).every((node) =>
+      !node.callee || (!isCall(node) && COLLECTIONS.test(calleeName(node)))
+    );
+}

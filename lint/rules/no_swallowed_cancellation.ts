@@ -1,0 +1,144 @@
+import { bindingOf, resolve } from "../_bindings.ts";
+import { optionOf, UNKNOWN } from "../_options.ts";
+import type { Rule } from "../_rule.ts";
+import {
+  ancestors,
+  calleeName,
+  contains,
+  descendants,
+  isCall,
+  isFunction,
+  isLoop,
+  keyOf,
+  loopAround,
+  type Node,
+} from "../_tree.ts";
+import { isA, nameOfCall } from "../_values.ts";
+
+export const noSwallowedCancellation: Rule = {
+  description: "Disallow a `catch` in a loop that swallows a cancellation",
+  check(node) {
+    const guard = guardAt(node);
+    const loop = guard && loopAround(node);
+    if (!guard || !loop) return;
+    const waits = ownNodes(guard.tried).filter(throwsOnCancel).filter((call) =>
+      isAwaited(call) && guardAround(call)?.handler === guard.handler
+    );
+    if (waits.length === 0 || mayLeave(guard.handler, loop)) return;
+    if (noticesCancellation(loop, guard.handler)) return;
+    return {
+      node: guard.handler,
+      message: "This `catch` also catches the cancellation that " +
+        `\`${calleeName(waits[0])}\` throws, so the loop will go on after ` +
+        "it is cancelled. Begin it with " +
+        "`if (isCancellation(error, ctx)) throw error`.",
+    };
+  },
+};
+
+/** Some code, and the `catch` clause or `.catch` callback for its errors. */
+interface Guard {
+  readonly tried: Node;
+  readonly handler: Node;
+}
+
+function guardAt(node: Node): Guard | undefined {
+  if (node.type === "TryStatement") {
+    const handler = node.children.find(({ type }) => type === "CatchClause");
+    return handler && { tried: node.block, handler };
+  }
+  if (!isCall(node) || keyOf(node.callee) !== "catch") return undefined;
+  const [handler] = node.arguments;
+  return handler && isFunction(handler)
+    ? { tried: node.callee.object, handler }
+    : undefined;
+}
+
+/** The nearest guard that catches what this node throws, and keeps it. */
+function guardAround(node: Node): Guard | undefined {
+  return ancestors(node).map(guardAt).find((guard) =>
+    guard && contains(guard.tried, node) && !hasThrow(guard.handler)
+  );
+}
+
+function hasThrow(node: Node): boolean {
+  return ownNodes(node).some(({ type }) => type === "ThrowStatement");
+}
+
+/** The nodes that run as part of this one, so not those of inner functions. */
+function ownNodes(node: Node): Node[] {
+  return descendants(node, (it) => it !== node && isFunction(it));
+}
+
+function isAwaited(node: Node): boolean {
+  const outer = ancestors(node).find(({ type }) =>
+    type === "AwaitExpression" || /(Statement|Declaration)$/.test(type)
+  );
+  return outer?.type === "AwaitExpression" || outer?.await === true;
+}
+
+function isContext(node: Node): boolean {
+  if (isA(node, "Context") || isA(node, "Context.signal")) return true;
+  const signal = optionOf(node, "signal");
+  return signal !== undefined && signal !== UNKNOWN && signal !== node &&
+    (isA(signal, "Context") || isA(signal, "Context.signal"));
+}
+
+/** Whether this is a call that is given a context, or that needs none. */
+function throwsOnCancel(node: Node): boolean {
+  return isCall(node) &&
+    (/^(Emitter\.emit|ProducerScope\.send|Mailbox\.receive)/
+      .test(nameOfCall(node)) || node.arguments.some(isContext));
+}
+
+/** Whether a handler with no `throw` has another way to end the loop. */
+function mayLeave(handler: Node, loop: Node): boolean {
+  const tested = loop.test ? descendants(loop.test).map(nameOfVariable) : [];
+  return ownNodes(handler).some((node) => {
+    switch (node.type) {
+      case "ReturnStatement":
+        return !isFunction(handler);
+      case "BreakStatement":
+        return node.label !== undefined || loop ===
+            ancestors(node).find((it) =>
+              isLoop(it) || it.type === "SwitchStatement"
+            );
+      case "ContinueStatement":
+        return node.label !== undefined &&
+          node.label.name !== loop.parent.label?.name;
+      case "AssignmentExpression":
+        return node.operator === "=" &&
+          tested.includes(nameOfVariable(node.left) ?? "");
+      case "CallExpression":
+        return mayThrow(node);
+    }
+    return false;
+  });
+}
+
+function nameOfVariable(node: Node): string | undefined {
+  return node.type === "MemberExpression"
+    ? keyOf(node)
+    : bindingOf(node)?.id.name;
+}
+
+function mayThrow(call: Node): boolean {
+  if (/throw|^assert|^(exit|reject)$/i.test(calleeName(call))) return true;
+  const fn = resolve(call.callee);
+  return isFunction(fn) && hasThrow(fn);
+}
+
+/** Whether another part of the loop will see the cancellation. */
+function noticesCancellation(loop: Node, handler: Node): boolean {
+  return ownNodes(loop).some((node) => {
+    if (node.type === "MemberExpression") {
+      return /^(aborted|isActive|isClosedForSend)$/.test(keyOf(node) ?? "");
+    }
+    if (!isCall(node)) return false;
+    const guard = guardAround(node);
+    const isCaught = guard !== undefined && contains(loop, guard.handler) &&
+      (guard.handler === handler || !mayLeave(guard.handler, loop));
+    if (isCaught) return false;
+    return throwsOnCancel(node) || calleeName(node) === "throwIfAborted";
+  });
+}

@@ -1,0 +1,73 @@
+import { constantHolding, isExported, resolve } from "../_bindings.ts";
+import type { File, Rule } from "../_rule.ts";
+import {
+  calleeName,
+  callTaking,
+  functionAround,
+  functionReturning,
+  isCall,
+  isDiscarded,
+  isFunction,
+  type Node,
+  returnsOf,
+} from "../_tree.ts";
+import { signatureOf, slotOf, valueOf } from "../_values.ts";
+
+const COLLECT = "Collect it with `collect`, a terminal such as `toArray`, " +
+  "or `launchIn`.";
+
+export const noUnusedFlow: Rule = {
+  description: "Disallow a flow that is built and never used",
+  check(node, file) {
+    if (!buildsFlow(node) || isExpectedToThrow(node)) return;
+    const message = whyUnused(node, file);
+    return message ? { node, message } : undefined;
+  },
+};
+
+/** Whether this is a call that makes a cold flow, and does nothing else. */
+function buildsFlow(node: Node, seen: Node[] = []): boolean {
+  if (!isCall(node) || valueOf(node)?.name !== "Flow") return false;
+  if (signatureOf(node) || calleeName(node) === "pipe") return true;
+  const fn = resolve(node.callee);
+  if (!isFunction(fn) || seen.includes(fn)) return false;
+  const [result] = returnsOf(fn);
+  const onlyReturns = result === fn.body || fn.body.children.length === 1;
+  return result !== undefined && onlyReturns &&
+    buildsFlow(result, [...seen, fn]);
+}
+
+/** A test of a builder's arguments has no use for the flow. */
+function isExpectedToThrow(node: Node): boolean {
+  const fn = functionAround(node);
+  const call = fn && callTaking(fn);
+  return call !== undefined && /throws|^expect$/i.test(calleeName(call));
+}
+
+function whyUnused(flow: Node, file: File): string | undefined {
+  if (flow.parent.type === "AwaitExpression" && isDiscarded(flow.parent)) {
+    return `Awaiting a flow does not run it, so nothing will happen. ${COLLECT}`;
+  }
+  if (isDiscarded(flow) || isNeverRead(flow, file)) {
+    return `This flow is never used, so none of it will run. ${COLLECT}`;
+  }
+  const fn = functionReturning(flow);
+  const slot = fn && slotOf(fn);
+  if (!slot) return undefined;
+  const isIgnored = slot.signature.ignoresResult ||
+    (slot.name === "Scope.launch" && isDiscarded(slot.call));
+  if (!isIgnored) return undefined;
+  const cure = slot.params.includes("Emitter")
+    ? "Pass it to `emitAll`."
+    : "Return its `collect(action, ctx)`.";
+  return `\`${calleeName(slot.call)}\` does not collect a flow that its ` +
+    `callback returns, so none of it will run. ${cure}`;
+}
+
+function isNeverRead(flow: Node, file: File): boolean {
+  // The template of a component can read a variable too.
+  if (/\.(vue|svelte|astro)$/.test(file.name)) return false;
+  const binding = constantHolding(flow);
+  return binding?.reads.length === 0 && !isExported(binding) &&
+    !binding.id.name.startsWith("_");
+}

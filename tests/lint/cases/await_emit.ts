@@ -1,0 +1,37 @@
+const inFlow = (body: string) =>
+  `export const rows = flow(async ({ emit, emitAll }) => { ${body} });`;
+
+export default [
+  ...[
+    "▸emit(1); ▸emitAll(other); void ▸emit(2); a && ▸emit(3); ▸emit(4).catch(log);",
+    "items.forEach(▸emit);",
+    "await [1, 2].forEach(▸emit);",
+    "items.forEach((it) => ▸emit(it));",
+    "items.forEach(async (it) => { await ▸emit(it); });",
+    "await Promise.all(items.map(▸emit));",
+    "const all = items.map((it) => ▸emit(it)); await Promise.all(all);",
+    "await Promise.all([emit(1), ▸emit(2)]);",
+    "socket.on('data', ▸emit); target.addEventListener('click', (e) => ▸emit(e));",
+    "socket.onmessage = ▸emit; source.subscribe({ next: ▸emit });",
+    "const listener = (e) => ▸emit(e); socket.on('data', listener);",
+    "setTimeout(() => ▸emit(1)); setInterval(async () => { await ▸emit(1); });",
+    "await emit(1); return emit(2);",
+    "await (a ? emit(1) : emitAll(other));",
+    "const sent = emit(1); await prepare(); await sent;",
+    "await Promise.all([emit(1), prepare()]);",
+    "await other.collect(emit); await walk(tree, (it) => emit(it));",
+    "await rows.forEach(emit);",
+    "return createReadStream(path).forEach(emit);",
+    "await new Promise((done) => setTimeout(async () => { await emit(1); done(); }));",
+    "await new Promise((done, fail) => { emit(1).then(done, fail); });",
+    "socket.emit('a'); items.forEach(({ emit }) => emit(1));",
+  ].map(inFlow),
+  "transform((n, ctx) => { ▸ctx.emit(n); });",
+  "transform((n, ctx) => { const { emit: put } = ctx; ▸put(n); });",
+  "transform((items, { emit }) => items.forEach(▸emit));",
+  "transform((n, { emit }) => emit(n));",
+  "onCompletion((cause, { emit }) => { ▸emit(1); });",
+  "export function put(out: Emitter<number>) { ▸out.emit(1); }",
+  "items.forEach((it) => all.push(flow(({ emit }) => emit(it))));",
+  "map(({ emit }) => { emit(1); });",
+].join("\n");

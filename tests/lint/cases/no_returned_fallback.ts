@@ -1,0 +1,21 @@
+export default `
+catchError(() => ▸0); catchError(() => ▸null); catchError(() => ▸-1);
+catchError(() => ▸[]); catchError(() => (▸{ ok: false })); catchError(() => ▸new User());
+catchError(async (e) => { log(e); return ▸"offline"; });
+catchError(() => ▸fallback); catchError((e) => ▸e.message);
+const guest = makeGuest(); catchError(() => ▸guest);
+catchError(() => ▸flowOf(0));
+catchError(() => ▸Promise.resolve(0));
+catchError(() => ▸cache.get(key) ?? 0);
+catchError((e) => ▸isFatal(e) ? Promise.reject(e) : 0);
+function recover() { return ▸0; } catchError(recover);
+catchError((e, { emit }) => emit(0)); catchError((e, ctx) => ctx.emitAll(flowOf(0)));
+catchError(() => {}); catchError(() => undefined); catchError(() => { return; });
+catchError((e) => log(e)); catchError((e) => void log(e)); catchError((e) => failure = e);
+catchError((e) => verbose && log(e)); catchError((e) => verbose ? log(e) : null);
+catchError((e) => Promise.reject(e)); catchError(() => Promise.resolve());
+catchError(() => new Promise(wait)); catchError(() => failures++);
+catchError((e) => { const saved = save(e); return saved; });
+catchError((e) => { log(items.map(() => 0)); });
+import { catchError } from "rxjs"; import "@coldflow/flow"; catchError(() => [0]);
+`;

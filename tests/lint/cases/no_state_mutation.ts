@@ -1,0 +1,36 @@
+const withState = (body: string) =>
+  `const state = new MutableStateFlow({ items: [], count: 0 }); ${body}`;
+
+export default [
+  ...[
+    "▸state.value.items.push(1);",
+    "▸state.value.count = 1; ▸state.value.count++; delete ▸state.value.count;",
+    "[▸state.value.items[0]] = pair;",
+    "▸Object.assign(state.value, patch);",
+    "show(▸state.value.items.sort());",
+    "const { items } = state.value; ▸items.pop();",
+    "const old = state.value; ▸old.count += 1; state.value = old;",
+    "for (const item of state.value.items) ▸item.done = true;",
+    "▸state.value.items.find(isNext)!.done = true;",
+    "state.update((it) => { ▸it.count++; return it; });",
+    "▸state.asStateFlow().value.items.push(1);",
+    "state.value = { ...state.value, count: 1 };",
+    "state.update((it) => { it = { ...it }; it.count++; return it; });",
+    "const copy = { ...state.value }; copy.count++;",
+    "const { items, ...rest } = state.value; rest.count++;",
+    "let { count } = state.value; count++;",
+    "state.value.items.slice().sort(); [...state.value.items].reverse();",
+    "Object.assign({}, state.value); other[state.value.count] = 1;",
+    "input.value.items.push(1);",
+  ].map(withState),
+  "const count = new MutableStateFlow(0); count.value++; count.value += 1;",
+  "const seen = new MutableStateFlow(new Set()); seen.update((it) => ▸it.add(1));",
+  "const seen = new MutableStateFlow(Immutable.Set()); seen.update((it) => it.add(1));",
+  "interface User {} const user = new MutableStateFlow<User | null>(null); ▸user.value!.name = name;",
+  "const socket = new MutableStateFlow<WebSocket | null>(null); socket.value!.onclose = f;",
+  "const player = new MutableStateFlow(new Audio()); player.value.volume = 1;",
+  "const view = new MutableStateFlow({ body: document.body }); view.value.body.classList.add(name);",
+  "const log = new MutableStateFlow([], { equals: () => false }); log.value.push(1);",
+  "class Cart { #items = new MutableStateFlow([]); add(it) { ▸this.#items.value.push(it); } }",
+  "export function add(items: StateFlow<number[]>) { ▸items.value.push(1); }",
+].join("\n");
