@@ -1,31 +1,43 @@
 import type { Token } from "./token.ts";
-import { waitFor } from "./waiter.ts";
+import { type Registration, waitFor } from "./waiter.ts";
 
-/** The longest wait that `setTimeout` takes; a longer one fires at once. */
-const LONGEST = 2 ** 31 - 1;
+/** The longest wait that `setTimeout` takes. A longer one would fire at once. */
+const MAX_TIMEOUT = 2 ** 31 - 1;
 
-/** One `setTimeout` of any length. It is the library's only use of the clock. */
+/** A `setTimeout` that takes any length of time, including `Infinity`. */
 export class Alarm {
   #id: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(ms: number, ring: () => void) {
-    if (ms !== Infinity) this.#set(ms, ring);
+  constructor(ms: number, callback: () => void) {
+    if (ms !== Infinity) this.#set(ms, callback);
   }
 
-  #set(ms: number, ring: () => void): void {
-    this.#id = ms > LONGEST
-      ? globalThis.setTimeout(() => this.#set(ms - LONGEST, ring), LONGEST)
-      : globalThis.setTimeout(ring, Math.max(ms, 0));
-  }
-
-  /** Takes the alarm off the clock. */
-  unlink(): void {
+  clear(): void {
     if (this.#id !== undefined) globalThis.clearTimeout(this.#id);
     this.#id = undefined;
   }
+
+  #set(ms: number, callback: () => void): void {
+    if (ms <= MAX_TIMEOUT) {
+      this.#id = globalThis.setTimeout(callback, Math.max(ms, 0));
+    } else {
+      const setRest = (): void => this.#set(ms - MAX_TIMEOUT, callback);
+      this.#id = globalThis.setTimeout(setRest, MAX_TIMEOUT);
+    }
+  }
 }
 
-/** `delay` for a token. */
+/** Sets an alarm for a wait, which clears it if the wait ends in another way. */
+export function registerAlarm(ms: number, callback: () => void): Registration {
+  const alarm = new Alarm(ms, callback);
+  return { unlink: () => alarm.clear() };
+}
+
+/** Like `delay`, but takes a token in place of options. */
 export function sleep(ms: number, token: Token | undefined): Promise<void> {
-  return waitFor(token, `delay(${ms})`, (wake) => new Alarm(ms, () => wake()));
+  return waitFor(
+    token,
+    `delay(${ms})`,
+    (wake) => registerAlarm(ms, () => wake()),
+  );
 }

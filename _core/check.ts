@@ -110,7 +110,7 @@ export function checkSize(
 }
 
 /** Accepts the milliseconds of one wait. A negative one is already due. */
-export function checkWait(
+export function checkDelay(
   name: string,
   argument: string,
   value: unknown,
@@ -119,7 +119,7 @@ export function checkWait(
 }
 
 /** Accepts milliseconds from 0 to `Infinity`. */
-export function checkDuration(
+export function checkNonNegative(
   name: string,
   argument: string,
   value: unknown,
@@ -128,7 +128,7 @@ export function checkDuration(
 }
 
 /** Accepts milliseconds above 0, up to `Infinity`. */
-export function checkPeriod(
+export function checkPositive(
   name: string,
   argument: string,
   value: unknown,

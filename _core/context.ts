@@ -1,70 +1,87 @@
 import { badArgument, checkOptions } from "./check.ts";
-import { type Listener, signalTokens, Token } from "./token.ts";
+import { type Link, List, NotifyingLink } from "./list.ts";
+import { type CancelListener, signalTokens, Token } from "./token.ts";
 import type { Context, WaitOptions } from "./types.ts";
 
 /** The key under which a context gives its token. */
-export const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
+const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
 
-function getSignal(this: TokenContext): AbortSignal {
-  return this[TOKEN]!.signal;
+/** Every engine has this method, but TypeScript does not declare it. */
+interface DefinesGetters {
+  __defineGetter__(key: string, getter: () => unknown): void;
 }
 
-/** The face that a token shows to a callback. */
+/** The `{ signal }` object that callbacks get. */
 export class TokenContext implements Context {
+  /** An own getter, so that it is lazy and still survives `{ ...context }`. */
   declare readonly signal: AbortSignal;
-  declare private __defineGetter__: (
-    key: string,
-    getter: () => unknown,
-  ) => void;
   readonly #token: Token;
+  #signalWasRead = false;
 
   constructor(token: Token) {
     this.#token = token;
-    // An own getter is lazy and still survives spreading. This old way to
-    // define one takes a third of the time of `Object.defineProperty`.
-    this.__defineGetter__("signal", getSignal);
+    // `Object.defineProperty` would slow the benchmarks `short` and `latest`.
+    (this as unknown as DefinesGetters).__defineGetter__(
+      "signal",
+      TokenContext.#getSignal,
+    );
   }
 
-  // An object that inherits from this one may have another signal.
+  /** Whether anyone has read the signal, or given the context to the library. */
+  static signalWasRead(context: TokenContext): boolean {
+    return context.#signalWasRead;
+  }
+
+  /** Prepares `context` to be used for another call. */
+  static resetSignalWasRead(context: TokenContext): void {
+    context.#signalWasRead = false;
+  }
+
   get [TOKEN](): Token | undefined {
-    return #token in this ? this.#token : undefined;
+    // An object that inherits from a context may have a signal of its own.
+    if (!(#token in this)) return undefined;
+    this.#signalWasRead = true;
+    return this.#token;
+  }
+
+  static #getSignal(this: TokenContext): AbortSignal {
+    return this[TOKEN]?.signal ?? Object.getPrototypeOf(this).signal;
   }
 }
 
-/** Follows a caller's signal, with one listener and only while it is needed. */
+/** The token for a caller's own signal. All its users share one abort listener. */
 class SignalToken extends Token {
-  readonly #source: AbortSignal;
+  readonly #signal: AbortSignal;
 
-  constructor(source: AbortSignal) {
+  constructor(signal: AbortSignal) {
     super();
-    this.#source = source;
+    this.#signal = signal;
   }
 
-  override listen(listener: Listener): Listener {
-    if (!this.listeners?.size) {
-      signalTokens.set(this.#source, this);
-      this.#source.addEventListener("abort", this.catchUp);
+  override addListener(listener: CancelListener): Link<CancelListener> {
+    const listeners = this.listeners ??= new List();
+    if (listeners.isEmpty) {
+      signalTokens.set(this.#signal, this);
+      this.#signal.addEventListener("abort", this.pollSignal);
     }
-    return super.listen(listener);
+    return listeners.append(new NotifyingLink(listener, this.#onUnlink));
   }
 
-  override forget(listener: Listener): boolean | undefined {
-    const wasOn = super.forget(listener);
-    if (wasOn && !this.listeners?.size) {
-      signalTokens.delete(this.#source);
-      this.#source.removeEventListener("abort", this.catchUp);
-    }
-    return wasOn;
-  }
+  override readonly pollSignal = (): void => {
+    if (this.#signal.aborted) this.cancel(this.#signal.reason);
+  };
 
-  override readonly catchUp = (): void => {
-    if (this.#source.aborted) this.cancel(this.#source.reason);
+  readonly #onUnlink = (): void => {
+    if (!this.listeners!.isEmpty) return;
+    signalTokens.delete(this.#signal);
+    this.#signal.removeEventListener("abort", this.pollSignal);
   };
 }
 
 /**
- * Checks the options of the function `name`, and finds the token that they
- * stand for. Listen to it at once: unheard, it does not follow its signal.
+ * Checks the options of the function `name`, and returns the token of their
+ * signal, if they have one. The token tracks the signal only while it has a
+ * listener or a child, so add one at once.
  */
 export function tokenOf(
   name: string,
@@ -84,6 +101,6 @@ export function tokenOf(
     }
     token = signalTokens.get(signal) ?? new SignalToken(signal);
   }
-  token.catchUp();
+  token.pollSignal();
   return token;
 }

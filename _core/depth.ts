@@ -1,39 +1,55 @@
 /**
- * Work that nests too deep must fail where the library's books are in order,
- * not in the middle of keeping them. So whatever starts work tests for room
- * ahead, and so does an outlet. `emit` does not: a test takes about 100 µs, and
- * a long pipeline would pay it for every value.
+ * The two ways in which the library keeps deep nesting from overflowing the
+ * stack. Work that can fail is refused early, and work that cannot is delayed.
  */
 
-import { DONE } from "./step.ts";
+import { RESOLVED } from "./step.ts";
 
-let depth = 0;
-let chain = 0;
+/** How many calls of each function below may nest before it steps in. */
+const MAX_NESTING = 64;
 
-/** Calls `work`, or throws the engine's `RangeError` if the stack runs low. */
-export function nest<A, B, R>(work: (a: A, b: B) => R, a: A, b: B): R;
-export function nest<A, R>(work: (a: A) => R, a: A): R;
-export function nest<R>(work: () => R): R;
-export function nest<R>(
+let guardedCalls = 0;
+let trampolinedCalls = 0;
+
+/**
+ * Calls `work`, or throws the engine's `RangeError` if little stack is left.
+ * That is thrown before any counter is updated. A stack overflow in the middle
+ * of `work` would leave them wrong, and the flow would hang.
+ */
+export function guardDepth<A, B, R>(work: (a: A, b: B) => R, a: A, b: B): R;
+export function guardDepth<A, R>(work: (a: A) => R, a: A): R;
+export function guardDepth<R>(work: () => R): R;
+export function guardDepth<R>(
   work: (a: unknown, b: unknown) => R,
   a?: unknown,
   b?: unknown,
 ): R {
   try {
-    // Arguments go on the stack: these take 200 kB of it, for a moment.
-    if (++depth % 64 === 0) Number(...Array(25_000));
+    // Arguments go on the stack, so these take 200 kB of it for a moment.
+    if (++guardedCalls % MAX_NESTING === 0) Number(...Array(25_000));
     return work(a, b);
   } finally {
-    depth--;
+    guardedCalls--;
   }
 }
 
 /**
- * Calls `work`, which must not throw, and may set off a chain of such calls.
- * Every 64th link of that chain moves to a fresh stack.
+ * Calls `work`, which may lead to more calls of `trampoline`. When too many are
+ * on the stack, it calls `postpone` instead, which by default runs `work` in a
+ * microtask.
  */
-export function trampoline(work: () => void): void {
-  if (++chain < 64) work();
-  else DONE.then(work);
-  chain--;
+export function trampoline(
+  work: () => void,
+  postpone: (work: () => void) => void = inMicrotask,
+): void {
+  try {
+    if (++trampolinedCalls < MAX_NESTING) work();
+    else postpone(work);
+  } finally {
+    trampolinedCalls--;
+  }
+}
+
+function inMicrotask(work: () => void): void {
+  RESOLVED.then(work);
 }

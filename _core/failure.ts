@@ -1,14 +1,14 @@
-import { noop, toStep } from "./step.ts";
+import { toStep } from "./step.ts";
 
 /**
- * The reason of an early stop or of a cancellation that the library starts.
- * It passes for an `Error`, but skips the stack trace, which would cost more
- * than most short collections.
+ * The reason for a cancellation that the library starts, or for an early stop.
+ * It is an `instanceof Error` with no stack trace, because capturing one takes
+ * longer than most short collections.
  */
 export class Cancellation {
   readonly name = "AbortError";
-  declare readonly message: string;
-  declare readonly cause: unknown;
+  readonly message: string;
+  readonly cause: unknown;
 
   constructor(message = "The work was cancelled", cause?: unknown) {
     this.message = message;
@@ -20,7 +20,7 @@ export class Cancellation {
   }
 }
 
-/** Whether `error` only unwinds a source that is no longer wanted. */
+/** Whether `error` was thrown only to end a source that is no longer needed. */
 export function isEarlyStop(error: unknown): boolean {
   return error instanceof Cancellation;
 }
@@ -32,8 +32,8 @@ export function reasonOrDefault(reason: unknown): unknown {
     : reason;
 }
 
-/** Hands a failure that has no caller to the platform's uncaught-error path. */
-export function report(error: unknown): void {
+/** Reports a failure that has no caller to be thrown to, as an uncaught error. */
+export function reportUncaught(error: unknown): void {
   const host = globalThis as { reportError?(error: unknown): void };
   if (host.reportError) return host.reportError(error);
   queueMicrotask(() => {
@@ -45,7 +45,7 @@ export function report(error: unknown): void {
 export function callSafely<T>(
   handler: (value: T) => unknown,
   value: T,
-  onError: (error: unknown) => void = report,
+  onError: (error: unknown) => void = reportUncaught,
 ): void {
   try {
     const step = toStep(handler(value));
@@ -64,46 +64,25 @@ function listKey(error: unknown): string {
     : "suppressed";
 }
 
-/** Files `later` under the first failure, or reports it if that cannot be. */
-export function suppress(first: unknown, later: unknown): void {
-  // An error that is thrown again and again may have been filed under `later`
-  // another time. That entry gives way, or the two would form a circle.
-  const isApart = (error: unknown): boolean => {
-    if (Object.is(error, first)) return false;
+/** Adds `later` to `first.suppressed`, or reports it if that is not possible. */
+export function attachSuppressed(first: unknown, later: unknown): void {
+  // The same error objects can be thrown many times, so `first` may already be
+  // attached to `later`. Remove it there, or the two would form a cycle.
+  const removeFirstFrom = (error: unknown): void => {
     const key = listKey(error);
-    if ((error as Lists)?.[key]) {
-      (error as Lists)[key] = (error as Lists)[key]!.filter(isApart);
-    }
-    return true;
+    const attached = (error as Lists)?.[key];
+    if (!attached) return;
+    const others = attached.filter((it) => !Object.is(it, first));
+    others.forEach(removeFirstFrom);
+    (error as Lists)[key] = others;
   };
+  if (Object.is(later, first)) return;
   try {
-    if (!isApart(later)) return;
+    removeFirstFrom(later);
     // Throws for a primitive, a frozen error or a foreign `suppressed`.
     const list = (first as Lists)[listKey(first)] ??= [];
     if (!list.includes(later)) list.push(later);
   } catch {
-    report(later);
+    reportUncaught(later);
   }
-}
-
-const untraced = /* @__PURE__ */ new WeakSet<Error>();
-
-/** Call it from the `async` function that a user awaits, with what that throws. */
-export let trace: (error: unknown) => void = noop;
-
-/**
- * Has the call that `error` first comes out of give it a new stack, which shows
- * the caller. A bundle that never asks for this leaves it out.
- */
-export function traceLater<E extends Error>(error: E): E {
-  untraced.add(error);
-  trace = retrace;
-  return error;
-}
-
-function retrace(error: unknown): void {
-  if (!untraced.delete(error as Error)) return;
-  (Error as { captureStackTrace?(error: unknown): void }).captureStackTrace?.(
-    error,
-  );
 }

@@ -1,11 +1,15 @@
-import { nest } from "./depth.ts";
+import { guardDepth } from "./depth.ts";
 import { type Link, List } from "./list.ts";
 import { after, attempt, noop, type Step } from "./step.ts";
 import { Task } from "./task.ts";
 import type { Token } from "./token.ts";
 
-/** A task with concurrent parts: one failure cancels all, and all are joined. */
+/**
+ * A task that runs several pieces of work at once. A failure of one cancels the
+ * others, and the group ends only when all of them have.
+ */
 export class Group extends Task {
+  /** Whether `stop` was called before any failure. */
   stopped = false;
   #active = 0;
   #onIdle: List<() => void> | undefined;
@@ -19,12 +23,12 @@ export class Group extends Task {
     this.cancel(reason);
   }
 
-  override rethrow(): void {
+  override throwIfFailed(): void {
     if (this.stopped) throw this.error;
-    super.rethrow();
+    super.throwIfFailed();
   }
 
-  /** Holds the group open until the matching `leave`. */
+  /** Keeps the group from ending until the matching `leave`. */
   enter(): void {
     this.#active++;
   }
@@ -38,7 +42,7 @@ export class Group extends Task {
 
   /**
    * Starts `work` at once, and calls `onEnd` however it ends. Work that can be
-   * cancelled alone names its own `token`, a child of this group.
+   * cancelled alone passes its own `token`, a child of this group.
    */
   spawn(work: () => Step, onEnd: () => void = noop, token: Token = this): void {
     const end = (): void => {
@@ -46,32 +50,32 @@ export class Group extends Task {
       this.leave();
     };
     this.enter();
-    attempt(() => nest(work), end, (error) => {
-      if (!token.explains(error)) this.fail(error);
+    attempt(() => guardDepth(work), end, (error) => {
+      if (!token.isCancellation(error)) this.fail(error);
       end();
     });
   }
 
-  /** Calls `action` once, as soon as no part is running. */
+  /** Calls `action` once, as soon as no work is running. */
   whenIdle(action: () => void): Link<() => void> | undefined {
     if (this.#active > 0) return (this.#onIdle ??= new List()).add(action);
     action();
   }
 
-  /** Waits until no part is running. */
+  /** Waits until no work is running. */
   idle(): Step {
     if (this.#active > 0) {
       return new Promise((resolve) => this.whenIdle(resolve));
     }
   }
 
-  /** Waits for every part, then ends as the task did. */
+  /** Waits for all work, and then throws if the group failed or was stopped. */
   join(): Step {
     return after(this.idle(), () => this.finish());
   }
 }
 
-/** Runs `body` as the first part of a new group, and joins the group. */
+/** Runs `body` in a new group, and waits for it and for all that it spawns. */
 export function withGroup(parent: Token, body: (group: Group) => Step): Step {
   const group = new Group(parent);
   group.spawn(() => body(group));

@@ -3,7 +3,8 @@ import { noop } from "./step.ts";
 
 /**
  * Runs `work` in the async context that was current when this was made. workerd
- * refuses that inside another request: `otherwise` then runs, or else `work`.
+ * does not let one request enter another's context. There, `otherwise` runs
+ * instead, and it defaults to running `work` in the current context.
  */
 export type InContext = <R>(work: () => R, otherwise?: () => R) => R;
 
@@ -55,8 +56,9 @@ function findCapture(): () => InContext {
   if (Resource) {
     return () => {
       const resource = new Resource("Flow");
-      // Deno keeps a finalizer for each until the event loop turns. This drops
-      // it and keeps the context, which tracers built on Node's hooks would lose.
+      // Deno keeps a finalizer for each resource until the event loop turns, which
+      // leaks in a busy flow. This drops the finalizer and keeps the context. On
+      // Node it would make tracers forget the context.
       if (Deno) resource.emitDestroy();
       return (work, otherwise = work) => {
         let isEntered = false;
@@ -77,8 +79,8 @@ function findCapture(): () => InContext {
 }
 
 /**
- * Keeps the current async context, for code that someone else will call. Code
- * that a promise resumes needs none: it returns to its context by itself.
+ * Captures the current async context, for a function that others will call. Code
+ * after an `await` or in a `then` does not need this: it keeps its context.
  */
 export function captureContext(): InContext {
   return (capture ??= findCapture())();

@@ -1,6 +1,6 @@
-/** A place in a {@linkcode List}, by which its value can leave in O(1). */
+/** A node of a {@linkcode List}. Whoever holds it can remove it in O(1). */
 export class Link<T> {
-  declare readonly value: T;
+  readonly value: T;
   previous: Link<T> = this;
   next: Link<T> = this;
 
@@ -8,7 +8,11 @@ export class Link<T> {
     this.value = value;
   }
 
-  /** Leaves the list. Does nothing when not in one. */
+  get isLinked(): boolean {
+    return this.next !== this;
+  }
+
+  /** Removes this node from its list. Does nothing if it is not in one. */
   unlink(): void {
     this.previous.next = this.next;
     this.next.previous = this.previous;
@@ -16,10 +20,29 @@ export class Link<T> {
   }
 }
 
-/** A first-in, first-out queue: a circle of links, with itself as the seam. */
+/** A node that tells the list's owner when it has been removed. */
+export class NotifyingLink<T> extends Link<T> {
+  readonly #onUnlink: () => void;
+
+  constructor(value: T, onUnlink: () => void) {
+    super(value);
+    this.#onUnlink = onUnlink;
+  }
+
+  override unlink(): void {
+    if (!this.isLinked) return;
+    super.unlink();
+    this.#onUnlink();
+  }
+}
+
+/**
+ * A circular, doubly linked list. The list is its own sentinel node: `next` is
+ * the first real node, and `previous` is the last.
+ */
 export class List<T> extends Link<T> {
   constructor() {
-    // The seam's value is what `shift` returns from an empty list.
+    // The sentinel's value is what `shift` returns from an empty list.
     super(undefined as T);
   }
 
@@ -44,9 +67,11 @@ export class List<T> extends Link<T> {
   }
 }
 
-/** How many values `list` has. It walks them all. */
-export function lengthOf(list: List<unknown>): number {
-  let length = 0;
-  for (let link = list.next; link !== list; link = link.next) length++;
-  return length;
+/** The values of `list`, oldest first. */
+export function listValues<T>(list: List<T>): T[] {
+  const values: T[] = [];
+  for (let link = list.next; link !== list; link = link.next) {
+    values.push(link.value);
+  }
+  return values;
 }

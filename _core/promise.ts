@@ -3,7 +3,10 @@ import type { Waiter } from "./waiter.ts";
 
 const pending = /* @__PURE__ */ new WeakMap<object, unknown>();
 
-/** A promise never lets go of a reaction, so all who wait for it share one. */
+/**
+ * The list of those who wait for `promise`. A `then` handler cannot be removed,
+ * so one handler serves them all, and a cancelled waiter leaves nothing behind.
+ */
 export function waitersOf<T>(promise: Promise<T>): List<Waiter<T>> {
   const known = pending.get(promise);
   if (known) return known as List<Waiter<T>>;

@@ -1,43 +1,44 @@
 import { Alarm, sleep } from "./alarm.ts";
-import { always, loop, type Step } from "./step.ts";
+import { loop, type Step, withCleanup } from "./step.ts";
 import type { Token } from "./token.ts";
 
-/** How many restarts go by before it asks whether timers are running. */
-const UNWATCHED = 16;
-/** How long timers may be kept out. Under a fake clock only the count moves. */
-const PATIENCE = { ms: 10, restarts: 10_000 };
+/** After this many restarts, the loop starts to check whether timers can fire. */
+const RESTARTS_BEFORE_CHECK = 16;
+/** How long the loop may keep timers from firing. */
+const MAX_BUSY_MS = 10;
+/** The same limit for a fake clock, which does not move while the loop runs. */
+const MAX_BUSY_RESTARTS = 10_000;
 
 /**
- * `loop` for work that is started again and again, and may never really wait.
- * It sets a timer as a canary, and pauses only if that is kept from firing. A
- * pause stands in place of a turn, so `more` is asked again after it.
+ * Like `loop`, for work that is restarted again and again and may never really
+ * wait. It sets a timer, and pauses only if that timer does not get to fire.
+ * After a pause, `condition` is checked again.
  */
-export function restarting(
+export function restartLoop(
   token: Token,
-  more: () => boolean,
-  turn: () => Step,
+  condition: () => boolean,
+  body: () => Step,
 ): Step {
   let restarts = 0;
-  let canary: Alarm | undefined;
-  let since = 0;
+  let alarm: Alarm | undefined;
+  let alarmSetAt = 0;
+
   const reset = (): void => {
-    canary?.unlink();
-    canary = undefined;
+    alarm?.clear();
+    alarm = undefined;
     restarts = 0;
   };
-  const pause = (): Step => {
+  const restartOrPause = (): Step => {
+    if (++restarts === RESTARTS_BEFORE_CHECK) {
+      alarm = new Alarm(0, reset);
+      alarmSetAt = Date.now();
+    }
+    const isOverdue = alarm &&
+      (restarts > MAX_BUSY_RESTARTS ||
+        Math.abs(Date.now() - alarmSetAt) > MAX_BUSY_MS);
+    if (!isOverdue) return body();
     reset();
     return sleep(0, token);
   };
-  const politely = (): Step => {
-    if (++restarts === UNWATCHED) {
-      canary = new Alarm(0, reset);
-      since = Date.now();
-    }
-    const isOverdue = canary &&
-      (restarts > PATIENCE.restarts ||
-        Math.abs(Date.now() - since) > PATIENCE.ms);
-    return isOverdue ? pause() : turn();
-  };
-  return always(() => loop(more, politely), reset);
+  return withCleanup(() => loop(condition, restartOrPause), reset);
 }

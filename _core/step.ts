@@ -1,41 +1,69 @@
 import type { Awaitable } from "./types.ts";
 
 /**
- * The outcome of work that usually need not wait: nothing when it is already
- * done, and a promise or a {@linkcode Pause} when it is not. It may also throw
- * at once. Whoever gets a step must look at it before any other code runs.
+ * The result of work that usually does not have to wait. It is `undefined` if
+ * the work is already done, and otherwise something to `await`. Work that fails
+ * at once throws.
  */
 export type Step = PromiseLike<void> | void;
 
 /**
- * A step that a stage hands out again and again, and ends by a plain call. That
- * spares a promise and a microtask for each value. It has one waiter, who goes
- * on in the async context of that call: only its own collection may end it.
+ * A reusable promise for one waiter, which saves an allocation and a microtask
+ * for each value in the benchmarks `asyncMap` and `forAwait`.
+ *
+ * `end` resumes a waiting loop by a plain call, and so in the async context of
+ * its own caller. Never let another collection end a pause: use a promise.
  */
 export class Pause implements PromiseLike<void> {
-  resolve: () => void = noop;
-  reject: (error: unknown) => void = noop;
+  #isPending = false;
+  #onDone: (() => void) | undefined;
+  #onError: ((error: unknown) => void) | undefined;
+  /** The outcome, if it came before the waiter. `await` calls `then` late. */
+  #earlyOutcome: Promise<void> | undefined;
 
-  // `await` reads `then` at once but calls it a microtask later. So the reading
-  // is what makes the waiter.
-  get then(): PromiseLike<void>["then"] {
-    const promise = new Promise<void>((resolve, reject) =>
-      whenDone(this, resolve, reject)
-    );
-    return promise.then.bind(promise);
+  /** Starts a new wait. */
+  begin(): this {
+    this.#isPending = true;
+    return this;
   }
 
-  /** Ends the wait, if there is one: now, or as `step` does. */
+  /** Ends the wait now, or when `step` ends. Does nothing if there is no wait. */
   end(step?: Step): void {
-    const onDone = this.resolve;
-    const onError = this.reject;
-    this.resolve = this.reject = noop;
-    if (step) whenDone(step, onDone, onError);
+    if (!this.#isPending) return;
+    const onDone = this.#onDone;
+    const onError = this.#onError!;
+    this.#isPending = false;
+    this.#onDone = this.#onError = undefined;
+    if (!onDone) this.#earlyOutcome = promiseOf(step);
+    else if (step) whenDone(step, onDone, onError);
     else onDone();
   }
 
-  /** Takes a microtask, so that a failure climbs any number of stages. */
-  readonly fail = (error: unknown): void => this.end(Promise.reject(error));
+  /** Fails the wait a microtask later, so a long chain of pauses needs no stack. */
+  readonly fail = (error: unknown): void => {
+    if (this.#isPending) this.end(Promise.reject(error));
+  };
+
+  /** Sets the handlers of the one waiter. */
+  whenDone(onDone: () => void, onError: (error: unknown) => void): void {
+    if (this.#isPending) {
+      this.#onDone = onDone;
+      this.#onError = onError;
+    } else this.#earlyOutcome!.then(onDone, onError);
+  }
+
+  then<A = void, B = never>(
+    onDone?: ((value: void) => Awaitable<A>) | null,
+    onError?: ((error: unknown) => Awaitable<B>) | null,
+  ): Promise<A | B> {
+    const promise = this.#isPending ? promiseOf(this) : this.#earlyOutcome!;
+    return promise.then(onDone, onError);
+  }
+}
+
+function promiseOf(step: Step): Promise<void> {
+  if (!step) return RESOLVED;
+  return new Promise((resolve, reject) => whenDone(step, resolve, reject));
 }
 
 /** Calls one of two handlers, which must not throw, when `step` has ended. */
@@ -44,17 +72,15 @@ export function whenDone(
   onDone: () => void,
   onError: (error: unknown) => void,
 ): void {
-  if (step instanceof Pause) {
-    step.resolve = onDone;
-    step.reject = onError;
-  } else step.then(onDone, onError);
+  if (step instanceof Pause) step.whenDone(onDone, onError);
+  else step.then(onDone, onError);
 }
 
 /** Takes one value. It is not called again until its step is done. */
 export type Sink<T> = (value: T) => Step;
 
 /** The promise that users get for a step that did not wait. */
-export const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve();
+export const RESOLVED: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
 export function noop(): void {}
 
@@ -68,7 +94,7 @@ export function isThenable<T>(
 
 /** Turns what a callback returned into a step, ignoring its value. */
 export function toStep(result: unknown): Promise<void> | void {
-  if (result !== DONE && isThenable(result)) {
+  if (result !== RESOLVED && isThenable(result)) {
     return Promise.resolve(result) as Promise<void>;
   }
 }
@@ -77,14 +103,14 @@ export function toStep(result: unknown): Promise<void> | void {
 export function toPromise(work: () => Step): Promise<void> {
   try {
     const step = work();
-    return step ? Promise.resolve(step) : DONE;
+    return step ? Promise.resolve(step) : RESOLVED;
   } catch (error) {
     return Promise.reject(error);
   }
 }
 
-/** Keeps a rejection that is also reported elsewhere from going unhandled. */
-export function handled<T>(promise: Promise<T>): Promise<T> {
+/** Prevents an unhandled rejection, for an error that is also thrown elsewhere. */
+export function markHandled<T>(promise: Promise<T>): Promise<T> {
   promise.catch(noop);
   return promise;
 }
@@ -97,7 +123,7 @@ export function after<T, R = void>(
   return isThenable(result) ? Promise.resolve(result).then(next) : next(result);
 }
 
-/** Runs `work`, then one of the two handlers, whose own errors pass through. */
+/** Like `work().then(onDone, onError)`, but synchronous until something waits. */
 export function attempt(
   work: () => Step,
   onDone: () => Step,
@@ -113,30 +139,34 @@ export function attempt(
 }
 
 /** `try { work() } finally { cleanup() }` for steps. */
-export function always(work: () => Step, cleanup: () => void): Step {
+export function withCleanup(work: () => Step, cleanup: () => void): Step {
   return attempt(work, () => void cleanup(), (error) => {
     cleanup();
     throw error;
   });
 }
 
-/** `while (more()) turn()` for steps, in constant stack and memory. */
-export function loop(more: () => boolean, turn: () => Step): Step {
-  const go = (): Step => {
-    while (more()) {
-      const step = turn();
+/** `while (condition()) await body()` for steps, in constant stack and memory. */
+export function loop(condition: () => boolean, body: () => Step): Step {
+  const runUntilWait = (): Step => {
+    while (condition()) {
+      const step = body();
       if (step) return step;
     }
   };
-  return goOn(go(), go);
+  return continueLoop(runUntilWait(), runUntilWait);
 }
 
-/** Calls `go` after `step`, and after each step that it gives, until it gives none. */
-export function goOn(step: Step, go: () => Step): Step {
+/**
+ * Finishes a loop that had to wait for `step`. `runUntilWait` runs the loop until
+ * it has to wait again, and returns nothing when the loop is over. Sources use
+ * this in place of `loop`, so that their inner loop is a plain `while`.
+ */
+export function continueLoop(step: Step, runUntilWait: () => Step): Step {
   return step && new Promise((resolve, reject) => {
     const resume = (): void => {
       try {
-        const next = go();
+        const next = runUntilWait();
         if (next) whenDone(next, resume, reject);
         else resolve();
       } catch (error) {
@@ -144,7 +174,7 @@ export function goOn(step: Step, go: () => Step): Step {
       }
     };
     whenDone(step!, resume, reject);
-    // `resume` would keep it alive, and with it whatever it resolves to.
+    // Otherwise `resume` keeps the first step alive, and its result with it.
     step = undefined;
   });
 }

@@ -1,5 +1,6 @@
 import { TokenContext } from "./context.ts";
-import { Cancellation, isEarlyStop, suppress, trace } from "./failure.ts";
+import { attachSuppressed, Cancellation, isEarlyStop } from "./failure.ts";
+import { addCallerStack } from "./stack.ts";
 import {
   after,
   attempt,
@@ -12,19 +13,22 @@ import {
 import { Token } from "./token.ts";
 import type { Awaitable } from "./types.ts";
 
-let tasks = 0;
+let tasksCreated = 0;
 
 /**
- * A token that also keeps how its work ended. The first failure wins and later
- * ones are filed under it. An early stop is thrown too, but yields to any failure.
+ * A token that also records how its work failed. The first failure is the one
+ * that is thrown, and later ones are attached to it. An early stop is thrown
+ * too, but any real failure replaces it.
  */
 export class Task extends Token {
   /** Tells which of two tasks was made first. */
-  readonly serial: number = ++tasks;
-  /** For a collection, the name of its terminal. */
-  what: string | undefined;
+  readonly serial: number = ++tasksCreated;
+  /** What `dumpJobs` calls it: the name of a job, or of a collection's terminal. */
+  name: string | undefined;
   failed = false;
   error: unknown;
+  /** Whether `failFromCollector` was called. The collector takes no more values. */
+  collectorThrew = false;
   #context: TokenContext | undefined;
 
   /** One context, shared by every callback that runs under this task. */
@@ -33,51 +37,64 @@ export class Task extends Token {
   }
 
   /**
-   * Takes an error, and tells whether it counts: the cancellation of the token
-   * that it was thrown `under` does not. For a collector, that is the parent.
+   * Records `error` and returns true, unless it only reports the cancellation of
+   * `thrownUnder`, the token of the code that threw it.
    */
-  keep(error: unknown, under: Token = this): boolean {
-    if (under.explains(error)) return false;
-    // Whoever started an early stop drops it, so it gives way to a failure.
+  recordFailure(error: unknown, thrownUnder: Token = this): boolean {
+    if (thrownUnder.isCancellation(error)) return false;
+    // The stage that threw an early stop catches it and ends quietly. A failure
+    // that was only attached to the stop would be lost.
     if (!this.failed || isEarlyStop(this.error)) this.error = error;
-    else if (!isEarlyStop(error)) suppress(this.error, error);
-    return this.failed = true;
+    else if (!isEarlyStop(error)) attachSuppressed(this.error, error);
+    this.failed = true;
+    return true;
   }
 
-  /** Like `keep`, but also cancels the work. */
-  fail(error: unknown, under?: Token): void {
-    if (!this.keep(error, under)) return;
+  /** Records a failure, and cancels the rest of the work. */
+  fail(error: unknown, thrownUnder?: Token): void {
+    if (!this.recordFailure(error, thrownUnder)) return;
     this.cancel(
       isEarlyStop(error) ? error : new Cancellation("Other work failed", error),
     );
   }
 
-  /** Throws what was taken, or else the reason of a cancelled parent. */
-  rethrow(): void {
-    if (this.failed) throw this.error;
-    this.parent?.check();
+  /**
+   * Like `fail`, for what the collector threw. The collector runs under the
+   * parent, so the cancellation of this task alone does not excuse its errors.
+   */
+  failFromCollector(error: unknown): void {
+    this.collectorThrew = true;
+    this.fail(error, this.parent);
   }
 
+  /** Throws the recorded failure, or else the reason of a cancelled parent. */
+  throwIfFailed(): void {
+    if (this.failed) throw this.error;
+    this.parent?.throwIfCancelled();
+  }
+
+  /** Ends the task: detaches it, and throws if it failed. */
   finish(): void {
     this.detach();
-    this.rethrow();
+    this.throwIfFailed();
   }
 }
 
-/** One collection: pushes values into `sink` until done or `task` cancels. */
+/** One collection of a flow. It passes values to `sink`, and stops if `task` is cancelled. */
 export type Run<T> = (sink: Sink<T>, task: Task) => Step;
 
 /**
- * Runs `work` in a task of its own, as the promise that a user awaits. The task
- * may be cancelled from the start, which `run` sees to.
+ * Runs `work` in a new task, and returns the promise that the user awaits.
+ * `work` is called even if `parent` is already cancelled, so that `run` can
+ * close a stream that the flow holds.
  */
-export async function perform<R>(
-  what: string,
+export async function runTerminal<R>(
+  name: string,
   parent: Token | undefined,
   work: (task: Task) => Awaitable<R>,
 ): Promise<R> {
   const task = new Task(parent);
-  task.what = what;
+  task.name = name;
   let result: Awaitable<R> | undefined;
   try {
     result = work(task);
@@ -86,34 +103,40 @@ export async function perform<R>(
     task.fail(error);
   }
   task.detach();
-  conclude(task);
+  throwToCaller(task);
   return result as R;
 }
 
-/** Throws how a collection ended. Call it from the `async` function that a user awaits. */
-export function conclude(task: Task): void {
-  trace(task.error);
-  task.rethrow();
-  task.check();
+/**
+ * Throws if a collection failed or was cancelled. Call it from the `async`
+ * function that the user awaits, so that the stack trace shows the user's code.
+ */
+export function throwToCaller(task: Task): void {
+  if (task.failed) addCallerStack(task.error);
+  task.throwIfFailed();
+  task.throwIfCancelled();
 }
 
-/** Whether `error` is an early stop or a cancellation, and so no failure. */
-export function isStop(error: unknown, token: Token): boolean {
-  return isEarlyStop(error) || token.explains(error);
+/** Whether `error` is an early stop or a cancellation, and so not a failure. */
+export function isStopOrCancellation(error: unknown, token: Token): boolean {
+  return isEarlyStop(error) || token.isCancellation(error);
 }
 
-/** Runs `cleanup` while `error` unwinds, then throws the graver of the two. */
-export function unwind(
+/**
+ * Runs `cleanup`, and then rethrows `error`. If the cleanup fails too, the two
+ * errors are combined as in a task.
+ */
+export function rethrowAfter(
   token: Token,
   error: unknown,
   cleanup: () => unknown,
 ): Step {
   const task = new Task(token);
-  task.keep(error);
+  task.recordFailure(error);
   const cleaning = attempt(
     () => toStep(cleanup()),
     noop,
-    (later) => void task.keep(later),
+    (later) => void task.recordFailure(later),
   );
   return after(cleaning, () => task.finish());
 }

@@ -1,48 +1,45 @@
 import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
 import { allowManyListeners } from "./host.ts";
+import { type Link, List } from "./list.ts";
 
-/** Something to be told when a token is cancelled. It must not throw. */
-export interface Listener {
+/** Is told when a token is cancelled. It must not throw. */
+export interface CancelListener {
   cancel(reason: unknown): void;
-  /** What is being waited for, so that a stuck program can say so. */
-  readonly what?: string | undefined;
-}
-
-/** What a token needs of the set of its listeners, which keeps their order. */
-export interface Listeners extends Iterable<Listener> {
-  readonly size: number;
-  add(listener: Listener): unknown;
-  delete(listener: Listener): boolean;
+  /** What the listener is waiting for, if anything. `dumpJobs` prints it. */
+  readonly waitingFor?: string | undefined;
 }
 
 /**
- * The token behind each signal that the library made or follows. An entry is
- * deleted as soon as it can be, since a `WeakMap` does not shrink by itself.
+ * The token of each signal that the library made or tracks. Entries are deleted
+ * as early as possible, because a `WeakMap` does not shrink by itself.
  */
 export const signalTokens: WeakMap<AbortSignal, Token> =
   /* @__PURE__ */ new WeakMap();
 
 /**
- * A node of the cancellation tree. It does the job of an `AbortController` at
- * a fraction of the cost, and makes a real one only when asked for `signal`.
+ * A node of the cancellation tree: cancelling it cancels all tokens below it.
+ * It is a much cheaper `AbortController`, and makes a real one only when
+ * somebody reads `signal`.
  */
-export class Token implements Listener {
+export class Token implements CancelListener {
   cancelled = false;
   reason: unknown;
-  /** Its waits, until they are told, and its children, until they detach. */
-  listeners: Listeners | undefined;
-  declare readonly parent: Token | undefined;
+  /** Its waits and its child tokens. The list is made for the first of them. */
+  listeners: List<CancelListener> | undefined;
+  readonly parent: Token | undefined;
   readonly #root: Token | undefined;
-  /** The token, here or above, at which this one's cancellation began. */
+  readonly #linkInParent: Link<CancelListener> | undefined;
+  /** The token, this one or an ancestor, whose `cancel` cancelled this one. */
   #origin: Token | undefined;
   #controller: AbortController | undefined;
 
   constructor(parent?: Token) {
     this.parent = parent;
-    this.#root = parent && (parent.#root ?? parent);
-    parent?.listen(this);
-    if (parent?.cancelled) this.#mark(parent.#origin!, parent.reason);
+    if (!parent) return;
+    this.#root = parent.#root ?? parent;
+    this.#linkInParent = parent.addListener(this);
+    if (parent.cancelled) this.#markCancelled(parent.#origin!, parent.reason);
   }
 
   get signal(): AbortSignal {
@@ -55,21 +52,24 @@ export class Token implements Listener {
     return this.#controller.signal;
   }
 
-  /** Throws the reason once cancelled. */
-  check(): void {
+  throwIfCancelled(): void {
     if (this.cancelled) throw this.reason;
   }
 
   /**
-   * Hears of an abort that is still being dispatched. For code that an earlier
-   * listener of the caller's signal can reach.
+   * Cancels the tree now if the caller's signal has aborted. A listener that
+   * was added to that signal before ours may call into the library, and must
+   * find the work already cancelled.
    */
-  catchUp(): void {
-    this.#root?.catchUp();
+  pollSignal(): void {
+    this.#root?.pollSignal();
   }
 
-  /** Whether `error` is a cancellation, from here or above, and no failure. */
-  explains(error: unknown): boolean {
+  /**
+   * Whether `error` only reports that this token was cancelled. Ancestors may
+   * have been cancelled later with other reasons, and those count too.
+   */
+  isCancellation(error: unknown): boolean {
     for (let at = this.#origin; at; at = at.parent && at.parent.#origin) {
       if (
         Object.is(error, at.reason) || (error as Error)?.cause === at.reason ||
@@ -81,55 +81,66 @@ export class Token implements Listener {
     return false;
   }
 
-  /** Adds a listener. One that comes after the cancellation is never told. */
-  listen(listener: Listener): Listener {
-    (this.listeners ??= new Set<Listener>()).add(listener);
-    return listener;
+  /**
+   * Adds a listener, which stays until it is told or the result is unlinked. A
+   * listener that is added after the cancellation is never told.
+   */
+  addListener(listener: CancelListener): Link<CancelListener> {
+    return (this.listeners ??= new List()).add(listener);
   }
 
-  /** Takes a listener off, and tells whether it was still on. */
-  forget(listener: Listener): boolean | undefined {
-    return this.listeners?.delete(listener);
-  }
-
-  /** Leaves the parent, which would otherwise keep this token alive. */
+  /** Call it when the work has ended, or the parent keeps this token alive. */
   detach(): void {
-    this.parent?.forget(this);
+    this.#linkInParent?.unlink();
     if (this.#controller) signalTokens.delete(this.#controller.signal);
   }
 
   /**
-   * Cancels all tokens from here down, then tells their waits, and then aborts
-   * their signals. So no listener finds a part of the tree still running.
+   * Marks this token and all below it as cancelled, then tells their waits, and
+   * then aborts their signals. So no listener sees a half-cancelled tree.
    */
   cancel(reason: unknown = new Cancellation()): void {
-    const waits: [Listener, Token][] = [];
-    const tokens: Token[] = [];
-    // Depth first, on a stack of its own, as the tree may be of any depth.
-    const ahead: typeof waits = [[this, this]];
-    for (let next; (next = ahead.pop());) {
-      const [token] = next;
-      if (!(token instanceof Token)) waits.push(next);
-      else if (!token.cancelled) {
-        tokens.push(token.#mark(this, reason));
-        for (const listener of [...token.listeners ?? []].reverse()) {
-          ahead.push([listener, token]);
-        }
+    if (this.cancelled) return;
+    this.#markCancelled(this, reason);
+    if (!this.listeners && !this.#controller) return;
+
+    const tokens: Token[] = [this];
+    const waits: Link<CancelListener>[] = [];
+    // The walk is depth first, and uses an array, as the tree can be very deep.
+    const stack: Link<CancelListener>[] = [];
+    pushInReverse(this.listeners, stack);
+    for (let link = stack.pop(); link; link = stack.pop()) {
+      const child = link.value;
+      if (!(child instanceof Token)) waits.push(link);
+      else if (!child.cancelled) {
+        child.#markCancelled(this, reason);
+        tokens.push(child);
+        pushInReverse(child.listeners, stack);
       }
     }
+
     // A listener may cancel another token, whose listener cancels a third.
     trampoline(() => {
-      for (const [wait, token] of waits) {
-        if (token.forget(wait)) wait.cancel(reason);
+      for (const link of waits) {
+        // An earlier listener may have ended this wait.
+        if (!link.isLinked) continue;
+        link.unlink();
+        link.value.cancel(reason);
       }
       for (const token of tokens) token.#controller?.abort(reason);
     });
   }
 
-  #mark(origin: Token, reason: unknown): Token {
+  #markCancelled(origin: Token, reason: unknown): void {
     this.cancelled = true;
     this.reason = reason;
     this.#origin = origin;
-    return this;
+  }
+}
+
+function pushInReverse<T>(list: List<T> | undefined, stack: Link<T>[]): void {
+  if (!list) return;
+  for (let link = list.previous; link !== list; link = link.previous) {
+    stack.push(link);
   }
 }

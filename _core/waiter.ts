@@ -1,33 +1,39 @@
-import type { Listener, Token } from "./token.ts";
+import type { CancelListener, Token } from "./token.ts";
 
-/** A promise that its token can reject, and that leaves nothing behind. */
-export class Waiter<T = void> implements Listener {
+/** Something that will end a wait, such as a node in a queue or a timer. */
+export interface Registration {
+  unlink(): void;
+}
+
+/** A promise that rejects when its token is cancelled. */
+export class Waiter<T = void> implements CancelListener {
   readonly promise: Promise<T>;
-  readonly what: string;
-  /** Its place in the queue where it waits, given up when it settles. */
-  place: { unlink(): void } | undefined;
-  readonly #token: Token | undefined;
+  readonly token: Token | undefined;
+  readonly waitingFor: string;
+  /** Is unlinked when the wait ends, in whatever way. */
+  registration: Registration | undefined;
+  readonly #linkInToken: Registration | undefined;
   #resolve!: (value: T) => void;
   #reject!: (error: unknown) => void;
 
-  constructor(token: Token | undefined, what: string) {
-    this.what = what;
+  constructor(token: Token | undefined, waitingFor: string) {
+    this.token = token;
+    this.waitingFor = waitingFor;
     this.promise = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    this.#token = token;
     if (token?.cancelled) this.#reject(token.reason);
-    else token?.listen(this);
+    else this.#linkInToken = token?.addListener(this);
   }
 
   resolve(value: T): void {
-    this.#release();
+    this.#unlink();
     this.#resolve(value);
   }
 
   reject(error: unknown): void {
-    this.#release();
+    this.#unlink();
     this.#reject(error);
   }
 
@@ -35,22 +41,24 @@ export class Waiter<T = void> implements Listener {
     this.reject(reason);
   }
 
-  #release(): void {
-    this.place?.unlink();
-    this.#token?.forget(this);
+  #unlink(): void {
+    this.registration?.unlink();
+    this.#linkInToken?.unlink();
   }
 }
 
 /**
- * Waits until the callback given to `start` is called. `start` returns how to
- * take that callback back, and is skipped if the token is already cancelled.
+ * Like `new Promise(register)`, but it rejects when `token` is cancelled.
+ * `register` is not called if the token is cancelled already.
  */
 export function waitFor<T = void>(
   token: Token | undefined,
-  what: string,
-  start: (resolve: (value: T) => void) => Waiter["place"],
+  waitingFor: string,
+  register: (resolve: (value: T) => void) => Registration | undefined,
 ): Promise<T> {
-  const waiter = new Waiter<T>(token, what);
-  if (!token?.cancelled) waiter.place = start((value) => waiter.resolve(value));
+  const waiter = new Waiter<T>(token, waitingFor);
+  if (!token?.cancelled) {
+    waiter.registration = register((value) => waiter.resolve(value));
+  }
   return waiter.promise;
 }

@@ -1,5 +1,5 @@
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
-import type { Waiter } from "../_core/waiter.ts";
+import type { Registration } from "../_core/waiter.ts";
 import type { Received } from "./_drain.ts";
 import type { Queue } from "./_queue.ts";
 import type { SelectClause } from "./types.ts";
@@ -12,8 +12,10 @@ export class Clause<R> implements SelectClause<R> {
   declare readonly "~result": R;
   /** Takes effect if it can at once. */
   readonly poll: () => Choice<R> | undefined;
-  /** Waits to take effect, and returns its place in the line. */
-  readonly park: (choose: (choice: Choice<R>) => void) => Waiter["place"];
+  /** Registers to take effect later, and to call `choose` then. */
+  readonly park: (
+    choose: (choice: Choice<R>) => void,
+  ) => Registration | undefined;
 
   constructor(poll: Clause<R>["poll"], park: Clause<R>["park"]) {
     this.poll = poll;

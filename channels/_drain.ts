@@ -1,8 +1,10 @@
 import { Link, type List } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
-import { noop, type Sink, type Step } from "../_core/step.ts";
-import type { Listener, Token } from "../_core/token.ts";
-import type { End } from "./_inlet.ts";
+import { END, type Pollable, Reader } from "../_core/reader.ts";
+import { noop, type Sink } from "../_core/step.ts";
+import type { CancelListener, Token } from "../_core/token.ts";
+import type { Registration } from "../_core/waiter.ts";
+import type { End } from "./_send_end.ts";
 import type { ChannelResult } from "./types.ts";
 
 /** What a receiver that waited is given. */
@@ -17,71 +19,80 @@ export interface Receiver<T> {
 }
 
 /** What a drain needs of a queue. */
-interface Drained<T> {
+interface Drainable<T> {
   readonly end: End | undefined;
   readonly receivers: List<Receiver<T>>;
   poll(): T | typeof NONE;
   undeliver(value: T): void;
 }
 
-/** A receiver with one place in line and one listener for all of its waits. */
-export class Drain<T> implements Receiver<T>, Listener {
-  readonly #queue: Drained<T>;
-  readonly #sink: Sink<T>;
-  readonly #token: Token;
-  readonly #onWait: () => void;
-  readonly #place = new Link<Receiver<T>>(this);
-  #handed: T | typeof NONE = NONE;
+/** A receiver that passes every value of a queue to a sink. */
+export class Drain<T> implements Pollable<T>, Receiver<T>, CancelListener {
+  readonly #queue: Drainable<T>;
+  readonly #reader: Reader<T>;
+  readonly #onPark: () => void;
+  readonly #linkInToken: Registration;
+  readonly #linkInQueue = new Link<Receiver<T>>(this);
+  /** The value that a sender handed over while the reader was parked. */
+  #received: T | typeof NONE = NONE;
   #wake: () => void = noop;
 
   constructor(
-    queue: Drained<T>,
+    queue: Drainable<T>,
     sink: Sink<T>,
     token: Token,
-    onWait: () => void,
+    onPark: () => void,
   ) {
     this.#queue = queue;
-    this.#sink = sink;
-    this.#token = token;
-    this.#onWait = onWait;
+    this.#reader = new Reader(this, sink, token);
+    this.#onPark = onPark;
+    this.#linkInToken = token.addListener(this);
   }
 
-  get what(): string | undefined {
-    return this.#place.next === this.#place ? undefined : "receive";
+  get waitingFor(): string | undefined {
+    return this.#linkInQueue.isLinked ? "receive" : undefined;
+  }
+
+  start(): Promise<void> {
+    const reader = this.#reader;
+    reader.resume();
+    // This takes as many microtasks as an `async` function with the loop in it.
+    return reader.hasFailed ? reader.done : reader.done.then(noop);
+  }
+
+  poll(): T | typeof NONE | typeof END {
+    const value = this.#received === NONE ? this.#queue.poll() : this.#received;
+    this.#received = NONE;
+    const { end } = this.#queue;
+    if (value !== NONE || !end) return value;
+    if (end.failed) throw end.cause;
+    return END;
+  }
+
+  park(): void {
+    // A promise keeps the collector out of the sender's async context.
+    new Promise(this.#setWake).then(this.#reader.resume);
+    this.#queue.receivers.append(this.#linkInQueue);
+    this.#onPark();
+  }
+
+  close(): void {
+    this.#linkInToken.unlink();
+    if (this.#received !== NONE) this.#queue.undeliver(this.#received);
+    this.#received = NONE;
   }
 
   resolve(result: Received<T>): void {
-    if (result.state === "ok") this.#handed = result.value;
+    if (result.state === "ok") this.#received = result.value;
     this.#wake();
   }
 
   cancel(): void {
-    this.#place.unlink();
+    this.#linkInQueue.unlink();
     this.#wake();
   }
 
-  /** Passes on values until it must wait, or the queue has ended. */
-  readonly pass = (): Step => {
-    const queue = this.#queue;
-    const token = this.#token;
-    let value = this.#handed;
-    this.#handed = NONE;
-    if (token.cancelled && value !== NONE) queue.undeliver(value);
-    token.check();
-    if (value === NONE) value = queue.poll();
-    for (; value !== NONE; value = queue.poll()) {
-      const step = this.#sink(value);
-      if (step) return step;
-      token.check();
-    }
-    // A promise, as a sender has an async context of its own.
-    if (!queue.end) return new Promise(this.#park);
-    if (queue.end.failed) throw queue.end.cause;
-  };
-
-  readonly #park = (wake: () => void): void => {
-    this.#wake = wake;
-    this.#queue.receivers.append(this.#place);
-    this.#onWait();
+  readonly #setWake = (resolve: (value: void) => void): void => {
+    this.#wake = resolve;
   };
 }

@@ -5,11 +5,11 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
-import { DONE, noop } from "../_core/step.ts";
-import type { Waiter } from "../_core/waiter.ts";
-import { type End, Inlet, type Sender } from "./_inlet.ts";
+import { noop, RESOLVED } from "../_core/step.ts";
+import type { Registration } from "../_core/waiter.ts";
 import type { Queue } from "./_queue.ts";
-import { queueOf } from "./_sending.ts";
+import { queueOf } from "./_registry.ts";
+import { type End, SendEnd, type Sender } from "./_send_end.ts";
 import { Channel } from "./channel.ts";
 import type { BroadcastOptions, ChannelOptions } from "./types.ts";
 
@@ -17,15 +17,15 @@ import type { BroadcastOptions, ChannelOptions } from "./types.ts";
  * Copies each value to the queue of every subscriber, or to none: a send waits
  * until all have room, so a cancelled one is seen by nobody.
  */
-export class FanOut<T> extends Inlet<T> {
+export class FanOut<T> extends SendEnd<T> {
   /** The last value, kept only when conflating. */
   latest: T | typeof NONE = NONE;
-  /** Tells a lazy producer that it has an audience. */
+  /** Tells a lazy producer that it has a subscriber. */
   onSubscribe: () => void = noop;
   readonly #options: ChannelOptions<T>;
   readonly #subscribers = new Set<Queue<T>>();
   readonly #full = new Set<Queue<T>>();
-  #announced = false;
+  #hasNotified = false;
 
   constructor(options: ChannelOptions<T>) {
     super();
@@ -49,10 +49,10 @@ export class FanOut<T> extends Inlet<T> {
     }
     if (this.latest !== NONE) queue.offer(this.latest);
     this.#subscribers.add(queue);
-    queue.onTake = () => this.#admit(queue);
+    queue.onTake = () => this.#acceptSenders(queue);
     queue.onCancel = () => {
       this.#subscribers.delete(queue);
-      this.#admit(queue);
+      this.#acceptSenders(queue);
     };
     this.onSubscribe();
     return channel;
@@ -70,32 +70,32 @@ export class FanOut<T> extends Inlet<T> {
 
   undeliver(): void {}
 
-  override enqueue(sender: Sender<T>): Waiter["place"] {
-    const place = super.enqueue(sender);
+  override enqueue(sender: Sender<T>): Registration | undefined {
+    const registration = super.enqueue(sender);
     return {
       unlink: (): void => {
-        place?.unlink();
+        registration?.unlink();
         // The close may have been waiting for this sender alone. It is passed
         // on later, as the sender may be a `select` that is still settling.
-        if (this.end) DONE.then(() => this.closed(this.end!));
+        if (this.end) RESOLVED.then(() => this.notifyReceivers(this.end!));
       },
     };
   }
 
   /** Lets waiting senders in, now that `queue` no longer holds them up. */
-  #admit(queue: Queue<T>): void {
+  #acceptSenders(queue: Queue<T>): void {
     this.#full.delete(queue);
     for (let next; this.#full.size === 0 && (next = this.senders.shift());) {
       // In this order, a `select` that also subscribes cannot take effect twice.
       next.resolve();
       this.offer(next.value);
     }
-    if (this.end) this.closed(this.end);
+    if (this.end) this.notifyReceivers(this.end);
   }
 
-  protected closed(end: End): void {
-    if (!this.senders.isEmpty || this.#announced) return;
-    this.#announced = true;
+  protected notifyReceivers(end: End): void {
+    if (!this.senders.isEmpty || this.#hasNotified) return;
+    this.#hasNotified = true;
     for (const queue of this.#subscribers) queue.close(end);
   }
 

@@ -1,52 +1,52 @@
 import { checkOptionalFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import type { Listener } from "../_core/token.ts";
+import type { CancelListener } from "../_core/token.ts";
 import type { Context, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import type { Inlet } from "./_inlet.ts";
-import { inlets, Sending, sendTo } from "./_sending.ts";
+import { sendEnds } from "./_registry.ts";
+import { endWith, type SendEnd } from "./_send_end.ts";
 import type { ProducerScope } from "./types.ts";
 
-/** Shows a producer's `send`, which takes no context, as what it waits for. */
-class ProducerListener<T> implements Listener {
-  readonly cancel: Listener["cancel"];
-  readonly #inlet: Inlet<T>;
+/** Also lets `dumpJobs` see a producer's `send`, which is not given a context. */
+class ProducerListener<T> implements CancelListener {
+  readonly cancel: CancelListener["cancel"];
+  readonly #sendEnd: SendEnd<T>;
 
-  constructor(inlet: Inlet<T>, cancel: Listener["cancel"]) {
-    this.#inlet = inlet;
+  constructor(sendEnd: SendEnd<T>, cancel: CancelListener["cancel"]) {
+    this.#sendEnd = sendEnd;
     this.cancel = cancel;
   }
 
-  get what(): string | undefined {
-    return this.#inlet.senders.isEmpty ? undefined : "send";
+  get waitingFor(): string | undefined {
+    return this.#sendEnd.senders.isEmpty ? undefined : "send";
   }
 }
 
 /**
- * Starts `work` as the producer of `inlet`, and ties the two together:
+ * Starts `work` as the producer of `sendEnd`, and ties the two together:
  * cancelling either cancels the other, and the work's end closes the channel.
  */
 export function startProducer<T>(
   coroutine: Coroutine,
-  inlet: Inlet<T>,
+  sendEnd: SendEnd<T>,
   work: () => unknown,
 ): void {
   const cancel = (reason: unknown): void => {
     // What a producer had buffered before it failed is still delivered.
-    if (coroutine.failed) inlet.refuseSenders(reason);
-    else inlet.cancel(reason);
+    if (coroutine.failed) sendEnd.refuseSenders(reason);
+    else sendEnd.cancel(reason);
   };
   if (coroutine.cancelled) cancel(coroutine.reason);
-  else coroutine.listen(new ProducerListener(inlet, cancel));
+  else coroutine.addListener(new ProducerListener(sendEnd, cancel));
   // `produceIn` runs the producer of a `channelFlow` inside its own.
-  const cancelOuter = inlet.onCancel;
-  inlet.onCancel = (reason) => {
+  const cancelOuter = sendEnd.onCancel;
+  sendEnd.onCancel = (reason) => {
     cancelOuter?.(reason);
     coroutine.abort(reason);
   };
   coroutine.whenEnded(() =>
-    inlet.close({ failed: coroutine.failed, cause: coroutine.error })
+    sendEnd.close({ failed: coroutine.failed, cause: coroutine.error })
   );
   coroutine.start(work);
 }
@@ -55,7 +55,7 @@ export function startProducer<T>(
  * A producer's block that sends on what `read` gives. A close from outside
  * cancels the reading, but a value that already waits for room is still sent.
  */
-export function forwarding<T>(
+export function forwardingProducer<T>(
   read: (send: (value: T) => Promise<void>, context: Context) => Promise<void>,
 ): (producer: ProducerScope<T>) => unknown {
   return ({ launch, onClose, send }) =>
@@ -68,33 +68,36 @@ export function forwarding<T>(
 /** Makes the scope that a producer's block is given. */
 export function toProducerScope<T>(
   coroutine: Coroutine,
-  inlet: Inlet<T>,
+  sendEnd: SendEnd<T>,
 ): ProducerScope<T> {
-  const channel = new Sending(inlet);
   const producer = Object.assign(coroutine.toScope(), {
     isClosedForSend: false,
     send: (value: T, options?: WaitOptions): Promise<void> => {
       const token = tokenOf("send", options);
-      return sendTo(inlet, value, coroutine.cancelled ? coroutine : token);
+      return sendEnd.sendAsPromise(
+        value,
+        coroutine.cancelled ? coroutine : token,
+      );
     },
-    trySend: channel.trySend.bind(channel),
-    close: channel.close.bind(channel),
-    onClose: channel.onClose.bind(channel),
+    trySend: (value: T) => sendEnd.trySend(value),
+    close: (cause?: unknown) => sendEnd.close(endWith(cause)),
+    onClose: (handler: (cause: unknown) => unknown) =>
+      sendEnd.addCloseHandler(handler),
     awaitClose: (cleanup?: () => unknown): Promise<void> => {
       checkOptionalFunction("awaitClose", "cleanup", cleanup);
       const closed = waitFor(
         coroutine,
         "awaitClose",
         // A cancellation closes the channel too, but must reject this wait.
-        (done) => inlet.whenClosed(() => coroutine.cancelled || done()),
+        (done) => sendEnd.whenClosed(() => coroutine.cancelled || done()),
       ).finally(cleanup);
       // The cleanup is waited for even if the block forgets to.
       coroutine.spawn(() => closed);
       return closed;
     },
   });
-  inlets.set(producer, inlet as Inlet<unknown>);
+  sendEnds.set(producer, sendEnd as SendEnd<unknown>);
   return Object.defineProperty(producer, "isClosedForSend", {
-    get: () => channel.isClosedForSend,
+    get: () => sendEnd.end !== undefined,
   });
 }

@@ -5,15 +5,15 @@ import {
   checkOptionalFunction,
   checkOptions,
 } from "../_core/check.ts";
-import { callSafely, report } from "../_core/failure.ts";
-import { lengthOf, List } from "../_core/list.ts";
+import { callSafely, reportUncaught } from "../_core/failure.ts";
+import { List, listValues } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
-import { goOn, noop, type Sink } from "../_core/step.ts";
+import { noop, type Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { Waiter, waitFor } from "../_core/waiter.ts";
 import { Drain, type Received, type Receiver } from "./_drain.ts";
-import { type End, Inlet } from "./_inlet.ts";
+import { type End, SendEnd } from "./_send_end.ts";
 import { ClosedReceiveChannelError } from "./errors.ts";
 import type { ChannelOptions, Overflow } from "./types.ts";
 
@@ -56,12 +56,12 @@ export function checkChannelOptions<T>(
  * concurrent operator. Receivers wait only while it is empty, and senders only
  * while it is full.
  */
-export class Queue<T> extends Inlet<T> {
+export class Queue<T> extends SendEnd<T> {
   readonly receivers: List<Receiver<T>> = new List();
   /** Tells the queue's owner that there is room again. */
   onTake: (() => void) | undefined;
   /** Gets what `onUndelivered` throws. */
-  onError: (error: unknown) => void = report;
+  onError: (error: unknown) => void = reportUncaught;
   readonly #buffer = new Ring<T>();
   readonly #capacity: number;
   readonly #overflow: Overflow;
@@ -90,7 +90,7 @@ export class Queue<T> extends Inlet<T> {
   override describe(): object {
     return {
       ...super.describe(),
-      waitingReceivers: lengthOf(this.receivers),
+      waitingReceivers: listValues(this.receivers).length,
       capacity: this.#capacity,
       buffered: this.#buffer.toArray(),
     };
@@ -117,8 +117,12 @@ export class Queue<T> extends Inlet<T> {
   }
 
   /** Waits until the senders that are waiting now have been let in. */
-  async room(token: Token): Promise<void> {
-    for (let n = lengthOf(this.senders); n > 0 && !this.senders.isEmpty; n--) {
+  async waitForRoom(token: Token): Promise<void> {
+    for (
+      let n = listValues(this.senders).length;
+      n > 0 && !this.senders.isEmpty;
+      n--
+    ) {
       await waitFor(
         token,
         "room in a buffer",
@@ -159,15 +163,15 @@ export class Queue<T> extends Inlet<T> {
     const result = this.tryReceive();
     if (result) return result;
     const receiver = new Waiter<Received<T>>(token, "receive");
-    receiver.place = this.receivers.add(receiver);
+    receiver.registration = this.receivers.add(receiver);
     return receiver.promise;
   }
 
   /** `receive` and `unwrap` in one promise, for an open queue with no value. */
-  meet(token: Token | undefined): Promise<T> {
+  receiveValue(token: Token | undefined): Promise<T> {
     const waiter = new Waiter<T>(token, "receive");
     if (token?.cancelled) return waiter.promise;
-    waiter.place = this.receivers.add({
+    waiter.registration = this.receivers.add({
       resolve: (result) =>
         result.state === "ok"
           ? waiter.resolve(result.value)
@@ -184,19 +188,13 @@ export class Queue<T> extends Inlet<T> {
 
   /**
    * Passes values to `sink` until the end, and throws the cause of a failure.
-   * `onWait` is told whenever it must wait for one.
+   * `onPark` is called whenever it has to wait for a value.
    */
-  async drain(sink: Sink<T>, token: Token, onWait = noop): Promise<void> {
-    const drain = new Drain(this, sink, token, onWait);
-    token.listen(drain);
-    try {
-      await goOn(drain.pass(), drain.pass);
-    } finally {
-      token.forget(drain);
-    }
+  drain(sink: Sink<T>, token: Token, onPark = noop): Promise<void> {
+    return new Drain(this, sink, token, onPark).start();
   }
 
-  protected closed({ cause }: End): void {
+  protected notifyReceivers({ cause }: End): void {
     for (let next; (next = this.receivers.shift());) {
       next.resolve({ state: "closed", cause });
     }

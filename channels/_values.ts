@@ -42,7 +42,7 @@ export function valuesOf<T>(
   return {
     next(): Promise<Result> {
       if (isOver) return leave();
-      parent?.catchUp();
+      parent?.pollSignal();
       const value = parent?.cancelled ? NONE : queue.poll();
       return value === NONE ? wait() : Promise.resolve({ done: false, value });
     },

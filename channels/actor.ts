@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
 import { checkChannelOptions } from "./_queue.ts";
-import { queueOf } from "./_sending.ts";
+import { queueOf } from "./_registry.ts";
 import { Channel } from "./channel.ts";
 import type { ChannelOptions, ReceiveChannel, SendChannel } from "./types.ts";
 
@@ -51,7 +51,7 @@ export function actor<T>(
     mailbox.close({ failed: job.cancelled, cause });
     mailbox.cancel(cause);
   };
-  job.listen({ cancel: shut });
+  job.addListener({ cancel: shut });
   job.whenEnded(shut);
   job.start(() => block(Object.assign(job.toScope(), { channel })));
   return channel;

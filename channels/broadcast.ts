@@ -1,17 +1,26 @@
+import { tokenOf } from "../_core/context.ts";
 import { reasonOrDefault } from "../_core/failure.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { NONE } from "../_core/none.ts";
+import type { WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
 import { FanOut, subscriberOptions } from "./_fan_out.ts";
-import { forwarding, startProducer, toProducerScope } from "./_producer.ts";
-import { inletOf, queueOf, Sending } from "./_sending.ts";
+import {
+  forwardingProducer,
+  startProducer,
+  toProducerScope,
+} from "./_producer.ts";
+import { queueOf, sendEndOf, sendEnds } from "./_registry.ts";
+import { endWith } from "./_send_end.ts";
 import { consumeEach } from "./consume_each.ts";
 import type {
   BroadcastOptions,
+  ChannelResult,
   ProducerScope,
   ReceiveChannel,
+  SendChannel,
 } from "./types.ts";
 
 /**
@@ -31,16 +40,52 @@ import type {
  * assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
  * ```
  */
-export class Broadcast<T> extends Sending<T> {
+export class Broadcast<T> implements SendChannel<T> {
   readonly #fanOut: FanOut<T>;
 
   /** Makes a buffered or a conflated broadcast. */
   constructor(options: BroadcastOptions) {
-    const fanOut = new FanOut<T>(
+    this.#fanOut = new FanOut<T>(
       subscriberOptions("create Broadcast", options),
     );
-    super(fanOut);
-    this.#fanOut = fanOut;
+    sendEnds.set(this, this.#fanOut as FanOut<unknown>);
+  }
+
+  /** True once the channel is closed or cancelled. */
+  get isClosedForSend(): boolean {
+    return this.#fanOut.end !== undefined;
+  }
+
+  /**
+   * Waits until every subscriber has room, and gives `value` to them all.
+   *
+   * @throws {ClosedSendChannelError} If it was closed with no cause.
+   */
+  send(value: T, options?: WaitOptions): Promise<void> {
+    return this.#fanOut.sendAsPromise(value, tokenOf("send", options));
+  }
+
+  /** Sends without waiting. If the state is not `"ok"`, the value was not sent. */
+  trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }> {
+    return this.#fanOut.trySend(value);
+  }
+
+  /**
+   * Refuses later sends. Receivers still get the earlier values, and then
+   * `cause` if there is one. Returns false if it was already closed.
+   */
+  close(cause?: unknown): boolean {
+    return this.#fanOut.close(endWith(cause));
+  }
+
+  /** Calls `handler` on close or cancel, or at once if that has happened. */
+  onClose(handler: (cause: unknown) => unknown): void {
+    this.#fanOut.addCloseHandler(handler);
+  }
+
+  /** `"Channel"`, by which Vue knows not to wrap it in a proxy. */
+  get [Symbol.toStringTag](): string {
+    return "Channel";
   }
 
   /** The latest value of a conflated broadcast, if it has had one. */
@@ -96,12 +141,14 @@ export function broadcast<T>(
   if (typeof source !== "function") queueOf("broadcast", source);
   subscriberOptions("broadcast", options);
   const channel = new Broadcast<T>(options);
-  const fanOut = inletOf("broadcast", channel) as FanOut<T>;
+  const fanOut = sendEndOf("broadcast", channel) as FanOut<T>;
   const job = owner.child("broadcast");
   if (typeof source !== "function") job.whenEnded(() => source.cancel());
   const block = typeof source === "function"
     ? source
-    : forwarding<T>((send, context) => consumeEach(source, send, context));
+    : forwardingProducer<T>((send, context) =>
+      consumeEach(source, send, context)
+    );
   startProducer(job, fanOut, async () => {
     await waitFor(job, "a subscriber", (start) => {
       fanOut.onSubscribe = start;

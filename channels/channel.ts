@@ -8,9 +8,15 @@ import { after } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { checkChannelOptions, Queue } from "./_queue.ts";
-import { Sending } from "./_sending.ts";
+import { sendEnds } from "./_registry.ts";
+import { endWith } from "./_send_end.ts";
 import { valuesOf } from "./_values.ts";
-import type { ChannelOptions, ChannelResult, ReceiveChannel } from "./types.ts";
+import type {
+  ChannelOptions,
+  ChannelResult,
+  ReceiveChannel,
+  SendChannel,
+} from "./types.ts";
 
 /**
  * A queue between any number of senders and receivers, first come first served.
@@ -31,15 +37,51 @@ import type { ChannelOptions, ChannelResult, ReceiveChannel } from "./types.ts";
  * assertEquals(seen, ["a", "b"]);
  * ```
  */
-export class Channel<T> extends Sending<T> implements ReceiveChannel<T> {
+export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
   readonly #queue: Queue<T>;
 
   /** Makes a channel, by default one with no buffer. */
   constructor(options?: ChannelOptions<T>) {
     checkChannelOptions("create Channel", options);
-    const queue = new Queue(options);
-    super(queue);
-    this.#queue = queue;
+    this.#queue = new Queue(options);
+    sendEnds.set(this, this.#queue as Queue<unknown>);
+  }
+
+  /** True once the channel is closed or cancelled. */
+  get isClosedForSend(): boolean {
+    return this.#queue.end !== undefined;
+  }
+
+  /**
+   * Waits until a receiver or the buffer takes `value`.
+   *
+   * @throws {ClosedSendChannelError} If it was closed with no cause.
+   */
+  send(value: T, options?: WaitOptions): Promise<void> {
+    return this.#queue.sendAsPromise(value, tokenOf("send", options));
+  }
+
+  /** Sends without waiting. If the state is not `"ok"`, the value was not sent. */
+  trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }> {
+    return this.#queue.trySend(value);
+  }
+
+  /**
+   * Refuses later sends. Receivers still get the earlier values, and then
+   * `cause` if there is one. Returns false if it was already closed.
+   */
+  close(cause?: unknown): boolean {
+    return this.#queue.close(endWith(cause));
+  }
+
+  /** Calls `handler` on close or cancel, or at once if that has happened. */
+  onClose(handler: (cause: unknown) => unknown): void {
+    this.#queue.addCloseHandler(handler);
+  }
+
+  /** `"Channel"`, by which Vue knows not to wrap it in a proxy. */
+  get [Symbol.toStringTag](): string {
+    return "Channel";
   }
 
   /** True once the channel is closed and has nothing left to give. */
@@ -58,12 +100,14 @@ export class Channel<T> extends Sending<T> implements ReceiveChannel<T> {
     const value = token?.cancelled ? NONE : this.#queue.poll();
     if (value !== NONE) return Promise.resolve(value);
     const queue = this.#queue;
-    // An empty queue that is full has no buffer.
-    return queue.isFull && !queue.end ? queue.meet(token) : this.#wait(token);
+    // A queue that is both empty and full has a capacity of 0.
+    return queue.isFull && !queue.end
+      ? queue.receiveValue(token)
+      : this.#wait(token);
   }
 
-  // Waking a tick later than it could lets the sender get ahead, so that the
-  // next receives find a value in the buffer and need not wait at all.
+  // This wakes one microtask later than `receiveValue`. Meanwhile the sender fills
+  // the buffer, so the next receives do not wait (benchmark `channel`).
   async #wait(token: Token | undefined): Promise<T> {
     return this.#queue.unwrap(await this.#queue.receive(token));
   }

@@ -1,10 +1,10 @@
-import { Alarm } from "../_core/alarm.ts";
-import { checkFunction, checkWait } from "../_core/check.ts";
+import { registerAlarm } from "../_core/alarm.ts";
+import { checkDelay, checkFunction } from "../_core/check.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { JobHandle } from "../scope/_coroutine.ts";
 import type { Job } from "../scope/types.ts";
 import { type Choice, Clause, receiveClause } from "./_clause.ts";
-import { inletOf, queueOf } from "./_sending.ts";
+import { queueOf, sendEndOf } from "./_registry.ts";
 import type {
   ChannelResult,
   ReceiveChannel,
@@ -45,17 +45,17 @@ export function onSend<T, R>(
   value: T,
   handler: (context: Context) => Awaitable<R>,
 ): SelectClause<R> {
-  const inlet = inletOf("onSend", channel);
+  const sendEnd = sendEndOf("onSend", channel);
   checkFunction("onSend", "handler", handler);
   const refusal = (error: unknown): Choice<R> => () => {
-    inlet.undeliver(value);
+    sendEnd.undeliver(value);
     throw error;
   };
   return new Clause(() => {
-    if (inlet.end) return refusal(inlet.sendError);
-    return inlet.offer(value) ? handler : undefined;
+    if (sendEnd.end) return refusal(sendEnd.sendError);
+    return sendEnd.offer(value) ? handler : undefined;
   }, (choose) =>
-    inlet.enqueue({
+    sendEnd.enqueue({
       value,
       resolve: () => choose(handler),
       reject: (error) => choose(refusal(error)),
@@ -67,11 +67,11 @@ export function onTimeout<R>(
   ms: number,
   handler: (context: Context) => Awaitable<R>,
 ): SelectClause<R> {
-  checkWait("onTimeout", "ms", ms);
+  checkDelay("onTimeout", "ms", ms);
   checkFunction("onTimeout", "handler", handler);
   return new Clause(
     () => ms <= 0 ? handler : undefined,
-    (choose) => new Alarm(ms, () => choose(handler)),
+    (choose) => registerAlarm(ms, () => choose(handler)),
   );
 }
 

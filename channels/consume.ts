@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Awaitable } from "../_core/types.ts";
-import { queueOf } from "./_sending.ts";
+import { queueOf } from "./_registry.ts";
 import type { ReceiveChannel } from "./types.ts";
 
 /**

@@ -1,9 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { toStep } from "../_core/step.ts";
-import { perform } from "../_core/task.ts";
+import { runTerminal } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
-import { queueOf } from "./_sending.ts";
+import { queueOf } from "./_registry.ts";
 import { consume } from "./consume.ts";
 import type { ReceiveChannel } from "./types.ts";
 
@@ -37,7 +37,7 @@ export function consumeEach<T>(
   return consume(
     channel,
     () =>
-      perform(
+      runTerminal(
         "consumeEach",
         parent,
         (task) =>

@@ -3,7 +3,7 @@ import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
 import { startProducer, toProducerScope } from "./_producer.ts";
 import { checkChannelOptions } from "./_queue.ts";
-import { queueOf } from "./_sending.ts";
+import { queueOf } from "./_registry.ts";
 import { Channel } from "./channel.ts";
 import type { ChannelOptions, ProducerScope, ReceiveChannel } from "./types.ts";
 

@@ -65,12 +65,12 @@ export function select(
 
 async function choose<R>(clauses: Clause<R>[], task: Task): Promise<R> {
   try {
-    task.check();
+    task.throwIfCancelled();
     let choice: Choice<R> | undefined;
     for (const clause of clauses) choice ??= clause.poll();
     choice ??= await waitFor<Choice<R>>(task, "select", (resolve) => {
-      const places = clauses.map((clause) => clause.park(resolve));
-      return { unlink: () => places.forEach((place) => place?.unlink()) };
+      const registrations = clauses.map((clause) => clause.park(resolve));
+      return { unlink: () => registrations.forEach((it) => it?.unlink()) };
     });
     // A value may have changed hands, so its handler runs even after an abort.
     return await choice(task.context);

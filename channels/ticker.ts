@@ -1,8 +1,8 @@
 import {
   checkChoice,
+  checkDelay,
   checkOptions,
-  checkPeriod,
-  checkWait,
+  checkPositive,
 } from "../_core/check.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import { delay } from "../scope/delay.ts";
@@ -44,10 +44,10 @@ export function ticker(
   options?: TickerOptions,
 ): ReceiveChannel<void> {
   coroutineOf("ticker", scope);
-  checkPeriod("ticker", "ms", ms);
+  checkPositive("ticker", "ms", ms);
   checkOptions("ticker", options);
   const { initialDelay = ms, mode = "fixedPeriod" } = options ?? {};
-  checkWait("ticker", "initialDelay", initialDelay);
+  checkDelay("ticker", "initialDelay", initialDelay);
   checkChoice("ticker", "mode", mode, ["fixedPeriod", "fixedDelay"]);
   const steady = mode === "fixedPeriod";
   return produce<void>(scope, async (producer) => {

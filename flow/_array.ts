@@ -1,26 +1,27 @@
-import { goOn, type Sink, type Step } from "../_core/step.ts";
+import { continueLoop, type Sink, type Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import type { Head } from "./_chain.ts";
+import type { ChainedSink } from "./_chain.ts";
 
-/** Emits the items of an array. Its own loops spare two calls per value. */
+/** Emits the items of an array. */
 export function runArray<T>(
   values: readonly T[],
-  sink: Head<T>,
+  sink: ChainedSink<T>,
   token: Token,
 ): Step {
-  const { chained } = sink;
+  const { stage } = sink;
   let step: Step = undefined;
   let i = 0;
-  // Chained stages get a loop to themselves, into which they can be inlined.
-  while (chained && step === undefined) {
+  // Chained stages get a loop of their own, into which the engine can inline them
+  // (benchmark `array`).
+  while (stage && step === undefined) {
     if (i >= values.length) return;
-    token.check();
-    step = chained.emit(values[i++]);
+    token.throwIfCancelled();
+    step = stage.emit(values[i++]);
   }
   return runRest(step, values, i, sink, token);
 }
 
-// Apart, so that a chain that never waits makes no closure.
+// A separate function, so that the loop above allocates no closure.
 function runRest<T>(
   step: Step,
   values: readonly T[],
@@ -28,12 +29,12 @@ function runRest<T>(
   sink: Sink<T>,
   token: Token,
 ): Step {
-  const go = (): Step => {
+  const runUntilWait = (): Step => {
     while (i < values.length) {
-      token.check();
+      token.throwIfCancelled();
       const step = sink(values[i++]);
       if (step !== undefined) return step;
     }
   };
-  return goOn(step ?? go(), go);
+  return continueLoop(step ?? runUntilWait(), runUntilWait);
 }

@@ -1,58 +1,70 @@
-import { type Later, later } from "../_core/later.ts";
+/**
+ * `map`, `filter` and `fold` as objects that call each other directly. An engine
+ * cannot inline a call site that sees many closures, but it does inline one that
+ * sees at most four classes: these three and `SinkAdapter`. The benchmark `array`
+ * depends on that, so do not add a fifth.
+ */
+
+import { type Awaiter, createAwaiter } from "../_core/awaiter.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback, Context } from "../_core/types.ts";
 
 /** A sink as an object. */
-export interface Emitting<T> {
+export interface SinkObject<T> {
   emit(value: T): Step;
 }
 
-/** A sink that may be the face of a {@linkcode Chained} stage. */
-export type Head<T> = Sink<T> & { chained?: Emitting<T> };
+/** A sink that may have a chained stage behind it, which can be called directly. */
+export type ChainedSink<T> = Sink<T> & { stage?: SinkObject<T> };
 
-/**
- * A stage as an object. An engine cannot inline a call that reaches many
- * closures, but does inline one that reaches at most four classes. So `map`,
- * `filter` and `fold` are called as objects, and all else through `Exit`.
- */
-export abstract class Chained<T, Result, Out> {
+/** A stage that calls a user's `fn` with each value. */
+export abstract class ChainedStage<T, Result, Out> {
+  // `declare` keeps the fields from starting as `undefined`, so that the engine
+  // can treat them as constants.
   declare readonly fn: Callback<T, Result>;
   declare readonly task: Task;
   declare readonly context: Context;
-  declare readonly next: Emitting<Out>;
-  #later: Later<T, Result> | undefined;
+  declare readonly next: SinkObject<Out>;
+  #awaiter: Awaiter<T, Result> | undefined;
 
-  constructor(fn: Callback<T, Result>, downstream: Head<Out>, task: Task) {
+  constructor(
+    fn: Callback<T, Result>,
+    downstream: ChainedSink<Out>,
+    task: Task,
+  ) {
     this.fn = fn;
     this.task = task;
     this.context = task.context;
-    this.next = downstream.chained ?? new Exit(downstream);
+    this.next = downstream.stage ?? new SinkAdapter(downstream);
   }
 
-  /** Goes on with what `fn` made of `value`. */
+  /** Goes on with what `fn` returned for `value`. */
   abstract pass(result: Result, value: T): Step;
 
   /** Calls `pass` once the promise of `fn` has resolved. */
   wait(promise: PromiseLike<Result>, value?: T): Step {
-    return (this.#later ??= later(this.pass.bind(this)))(promise, value);
+    this.#awaiter ??= createAwaiter(this.pass.bind(this));
+    return this.#awaiter(promise, value);
   }
 }
 
-class Exit<T> implements Emitting<T> {
-  declare readonly next: Sink<T>;
+/** Ends a chain at an ordinary sink. */
+class SinkAdapter<T> implements SinkObject<T> {
+  readonly #sink: Sink<T>;
 
-  constructor(next: Sink<T>) {
-    this.next = next;
+  constructor(sink: Sink<T>) {
+    this.#sink = sink;
   }
 
   emit(value: T): Step {
-    return this.next(value);
+    return this.#sink(value);
   }
 }
 
-export function headOf<T>(chained: Emitting<T>): Sink<T> {
-  const head: Head<T> = (value) => chained.emit(value);
-  head.chained = chained;
-  return head;
+/** Makes the sink by which the source calls `stage`. */
+export function chainedSink<T>(stage: SinkObject<T>): Sink<T> {
+  const sink: ChainedSink<T> = (value) => stage.emit(value);
+  sink.stage = stage;
+  return sink;
 }

@@ -1,19 +1,30 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { nest } from "../_core/depth.ts";
+import { guardDepth } from "../_core/depth.ts";
 import { noop, type Sink, type Step, toStep } from "../_core/step.ts";
-import { perform, type Run, type Task } from "../_core/task.ts";
+import { type Run, runTerminal, type Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import { iterate } from "./_iterate.ts";
-import { Pipeable } from "./_pipeable.ts";
 
-/** A flow's `Run`, and how to close a stream that it holds open till then. */
-export type FlowBody<T> = Run<T> & {
-  /** Called in its place under a cancelled task. It throws the reason. */
-  closeUnread?: ((task: Task) => Step) | undefined;
-};
+/** @internal */
+export type Fn<In, Out> = (input: In) => Out;
 
-let bodyOf: <T>(source: Flow<T>) => FlowBody<T>;
+/**
+ * What the library knows of a flow.
+ *
+ * @internal
+ */
+export interface FlowDefinition<T> {
+  readonly run: Run<T>;
+  /**
+   * For a flow over a stream that is already open. If a collection is cancelled
+   * before it starts, this is called in place of `run`, to close the stream.
+   */
+  readonly closeUnread?: ((task: Task) => Step) | undefined;
+}
+
+/** Reads a flow's private definition. */
+export let definitionOf: <T>(source: Flow<T>) => FlowDefinition<T>;
 
 /**
  * A cold asynchronous stream. It does nothing until collected, and each
@@ -34,17 +45,17 @@ let bodyOf: <T>(source: Flow<T>) => FlowBody<T>;
  * assertEquals(await numbers.pipe(last()), 3);
  * ```
  */
-export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
-  readonly #body: Run<T>;
+// deno-fmt-ignore
+export class Flow<out T> implements AsyncIterable<T> {
+  readonly #definition: FlowDefinition<T>;
 
   /** @internal */
-  protected constructor(body: Run<T>) {
-    super();
-    this.#body = body;
+  protected constructor(definition: FlowDefinition<T>) {
+    this.#definition = definition;
   }
 
   static {
-    bodyOf = (source) => source.#body;
+    definitionOf = (source) => source.#definition;
   }
 
   /** Keeps Vue from wrapping a flow in a proxy, which has no private members. */
@@ -58,12 +69,12 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
    */
   collect(action: Callback<T> = noop, options?: WaitOptions): Promise<void> {
     checkFunction("collect", "action", action);
-    return perform(
+    return runTerminal(
       "collect",
       tokenOf("collect", options),
       (task) =>
         run(this, (value) => {
-          task.check();
+          task.throwIfCancelled();
           return toStep(action(value, task.context));
         }, task),
     );
@@ -87,22 +98,81 @@ export class Flow<out T> extends Pipeable implements AsyncIterable<T> {
     & AsyncDisposable {
     return this.values();
   }
+
+  /** With no arguments, returns this flow. */
+  pipe(): this;
+  /**
+   * Passes this flow through each function in turn. An operator returns a flow,
+   * and a terminal returns a result. It takes up to 20: one more is a compile
+   * error, so that a type never turns into `unknown` unnoticed.
+   */
+  pipe<A>(a: Fn<this, A>): A;
+  /** Passes this flow through 2 functions. */
+  pipe<A, B>(a: Fn<this, A>, b: Fn<A, B>): B;
+  /** Passes this flow through 3 functions. */
+  pipe<A, B, C>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>): C;
+  /** Passes this flow through 4 functions. */
+  pipe<A, B, C, D>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>): D;
+  /** Passes this flow through 5 functions. */
+  pipe<A, B, C, D, E>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>): E;
+  /** Passes this flow through 6 functions. */
+  pipe<A, B, C, D, E, F>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>): F;
+  /** Passes this flow through 7 functions. */
+  pipe<A, B, C, D, E, F, G>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>): G;
+  /** Passes this flow through 8 functions. */
+  pipe<A, B, C, D, E, F, G, H>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>): H;
+  /** Passes this flow through 9 functions. */
+  pipe<A, B, C, D, E, F, G, H, I>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>): I;
+  /** Passes this flow through 10 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>): J;
+  /** Passes this flow through 11 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>): K;
+  /** Passes this flow through 12 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>): L;
+  /** Passes this flow through 13 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>): M;
+  /** Passes this flow through 14 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>): N;
+  /** Passes this flow through 15 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N, O>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>, o: Fn<N, O>): O;
+  /** Passes this flow through 16 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>, o: Fn<N, O>, p: Fn<O, P>): P;
+  /** Passes this flow through 17 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P, Q>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>, o: Fn<N, O>, p: Fn<O, P>, q: Fn<P, Q>): Q;
+  /** Passes this flow through 18 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P, Q, R>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>, o: Fn<N, O>, p: Fn<O, P>, q: Fn<P, Q>, r: Fn<Q, R>): R;
+  /** Passes this flow through 19 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P, Q, R, S>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>, o: Fn<N, O>, p: Fn<O, P>, q: Fn<P, Q>, r: Fn<Q, R>, s: Fn<R, S>): S;
+  /** Passes this flow through 20 functions. */
+  pipe<A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P, Q, R, S, T>(a: Fn<this, A>, b: Fn<A, B>, c: Fn<B, C>, d: Fn<C, D>, e: Fn<D, E>, f: Fn<E, F>, g: Fn<F, G>, h: Fn<G, H>, i: Fn<H, I>, j: Fn<I, J>, k: Fn<J, K>, l: Fn<K, L>, m: Fn<L, M>, n: Fn<M, N>, o: Fn<N, O>, p: Fn<O, P>, q: Fn<P, Q>, r: Fn<Q, R>, s: Fn<R, S>, t: Fn<S, T>): T;
+  pipe(...functions: Fn<never, unknown>[]): unknown {
+    for (const fn of functions) checkFunction("pipe", "each step", fn);
+    // The overloads have matched each function to the result of the one before.
+    return functions.reduce<unknown>((input, fn) => fn(input as never), this);
+  }
 }
 
-/** Makes a flow, which holds whatever its `source` does. */
-export function createFlow<T>(
-  body: FlowBody<T>,
-  source?: Flow<unknown>,
-): Flow<T> {
-  if (source) body.closeUnread = bodyOf(source).closeUnread;
-  // The constructor is hidden from users alone.
-  return new (Flow as unknown as new (body: Run<T>) => Flow<T>)(body);
+/** Makes a flow from its definition. */
+export function defineFlow<T>(definition: FlowDefinition<T>): Flow<T> {
+  // The constructor is protected only to hide it from users.
+  return new (Flow as unknown as new (it: FlowDefinition<T>) => Flow<T>)(
+    definition,
+  );
 }
 
-/** Collects `source` from inside the library. Once cancelled, nothing starts. */
+/** Makes a flow from what it does in one collection. */
+export function createFlow<T>(run: Run<T>): Flow<T> {
+  return defineFlow({ run });
+}
+
+/**
+ * Collects `source` into `sink`. It ends when all that it started has ended, and
+ * throws what the source or the sink threw. Under a cancelled task nothing starts.
+ */
 export function run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step {
-  if (!task.cancelled) return nest(bodyOf(source), sink, task);
-  return bodyOf(source).closeUnread?.(task) ?? task.check();
+  const definition = definitionOf(source);
+  if (!task.cancelled) return guardDepth(definition.run, sink, task);
+  return definition.closeUnread?.(task) ?? task.throwIfCancelled();
 }
 
 export function checkFlow(

@@ -1,92 +1,94 @@
 import { tokenOf } from "../_core/context.ts";
 import { trampoline } from "../_core/depth.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
-import { DONE, noop, Pause, type Sink } from "../_core/step.ts";
-import { conclude, type Run, Task } from "../_core/task.ts";
+import { noop, Pause, RESOLVED, type Sink } from "../_core/step.ts";
+import { type Run, Task, throwToCaller } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 
-/** Turns pushing into pulling: the producer runs only while `next` waits. */
+type Result<T> = IteratorResult<T, undefined>;
+/** Resolves the promise of one call of `next`. */
+type Request<T> = (result: Result<T> | Promise<Result<T>>) => void;
+
+/** Makes an async iterator of a collection. The source runs only while `next` waits. */
 export function iterate<T>(
   source: Run<T>,
   options?: WaitOptions,
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
-  type Result = IteratorResult<T, undefined>;
-  type Request = (result: Result | Promise<Result>) => void;
-  /** The calls of `next`. The oldest is apart, as refilling an array is slow. */
-  let oldest: Request | undefined;
-  const others: Request[] = [];
-  let task: Task | undefined;
-  /** Resolves after the producer's cleanup, however it ended. */
-  let collection: Promise<void> | undefined;
-  /** The last call since the end. Each waits for the one before. */
-  let latest: Promise<unknown> = DONE;
-  let isOver = false;
-  let answers = 0;
-  /** The producer's wait for the next request. */
+  /** The oldest unanswered `next`. There is rarely another, so it needs no array. */
+  let oldest: Request<T> | undefined;
+  const otherRequests: Request<T>[] = [];
+  /** The source waits on this for the next request. */
   const pause = new Pause();
+  let task: Task | undefined;
+  /** Resolves after the source's cleanup, however it ended. */
+  let collection: Promise<void> | undefined;
+  let isOver = false;
+  /** The latest answer after the end. Each waits for the one before it. */
+  let lastAnswer: Promise<unknown> = RESOLVED;
+  let hasAnsweredEnd = false;
 
   const sink: Sink<T> = (value) => {
-    task!.check();
-    // In this order V8 knows the shape, and skips its search for a `then`.
+    task!.throwIfCancelled();
+    // With the keys in this order, V8 does not look for a `then` method.
     oldest!({ value, done: false });
-    oldest = others.shift();
-    if (!oldest) return pause;
+    oldest = otherRequests.shift();
+    if (!oldest) return pause.begin();
   };
 
-  const flush = (): void => {
-    isOver = true;
-    for (; oldest; oldest = others.shift()) oldest(end());
-  };
-
-  /**
-   * Answers a call once the producer has ended. Only the first is told how that
-   * was, and one that is `leaving` anyway is not told of an abort.
-   */
-  const answer = async (
-    leaving?: () => Awaitable<undefined>,
-  ): Promise<Result> => {
-    const isFirst = answers++ === 0;
-    if (leaving) flush();
-    await latest.catch(noop);
-    await collection;
-    if (isFirst && (!leaving || task?.failed)) conclude(task!);
-    return { value: await leaving?.(), done: true };
-  };
-
-  const end: typeof answer = (leaving) => latest = answer(leaving);
-
-  const start = async (task: Task): Promise<void> => {
-    task.what = "for await";
-    task.listen({ cancel: pause.fail });
+  const collect = async (task: Task): Promise<void> => {
+    task.name = "for await";
+    task.addListener({ cancel: pause.fail });
     try {
       await source(sink, task);
     } catch (error) {
       task.fail(error);
     }
     task.detach();
-    flush();
+    endRequests();
   };
 
-  const request = (resolve: Request): void => {
-    if (oldest) others.push(resolve);
-    else {
-      oldest = resolve;
-      if (task) trampoline(() => pause.end());
-      else collection = start(task = new Task(tokenOf("values", options)));
-    }
+  const request = (resolve: Request<T>): void => {
+    if (oldest) return void otherRequests.push(resolve);
+    oldest = resolve;
+    if (task) return trampoline(() => pause.end());
+    task = new Task(tokenOf("values", options));
+    collection = collect(task);
   };
 
-  const leave = (value?: Awaitable<undefined>): Promise<Result> => {
+  const endRequests = (): void => {
+    isOver = true;
+    for (; oldest; oldest = otherRequests.shift()) oldest(answerEnd());
+  };
+
+  /**
+   * Answers a call after the source's cleanup. Only the first answer throws the
+   * source's failure. `return` and `throw` pass their own outcome as `exit`, and
+   * are not told of an abort, since they wanted to stop anyway.
+   */
+  const answerEnd = (exit?: () => Awaitable<undefined>): Promise<Result<T>> => {
+    const answer = async (): Promise<Result<T>> => {
+      const isFirst = !hasAnsweredEnd;
+      hasAnsweredEnd = true;
+      if (exit) endRequests();
+      await lastAnswer.catch(noop);
+      await collection;
+      if (isFirst && (!exit || task?.failed)) throwToCaller(task!);
+      return { value: await exit?.(), done: true };
+    };
+    return lastAnswer = answer();
+  };
+
+  const leave = (value?: Awaitable<undefined>): Promise<Result<T>> => {
     task?.cancel();
-    return end(() => value);
+    return answerEnd(() => value);
   };
 
   return {
-    next: () => isOver ? end() : new Promise(request),
+    next: () => isOver ? answerEnd() : new Promise(request),
     return: leave,
     throw(error) {
       task?.cancel(error);
-      return end(() => Promise.reject(error));
+      return answerEnd(() => Promise.reject(error));
     },
     [ASYNC_DISPOSE]: () => leave().then(noop),
     [Symbol.asyncIterator]() {

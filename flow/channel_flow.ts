@@ -3,9 +3,9 @@ import { after } from "../_core/step.ts";
 import { startProducer, toProducerScope } from "../channels/_producer.ts";
 import type { ProducerScope } from "../channels/types.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
+import { BufferedFlow } from "./_buffered.ts";
 import { Flow } from "./_flow.ts";
-import { returnedFlow } from "./_gate.ts";
-import { BufferedFlow } from "./_relay.ts";
+import { returnedFlow } from "./_safe_collector.ts";
 
 /**
  * Makes a flow from a block that sends, from any number of jobs at once. It

@@ -1,9 +1,9 @@
 import { entriesOf, isPlainObject } from "../_core/record.ts";
-import { DONE, type Sink } from "../_core/step.ts";
+import { RESOLVED, type Sink } from "../_core/step.ts";
 import { Queue } from "../channels/_queue.ts";
+import { type Producer, runWithQueue } from "./_buffered.ts";
 import { checkFlow, checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import { Latest } from "./_latest_values.ts";
-import { type Producer, relay } from "./_relay.ts";
 import type { ValueOf, ValuesOf } from "./types.ts";
 
 /**
@@ -68,12 +68,12 @@ function combineInto<R>(
         // Yielding lets the other flows start before this one runs through.
         return latest.isComplete
           ? queue.send(shape(latest.values), group)
-          : DONE;
+          : RESOLVED;
       };
       group.spawn(() => run(source, update, group));
     });
   };
   return createFlow((sink, task) =>
-    relay(new Queue<R>(), producer, sink, task)
+    runWithQueue(new Queue<R>(), producer, sink, task)
   );
 }

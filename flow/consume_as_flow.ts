@@ -1,4 +1,4 @@
-import { queueOf } from "../channels/_sending.ts";
+import { queueOf } from "../channels/_registry.ts";
 import type { ReceiveChannel } from "../channels/types.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 

@@ -1,6 +1,6 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { createFlow, type Flow } from "./_flow.ts";
-import { runBlock } from "./_gate.ts";
+import { runBlock } from "./_safe_collector.ts";
 import type { Emitter } from "./types.ts";
 
 export { Flow } from "./_flow.ts";

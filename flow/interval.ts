@@ -1,5 +1,5 @@
 import { sleep } from "../_core/alarm.ts";
-import { checkPeriod } from "../_core/check.ts";
+import { checkPositive } from "../_core/check.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 
 /**
@@ -15,11 +15,11 @@ import { createFlow, type Flow } from "./_flow.ts";
  * ```
  */
 export function interval(ms: number): Flow<number> {
-  checkPeriod("interval", "ms", ms);
+  checkPositive("interval", "ms", ms);
   return createFlow(async (sink, task) => {
     for (let n = 0;; n++) {
       await sleep(ms, task);
-      task.check();
+      task.throwIfCancelled();
       await sink(n);
     }
   });

@@ -1,5 +1,5 @@
+import { BufferedFlow } from "./_buffered.ts";
 import { checkFlows, type Flow, run } from "./_flow.ts";
-import { BufferedFlow } from "./_relay.ts";
 import type { ValueOf } from "./types.ts";
 
 /**

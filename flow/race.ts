@@ -1,7 +1,7 @@
+import { linkedSink } from "../_core/collector_watch.ts";
 import { withGroup } from "../_core/group.ts";
 import type { Sink } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
-import { guarding } from "../_core/watch.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
@@ -26,23 +26,23 @@ export function race<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("race", flows);
   return createFlow((downstream, task) =>
     withGroup(task, (group) => {
-      const sink = guarding(downstream, group);
-      const lanes = flows.map(() => new Task(group));
+      const sink = linkedSink(downstream, group);
+      const inputs = flows.map(() => new Task(group));
       let winner: Task | undefined;
-      lanes.forEach((lane, index) => {
+      inputs.forEach((input, index) => {
         const win = (): void => {
           if (winner) return;
-          winner = lane;
-          for (const other of lanes) if (other !== lane) other.cancel();
+          winner = input;
+          for (const other of inputs) if (other !== input) other.cancel();
         };
         const pass: Sink<T> = (value) => {
           win();
-          // Cancelling one loser can make another emit before its own turn.
-          if (winner !== lane) lane.cancel();
-          lane.check();
+          // Cancelling one loser can make another emit before it is cancelled too.
+          if (winner !== input) input.cancel();
+          input.throwIfCancelled();
           return sink(value);
         };
-        group.spawn(() => run(flows[index], pass, lane), win, lane);
+        group.spawn(() => run(flows[index], pass, input), win, input);
       });
     })
   );

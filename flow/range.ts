@@ -1,5 +1,5 @@
 import { checkNumber } from "../_core/check.ts";
-import { goOn, type Step } from "../_core/step.ts";
+import { continueLoop, type Step } from "../_core/step.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 
 /**
@@ -26,17 +26,17 @@ export function range(start: number, end: number, step = 1): Flow<number> {
   );
   return createFlow((sink, task) => {
     let index = 0;
-    const go = (): Step => {
+    const runUntilWait = (): Step => {
       while (true) {
         // Multiplying keeps a fractional step from gathering rounding errors.
         const value = index === 0 ? start : start + index * step;
         if (step > 0 ? value >= end : value <= end) return;
         index++;
-        task.check();
+        task.throwIfCancelled();
         const waiting = sink(value);
         if (waiting) return waiting;
       }
     };
-    return goOn(go(), go);
+    return continueLoop(runUntilWait(), runUntilWait);
   });
 }

@@ -1,5 +1,5 @@
 import { sleep } from "../_core/alarm.ts";
-import { checkWait } from "../_core/check.ts";
+import { checkDelay } from "../_core/check.ts";
 import { runArray } from "./_array.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 
@@ -15,7 +15,7 @@ import { createFlow, type Flow } from "./_flow.ts";
  * ```
  */
 export function timer(ms: number): Flow<number> {
-  checkWait("timer", "ms", ms);
+  checkDelay("timer", "ms", ms);
   return createFlow((sink, task) =>
     sleep(ms, task).then(() => runArray([0], sink, task))
   );

@@ -11,10 +11,10 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { handled } from "../_core/step.ts";
+import { markHandled } from "../_core/step.ts";
 import type { Context, WaitOptions } from "../_core/types.ts";
+import { DEFAULT_CAPACITY } from "./_buffered.ts";
 import { createFlow, type Flow } from "./_flow.ts";
-import { DEFAULT_CAPACITY } from "./_relay.ts";
 import { from } from "./bridges/from.ts";
 import type { FlowInput } from "./bridges/types.ts";
 import { Client } from "./worker/_client.ts";
@@ -95,7 +95,7 @@ export function serveFlows<
       `Cannot collect "${name}": the worker serves only ${names}`,
     );
   };
-  return handled(serve(port, flowFor, tokenOf("serveFlows", options)));
+  return markHandled(serve(port, flowFor, tokenOf("serveFlows", options)));
 }
 
 /**

@@ -1,17 +1,17 @@
-import { doorbell } from "../_core/doorbell.ts";
+import { CollectorWatch } from "../_core/collector_watch.ts";
 import { type Group, withGroup } from "../_core/group.ts";
 import { Ring } from "../_core/ring.ts";
 import {
   attempt,
-  DONE,
   noop,
   Pause,
+  RESOLVED,
   type Sink,
   type Step,
 } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
+import { microtaskTrigger } from "../_core/trigger.ts";
 import { Waiter } from "../_core/waiter.ts";
-import { watching } from "../_core/watch.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValuesOf } from "./types.ts";
 
@@ -40,9 +40,13 @@ export function zip(...flows: Flow<unknown>[]): Flow<unknown[]> {
   );
 }
 
-/** How often the first input resumes the others before it waits for them. */
-const BURST = 1024;
+/** After resuming the other inputs this often, the first lets microtasks run. */
+const MAX_DIRECT_RESUMES = 1024;
 
+/**
+ * Each input puts its value into the tuple that is being filled, and then waits.
+ * The first input delivers the tuple, so the collector's errors come out of it.
+ */
 function zipInto(
   [first, ...others]: Flow<unknown>[],
   downstream: Sink<unknown[]>,
@@ -50,78 +54,82 @@ function zipInto(
 ): void {
   if (!first) return;
   const width = others.length + 1;
-  let values: unknown[] = Array(width);
+  let filling: unknown[] = Array(width);
   let missing = width;
-  /** A tuple that another input has completed, for the first to deliver. */
-  let formed: unknown[] | undefined;
-  let waiter: Waiter | undefined;
-  /** The other inputs that wait. The first `due` of them have been paired. */
+  /** A full tuple that the first input has yet to deliver. */
+  let full: unknown[] | undefined;
+  /** The first input's wait for the others. */
+  let firstWaiter: Waiter | undefined;
+  /** The other inputs that wait. The oldest `resumable` of them may go on. */
   const paused = new Ring<Pause>();
-  let due = 0;
-  let burst = 0;
+  let resumable = 0;
 
-  const resumeDue = (): void => {
-    while (due > 0 && !group.cancelled) {
-      due--;
+  const resumeOthers = (): void => {
+    while (resumable > 0 && !group.cancelled) {
+      resumable--;
       paused.shift().end();
     }
   };
-  const resumeSoon = doorbell(resumeDue);
-  group.listen({
+  const resumeOthersSoon = microtaskTrigger(resumeOthers);
+  group.addListener({
     cancel(reason): void {
-      for (; due > 0; due--) paused.shift().end(DONE);
+      // An input whose value is in a full tuple has emitted it successfully.
+      for (; resumable > 0; resumable--) paused.shift().end(RESOLVED);
       while (paused.size > 0) paused.shift().fail(reason);
     },
   });
 
-  /** Fills one place, and tells whether that has formed a tuple. */
+  /** Stores one input's value, and tells whether the tuple is now full. */
   const fill = (index: number, value: unknown): boolean => {
-    group.check();
-    values[index] = value;
+    group.throwIfCancelled();
+    filling[index] = value;
     if (--missing > 0) return false;
-    formed = values;
-    values = Array(missing = width);
-    due = paused.size;
-    if (due > 0) resumeSoon();
+    full = filling;
+    filling = Array(width);
+    missing = width;
+    resumable = paused.size;
+    if (resumable > 0) resumeOthersSoon();
     return true;
   };
 
-  let thrown: { error: unknown } | undefined;
-  // The others are cancelled only once this has unwound the first flow.
-  const collector = watching(
-    downstream,
-    group.parent!,
-    (error) => thrown = { error },
-  );
+  // If the collector throws, the first input cleans up before the others are cancelled.
+  const collector = new CollectorWatch(downstream, group.parent!);
   const deliver = (): Step => {
-    const tuple = formed!;
-    formed = waiter = undefined;
-    return collector(tuple);
+    const tuple = full!;
+    full = firstWaiter = undefined;
+    return collector.sink(tuple);
   };
 
-  // A block may have entered an async context around its `emit`. But it would
-  // have a task under `lead`, so with none the others can go on from here.
-  const lead = new Task(group);
-  const mayResume = (): boolean => !lead.listeners && ++burst % BURST > 0;
-  const leadSink: Sink<unknown> = (value) => {
-    const isComplete = fill(0, value);
-    if (!isComplete && mayResume()) resumeDue();
-    if (formed) return deliver();
-    return (waiter = new Waiter(group, "zip")).promise.then(deliver);
+  // Resuming the others from inside the first input's sink saves two microtasks
+  // for each tuple (benchmark `zipArrays`). But they would inherit an async
+  // context that a block has entered around its `emit`. Every block adds a child
+  // task, so it is safe as long as nothing was ever added to `firstTask`.
+  const firstTask = new Task(group);
+  let directResumes = 0;
+  const mayResumeDirectly = (): boolean =>
+    firstTask.listeners === undefined &&
+    ++directResumes % MAX_DIRECT_RESUMES > 0;
+
+  const firstSink: Sink<unknown> = (value) => {
+    const isFull = fill(0, value);
+    if (!isFull && mayResumeDirectly()) resumeOthers();
+    if (full) return deliver();
+    firstWaiter = new Waiter(group, "zip");
+    return firstWaiter.promise.then(deliver);
   };
   const collectFirst = (): Step =>
-    attempt(() => run(first, leadSink, lead), noop, (error) => {
+    attempt(() => run(first, firstSink, firstTask), noop, (error) => {
       group.fail(error);
-      if (thrown) group.fail(thrown.error, group.parent);
+      if (collector.hasThrown) group.failFromCollector(collector.error);
     });
-  group.spawn(collectFirst, () => group.cancel());
 
+  group.spawn(collectFirst, () => group.cancel());
   others.forEach((source, index) => {
     const pause = new Pause();
     const sink: Sink<unknown> = (value) => {
-      if (fill(index + 1, value)) return waiter?.resolve();
+      if (fill(index + 1, value)) return firstWaiter?.resolve();
       paused.push(pause);
-      return pause;
+      return pause.begin();
     };
     group.spawn(() => run(source, sink, group), () => group.cancel());
   });

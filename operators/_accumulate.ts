@@ -2,14 +2,14 @@ import { NONE } from "../_core/none.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback } from "../_core/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import type { Reducer } from "./types.ts";
 
 /**
  * A sink that folds values with a user's `reducer`, and gives `next` each new
  * total. With `NONE` to start from, the first value is the first total.
  */
-export function accumulating<T, R>(
+export function accumulatorSink<T, R>(
   initial: R | typeof NONE,
   reducer: Reducer<T, R>,
   task: Task,
@@ -19,7 +19,7 @@ export function accumulating<T, R>(
   const add: Callback<T, R> = (value, context) =>
     reducer(total as R, value, context);
   const keep = (result: R): Step => next(total = result);
-  const fold = calling(add, task, keep);
+  const fold = callbackSink(add, task, keep);
   // Only callers whose totals are values start from `NONE`.
   return (value) => total === NONE ? keep(value as unknown as R) : fold(value);
 }

@@ -1,44 +1,44 @@
 import { badArgument } from "../_core/check.ts";
+import { TokenContext } from "../_core/context.ts";
 import { after, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
-import type { Awaitable } from "../_core/types.ts";
 import { runArray } from "../flow/_array.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import { readerOf } from "../flow/bridges/_input.ts";
-import { Maker } from "../flow/bridges/_maker.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { FlatMapper } from "./types.ts";
 
-/** A sink that collects what a user's `transform` makes of each value. */
-export function flattening<T, R>(
+/** A sink that collects the inner flow that `transform` returns for each value. */
+export function flattenSink<T, R>(
   name: string,
   transform: FlatMapper<T, R>,
   downstream: Sink<R>,
   task: Task,
 ): Sink<T> {
-  let current = new Maker(task);
-  const runInner = (inner: FlowInput<R>, maker: Maker): Step => {
+  let context: TokenContext | undefined;
+
+  const runInput = (inner: FlowInput<R>, ownContext: TokenContext): Step => {
     if (typeof inner === "string") {
       const expected = "other than a string (wrap it in an array)";
       badArgument(name, "each inner flow", expected, inner);
     }
-    return readerOf(name, "each inner flow", inner, maker)(downstream, task);
+    return readerOf(name, "each inner flow", inner, ownContext)(
+      downstream,
+      task,
+    );
   };
-  // An iterator is waited for only if the call that made it heeds the signal,
-  // which it may do later. So such a call keeps its context to itself.
-  const runOther = (inner: Awaitable<FlowInput<R>>): Step => {
-    const maker = current;
-    current = new Maker(task);
-    return after(inner, (input) => runInner(input, maker));
-  };
+
   return (value) => {
-    task.check();
-    current.isHeeded = false;
-    const inner = transform(value, current.context);
+    task.throwIfCancelled();
+    const ownContext = context ??= new TokenContext(task);
+    TokenContext.resetSignalWasRead(ownContext);
+    const inner = transform(value, ownContext);
     if (inner instanceof Flow) return run(inner, downstream, task);
-    return Array.isArray(inner)
-      ? runArray(inner, downstream, task)
-      : runOther(inner);
+    if (Array.isArray(inner)) return runArray(inner, downstream, task);
+    // A cancelled iterator is waited for only if this call has read the signal,
+    // and it may do so later. So the next call cannot reuse the context.
+    context = undefined;
+    return after(inner, (input) => runInput(input, ownContext));
   };
 }
 

@@ -1,7 +1,8 @@
-import { Line, type Permits } from "../_core/permits.ts";
+import type { Permits } from "../_core/permits.ts";
 import type { Step } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
+import { WaitQueue } from "../_core/wait_queue.ts";
+import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 
 interface Call {
   readonly key: unknown;
@@ -14,7 +15,7 @@ export class KeyedStarts {
   /** Oldest first. It is short enough to search. */
   readonly #waiting: Call[] = [];
   readonly #busy = new Set<unknown>();
-  readonly #source = new Line("a free slot or key");
+  readonly #sourceWait = new WaitQueue("a free slot or key");
   readonly #slots: Permits;
   readonly #token: Token;
   #isStarting = false;
@@ -28,7 +29,7 @@ export class KeyedStarts {
   add(key: unknown, start: Call["start"]): Step {
     this.#waiting.push({ key, start });
     this.#startAll();
-    if (!this.#hasRoom) return this.#source.join(this.#token);
+    if (!this.#hasRoom) return this.#sourceWait.wait(this.#token);
   }
 
   readonly release = (): void => {
@@ -57,6 +58,6 @@ export class KeyedStarts {
       });
     }
     this.#isStarting = false;
-    if (this.#hasRoom) this.#source.serve();
+    if (this.#hasRoom) this.#sourceWait.wakeNext();
   }
 }

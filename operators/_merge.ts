@@ -1,13 +1,17 @@
 import { checkBoolean } from "../_core/check.ts";
 import type { Sink } from "../_core/step.ts";
-import { COMPLETED } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
+import { COMPLETED } from "../channels/_send_end.ts";
+import {
+  DEFAULT_CAPACITY,
+  type Producer,
+  runWithQueue,
+} from "../flow/_buffered.ts";
 import { run } from "../flow/_flow.ts";
-import { DEFAULT_CAPACITY, type Producer, relay } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening } from "./_flatten.ts";
+import { flattenSink } from "./_flatten.ts";
 import { operator, operatorWithBuffer } from "./_operator.ts";
-import { admit, checkConcurrency, slotsFor } from "./_slots.ts";
+import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
 import type { FlatMapper, MergeOptions } from "./types.ts";
 
 /** `flatMapMerge`, under the name that its errors use. */
@@ -22,17 +26,17 @@ export function mergeOperator<T, R>(
   if (ordered) return mergeInOrder(name, transform, concurrency);
   return operatorWithBuffer((source, queue, group) => {
     const slots = slotsFor(concurrency);
-    const inner = flattening(name, transform, queue.sink(group), group);
+    const inner = flattenSink(name, transform, queue.sink(group), group);
     const start = (value: T): void =>
       group.spawn(() => inner(value), slots.release);
-    return run(source, admit(slots, group, start), group);
+    return run(source, permitSink(slots, group, start), group);
   });
 }
 
 /** The values of one inner flow, which wait for their turn. */
-class Lane<R> extends Queue<R> {
+class InnerBuffer<R> extends Queue<R> {
   /** Whether the flow ran to its end. Nothing may follow one that did not. */
-  isWhole = false;
+  isComplete = false;
 }
 
 function mergeInOrder<T, R>(
@@ -42,31 +46,31 @@ function mergeInOrder<T, R>(
 ): Operator<T, R> {
   return operator((source, downstream, task) => {
     const slots = slotsFor(concurrency);
-    const openLanes: Producer<Lane<R>> = (lanes, group) => {
+    const startInnerFlows: Producer<InnerBuffer<R>> = (buffers, group) => {
       const start = (value: T): void => {
-        const lane = new Lane<R>({ capacity: DEFAULT_CAPACITY });
-        const inner = flattening(name, transform, lane.sink(group), group);
-        lanes.offer(lane);
+        const buffer = new InnerBuffer<R>({ capacity: DEFAULT_CAPACITY });
+        const inner = flattenSink(name, transform, buffer.sink(group), group);
+        buffers.offer(buffer);
         group.spawn(() => inner(value), () => {
-          lane.isWhole = !group.cancelled;
-          lane.close(COMPLETED);
+          buffer.isComplete = !group.cancelled;
+          buffer.close(COMPLETED);
         });
       };
-      return run(source, admit(slots, group, start), group);
+      return run(source, permitSink(slots, group, start), group);
     };
-    let isCut = false;
-    const drainLane: Sink<Lane<R>> = (lane) => {
-      if (isCut) return;
-      return lane.drain(downstream, task).then(() => {
-        isCut = !lane.isWhole;
+    let wasInterrupted = false;
+    const drainBuffer: Sink<InnerBuffer<R>> = (buffer) => {
+      if (wasInterrupted) return;
+      return buffer.drain(downstream, task).then(() => {
+        wasInterrupted = !buffer.isComplete;
         slots.release();
       });
     };
-    // The slots bound the line of lanes.
-    return relay(
-      new Queue<Lane<R>>({ capacity: Infinity }),
-      openLanes,
-      drainLane,
+    // The concurrency limit bounds this queue.
+    return runWithQueue(
+      new Queue<InnerBuffer<R>>({ capacity: Infinity }),
+      startInnerFlows,
+      drainBuffer,
       task,
     );
   });

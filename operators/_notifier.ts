@@ -19,8 +19,8 @@ export function toNotifier(
     return runPushed(
       name,
       (pusher) => {
-        const listener = token.listen({ cancel: pusher.next });
-        return () => token.forget(listener);
+        const link = token.addListener({ cancel: pusher.next });
+        return () => link.unlink();
       },
       { capacity: 1 },
       sink,

@@ -2,10 +2,15 @@ import { type Group, withGroup } from "../_core/group.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Queue } from "../channels/_queue.ts";
-import { checkFlow, createFlow, type Flow } from "../flow/_flow.ts";
-import { BufferedFlow } from "../flow/_relay.ts";
+import { BufferedFlow } from "../flow/_buffered.ts";
+import {
+  checkFlow,
+  defineFlow,
+  definitionOf,
+  type Flow,
+} from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { Outlet } from "./_outlet.ts";
+import { SerialEmitter } from "./_serial_emitter.ts";
 
 /** Makes an operator from what it does in one collection of its source. */
 export function operator<T, R>(
@@ -13,21 +18,21 @@ export function operator<T, R>(
 ): Operator<T, R> {
   return (source) => {
     checkFlow("pipe", "the source", source);
-    return createFlow(
-      (downstream, task) => body(source, downstream, task),
-      source,
-    );
+    return defineFlow({
+      run: (downstream, task) => body(source, downstream, task),
+      closeUnread: definitionOf(source).closeUnread,
+    });
   };
 }
 
 /** Makes an operator that releases values later, from a timer or a task. */
-export function operatorWithOutlet<T, R>(
-  body: (source: Flow<T>, outlet: Outlet<R>, group: Group) => Step,
+export function operatorWithEmitter<T, R>(
+  body: (source: Flow<T>, emitter: SerialEmitter<R>, group: Group) => Step,
 ): Operator<T, R> {
   return operator((source, downstream, task) =>
     withGroup(
       task,
-      (group) => body(source, new Outlet(downstream, group), group),
+      (group) => body(source, new SerialEmitter(downstream, group), group),
     )
   );
 }

@@ -3,10 +3,10 @@ import { captureContext } from "../_core/host.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
 import { noop, toStep } from "../_core/step.ts";
-import type { Outlet } from "./_outlet.ts";
+import type { SerialEmitter } from "./_serial_emitter.ts";
 
 /** Where the result of one call will stand. */
-export interface Place<R> {
+export interface PendingResult<R> {
   result: R | typeof NONE;
 }
 
@@ -18,45 +18,45 @@ export class Results<R> {
   /** Called as the collector takes a result. */
   onTaken: () => void = noop;
   /** In the order of delivery: as the calls started, or as they finished. */
-  readonly #line = new Ring<Place<R>>();
-  readonly #outlet: Outlet<R>;
+  readonly #queue = new Ring<PendingResult<R>>();
+  readonly #emitter: SerialEmitter<R>;
   readonly #group: Group;
   readonly #isOrdered: boolean;
   readonly #undeliver: (result: R) => void = noop;
   #isFlushing = false;
 
   constructor(
-    outlet: Outlet<R>,
+    emitter: SerialEmitter<R>,
     group: Group,
     isOrdered: boolean,
     onUndelivered: ((result: R) => unknown) | undefined,
   ) {
-    this.#outlet = outlet;
+    this.#emitter = emitter;
     this.#group = group;
     this.#isOrdered = isOrdered;
-    outlet.onFree = () => this.#flush();
+    emitter.onFree = () => this.#flush();
     if (!onUndelivered) return;
     // Whoever aborts has another async context.
     const inContext = captureContext();
     this.#undeliver = (result) =>
       group.spawn(() => toStep(inContext(() => onUndelivered(result))));
     // At once, as a call that is being waited for may need what a result holds.
-    outlet.onClosed = () => this.#sweep();
-    group.listen({ cancel: outlet.onClosed });
+    emitter.onClosed = () => this.#discardUnreachable();
+    group.addListener({ cancel: emitter.onClosed });
   }
 
-  reserve(): Place<R> {
-    const place: Place<R> = { result: NONE };
-    if (this.#isOrdered) this.#line.push(place);
-    return place;
+  reserve(): PendingResult<R> {
+    const pending: PendingResult<R> = { result: NONE };
+    if (this.#isOrdered) this.#queue.push(pending);
+    return pending;
   }
 
   /** `onFilled` is called once the result is in line, and before it is taken. */
-  fill(place: Place<R>, result: R, onFilled?: () => void): void {
+  fill(pending: PendingResult<R>, result: R, onFilled?: () => void): void {
     // What an aborted call returns may be cut short.
     if (this.#group.cancelled) return this.#undeliver(result);
-    place.result = result;
-    if (!this.#isOrdered) this.#line.push(place);
+    pending.result = result;
+    if (!this.#isOrdered) this.#queue.push(pending);
     onFilled?.();
     this.#flush();
   }
@@ -64,27 +64,27 @@ export class Results<R> {
   #flush(): void {
     if (this.#isFlushing) return;
     this.#isFlushing = true;
-    const line = this.#line;
-    const outlet = this.#outlet;
+    const queue = this.#queue;
+    const emitter = this.#emitter;
     while (
-      !outlet.busy && !outlet.isClosed && line.size > 0 &&
-      line.at(0).result !== NONE
+      !emitter.isBusy && !emitter.isClosed && queue.size > 0 &&
+      queue.at(0).result !== NONE
     ) {
-      outlet.push(line.shift().result as R);
+      emitter.push(queue.shift().result as R);
       this.onTaken();
     }
     this.#isFlushing = false;
-    if (outlet.isClosed) outlet.onClosed();
+    if (emitter.isClosed) emitter.onClosed();
   }
 
-  /** After a cancellation, gives up all results but those ready and next in line. */
-  #sweep(): void {
-    let isCut = this.#outlet.isClosed;
-    for (const place of this.#line.toArray()) {
-      const { result } = place;
+  /** After a cancellation, gives up all results but those ready and next in queue. */
+  #discardUnreachable(): void {
+    let isCut = this.#emitter.isClosed;
+    for (const pending of this.#queue.toArray()) {
+      const { result } = pending;
       isCut ||= result === NONE;
       if (!isCut || result === NONE) continue;
-      place.result = NONE;
+      pending.result = NONE;
       this.#undeliver(result);
     }
   }

@@ -1,4 +1,4 @@
-import { restarting } from "../_core/restart.ts";
+import { restartLoop } from "../_core/restart.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Flow } from "../flow/_flow.ts";
@@ -12,7 +12,7 @@ export function runRetrying<T>(
   onFailure: (error: unknown) => Step,
 ): Step {
   let again = true;
-  return restarting(task, () => again, () => {
+  return restartLoop(task, () => again, () => {
     again = false;
     return runCatching(source, downstream, task, (error) => {
       again = true;

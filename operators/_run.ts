@@ -1,12 +1,12 @@
 /** Variants of `run`, with the same first three arguments. */
+import { CollectorWatch, linkedSink } from "../_core/collector_watch.ts";
 import { Cancellation } from "../_core/failure.ts";
 import { type Group, withGroup } from "../_core/group.ts";
 import { after, attempt, noop, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Timer } from "../_core/timer.ts";
-import { guarding, watching } from "../_core/watch.ts";
 import { type Flow, run } from "../flow/_flow.ts";
-import type { Outlet } from "./_outlet.ts";
+import type { SerialEmitter } from "./_serial_emitter.ts";
 
 /**
  * Collects `source` until the sink calls `stop`, which unwinds the upstream by
@@ -36,10 +36,9 @@ export function runCatching<T>(
   task: Task,
   onFailure: (error: unknown) => Step,
 ): Step {
-  let downstreamThrew = false;
-  const sink = watching(downstream, task, () => downstreamThrew = true);
-  return attempt(() => run(source, sink, task), noop, (error) => {
-    if (downstreamThrew || task.cancelled) throw error;
+  const collector = new CollectorWatch(downstream, task);
+  return attempt(() => run(source, collector.sink, task), noop, (error) => {
+    if (collector.hasThrown || task.cancelled) throw error;
     return onFailure(error);
   });
 }
@@ -57,7 +56,7 @@ export function runBeside<T>(
   return withGroup(task, (group) => {
     helpers(group);
     group.spawn(
-      () => run(source, guarding(sink, group), group),
+      () => run(source, linkedSink(sink, group), group),
       () => group.cancel(),
     );
   });
@@ -67,19 +66,23 @@ export function runBeside<T>(
  * Collects `source` into a `sink` that pushes to `outlet`. `timer` stops at each
  * value, and starts again for `ms` once the collector is free.
  */
-export function runTimingSilence<T>(
+export function runWithIdleTimer<T>(
   source: Flow<T>,
   sink: Sink<T>,
   group: Group,
-  { outlet, timer, ms }: { outlet: Outlet<T>; timer: Timer; ms: number },
+  { emitter, timer, ms }: {
+    emitter: SerialEmitter<T>;
+    timer: Timer;
+    ms: number;
+  },
 ): Step {
-  outlet.onFree = () => timer.start(ms);
-  const pass = outlet.whenFree((value: T) => {
+  emitter.onFree = () => timer.start(ms);
+  const pass = emitter.whenFree((value: T) => {
     timer.cancel();
     return sink(value);
   });
   return after(run(source, pass, group), () => {
-    outlet.onFree = noop;
+    emitter.onFree = noop;
     timer.cancel();
   });
 }

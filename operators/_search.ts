@@ -1,22 +1,22 @@
-import { traceLater } from "../_core/failure.ts";
 import { NONE } from "../_core/none.ts";
+import { withCallerStack } from "../_core/stack.ts";
 import { after, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Awaitable, Callback } from "../_core/types.ts";
 import { type Flow, run } from "../flow/_flow.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { runUntilStop } from "./_run.ts";
 import { NoSuchElementError } from "./no_such_element_error.ts";
 
 /** A search that an abort cut short says nothing of what the flow holds. */
-function conclude<R>(
+function resultAfter<R>(
   searching: Step,
   task: Task,
-  verdict: () => R,
+  getResult: () => R,
 ): Awaitable<R> {
   return after(searching, () => {
-    task.check();
-    return verdict();
+    task.throwIfCancelled();
+    return getResult();
   });
 }
 
@@ -31,14 +31,14 @@ export function search<T, R>(
   const searching = runUntilStop(
     source,
     (stop) =>
-      calling(accepts, task, (accepted, value) => {
+      callbackSink(accepts, task, (accepted, value) => {
         if (!accepted) return;
         match = value;
         stop();
       }),
     task,
   );
-  return conclude(searching, task, () => found(match));
+  return resultAfter(searching, task, () => found(match));
 }
 
 /** Gives `found` the last value, or else `NONE`. */
@@ -48,7 +48,7 @@ export function searchLast<T, R>(
   found: (value: T | typeof NONE) => R,
 ): Awaitable<R> {
   let latest: T | typeof NONE = NONE;
-  return conclude(
+  return resultAfter(
     run(source, (value) => void (latest = value), task),
     task,
     () => found(latest),
@@ -81,7 +81,7 @@ export function orUndefined<T>(value: T | typeof NONE): T | undefined {
 
 export function orThrow<T>(action: string, value: T | typeof NONE): T {
   if (value === NONE) {
-    throw traceLater(
+    throw withCallerStack(
       new NoSuchElementError(`Cannot ${action}: the flow is empty`),
     );
   }

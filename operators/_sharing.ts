@@ -2,19 +2,19 @@ import { Alarm } from "../_core/alarm.ts";
 import { badArgument } from "../_core/check.ts";
 import { noop, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
-import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
+import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import { type Pusher, runPushed } from "../flow/bridges/_push.ts";
-import type { Census } from "../flow/hot/_census.ts";
 import { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
+import type { SubscriberCount } from "../flow/hot/_subscriber_count.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { switching } from "./_latest.ts";
+import { latestSink } from "./_latest.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
 type Command = "start" | "stop" | "reset";
 
 /** The hot flow that an upstream is shared through. */
 export interface SharingTarget {
-  readonly census: Census;
+  readonly subscribers: SubscriberCount;
   collect(task: Task): Step;
   /** Forgets what would be replayed. */
   reset(): void;
@@ -39,12 +39,12 @@ export function startSharing(
   started: SharingStarted,
   target: SharingTarget,
 ): void {
-  const obey = switching<Command>(job, (command, task) => {
+  const obey = latestSink<Command>(job, (command, task) => {
     if (command === "start") return target.collect(task);
     if (command === "reset") target.reset();
   });
   const commands = (pusher: Pusher<Command>): () => void =>
-    command(started, target.census, pusher);
+    command(started, target.subscribers, pusher);
   job.start(() =>
     runPushed("sharing", commands, { capacity: Infinity }, obey, job)
   );
@@ -53,23 +53,25 @@ export function startSharing(
 /** Turns the coming and going of subscribers into commands, until told to stop. */
 function command(
   started: SharingStarted,
-  census: Census,
+  subscribers: SubscriberCount,
   pusher: Pusher<Command>,
 ): () => void {
-  if (typeof started !== "string") return followDemand(started, census, pusher);
+  if (typeof started !== "string") {
+    return followDemand(started, subscribers, pusher);
+  }
   const startForGood = (): void => {
-    census.onDemand = noop;
+    subscribers.onDemand = noop;
     pusher.next("start");
     pusher.complete();
   };
   if (started === "eagerly") startForGood();
-  else census.onDemand = (wanted) => wanted && startForGood();
-  return () => census.onDemand = noop;
+  else subscribers.onDemand = (wanted) => wanted && startForGood();
+  return () => subscribers.onDemand = noop;
 }
 
 function followDemand(
   { stopTimeout, replayExpiration }: Exclude<SharingStarted, string>,
-  census: Census,
+  subscribers: SubscriberCount,
   pusher: Pusher<Command>,
 ): () => void {
   let wanted = false;
@@ -85,18 +87,18 @@ function followDemand(
     wait(replayExpiration, () => pusher.next("reset"));
     pusher.next("stop");
   };
-  census.onDemand = (now) => {
+  subscribers.onDemand = (now) => {
     if (now === wanted) return;
     wanted = now;
-    alarm?.unlink();
+    alarm?.clear();
     if (!wanted) return wait(stopTimeout, stop);
     if (running) return;
     running = true;
     pusher.next("start");
   };
   return () => {
-    census.onDemand = noop;
-    alarm?.unlink();
+    subscribers.onDemand = noop;
+    alarm?.clear();
   };
 }
 

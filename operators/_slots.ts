@@ -4,13 +4,13 @@ import type { Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
-/** The places of a concurrency limit. */
+/** One permit for each call that may run at once. */
 export function slotsFor(concurrency: number): Permits {
   return new Permits(concurrency, "a free slot");
 }
 
 /** A sink that takes a permit for each value before it passes it to `next`. */
-export function admit<T>(
+export function permitSink<T>(
   permits: Permits,
   token: Token,
   next: Sink<T>,

@@ -1,10 +1,10 @@
 import type { Group } from "../_core/group.ts";
-import { Line } from "../_core/permits.ts";
 import { after, attempt, type Sink, type Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
-import { COMPLETED, type End } from "../channels/_inlet.ts";
+import { WaitQueue } from "../_core/wait_queue.ts";
 import { Queue } from "../channels/_queue.ts";
+import { COMPLETED, type End } from "../channels/_send_end.ts";
 import { createFlow, type Flow, run } from "../flow/_flow.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
 
@@ -25,7 +25,7 @@ export class Splitter<T> {
   readonly #queues = new Set<Queue<T>>();
   /** The branches that the source waits for: to start, or to finish a value. */
   readonly #awaited = new Set<Queue<T>>();
-  readonly #source = new Line("the branches of tee");
+  readonly #sourceWait = new WaitQueue("the branches of tee");
   #failure: { error: unknown } | undefined;
 
   constructor(group: Group) {
@@ -58,8 +58,8 @@ export class Splitter<T> {
   feed(source: Flow<T>): Step {
     const reading = this.#reading;
     const untilDone = (): Step => {
-      reading.check();
-      if (this.#awaited.size > 0) return this.#source.join(reading);
+      reading.throwIfCancelled();
+      if (this.#awaited.size > 0) return this.#sourceWait.wait(reading);
     };
     const sink: Sink<T> = (value) => {
       for (const queue of this.#queues) {
@@ -79,7 +79,7 @@ export class Splitter<T> {
         ),
       () => end(COMPLETED),
       (error) => {
-        if (reading.explains(error)) return;
+        if (reading.isCancellation(error)) return;
         // With no branch left to take it, it is the failure of the whole.
         if (reading.cancelled) throw error;
         this.#failure = { error };
@@ -91,24 +91,24 @@ export class Splitter<T> {
   /** Takes what a terminal threw. The source's own failure cancels nothing. */
   readonly onError = (error: unknown): void => {
     if (!this.#failure || !Object.is(error, this.#failure.error)) throw error;
-    this.#group.keep(error);
+    this.#group.recordFailure(error);
   };
 
   #read(queue: Queue<T>, sink: Sink<T>, task: Task): Step {
     const group = this.#group;
     const collection = outermostSince(group, task);
     if (group.cancelled) collection.cancel(group.reason);
-    else group.listen({ cancel: (reason) => collection.cancel(reason) });
+    else group.addListener({ cancel: (reason) => collection.cancel(reason) });
     const done = (): void => this.#release(queue);
     const draining = queue.drain((value) => {
-      group.check();
+      group.throwIfCancelled();
       return after(sink(value), done);
     }, task);
     done();
     return draining.catch((error) => {
       // A branch that leaves at the same moment must not take the failure along.
       if (this.#failure && !Object.is(error, this.#failure.error)) {
-        group.keep(this.#failure.error);
+        group.recordFailure(this.#failure.error);
       }
       throw error;
     }).finally(() => this.#leave(queue));
@@ -116,7 +116,7 @@ export class Splitter<T> {
 
   #release(queue: Queue<T>): void {
     this.#awaited.delete(queue);
-    if (this.#awaited.size === 0) this.#source.serve();
+    if (this.#awaited.size === 0) this.#sourceWait.wakeNext();
   }
 
   #leave(queue: Queue<T>): void {

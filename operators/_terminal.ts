@@ -1,5 +1,5 @@
 import { tokenOf } from "../_core/context.ts";
-import { perform, type Task } from "../_core/task.ts";
+import { runTerminal, type Task } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { checkFlow, Flow } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
@@ -18,6 +18,10 @@ export function terminal<T, R>(
   tokenOf(name, options);
   return (source) => {
     checkFlow(name, "the source", source);
-    return perform(name, tokenOf(name, options), (task) => body(source, task));
+    return runTerminal(
+      name,
+      tokenOf(name, options),
+      (task) => body(source, task),
+    );
   };
 }

@@ -1,7 +1,7 @@
 import { checkLimit } from "../_core/check.ts";
 import { Queue } from "../channels/_queue.ts";
+import { runWithQueue } from "../flow/_buffered.ts";
 import { run } from "../flow/_flow.ts";
-import { relay } from "../flow/_relay.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
@@ -24,7 +24,7 @@ export function batched<T>(max: number): Operator<T, T[]> {
   checkLimit("batched", "max", max);
   return operator((source, downstream, task) => {
     const queue = new Queue<T>({ capacity: max });
-    return relay(
+    return runWithQueue(
       queue,
       (_, group) => run(source, queue.sink(group), group),
       (value) => downstream(queue.batch(value, max)),

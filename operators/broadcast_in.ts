@@ -1,5 +1,5 @@
 import { subscriberOptions } from "../channels/_fan_out.ts";
-import { forwarding } from "../channels/_producer.ts";
+import { forwardingProducer } from "../channels/_producer.ts";
 import { type Broadcast, broadcast } from "../channels/broadcast.ts";
 import type { BroadcastOptions } from "../channels/types.ts";
 import type { Flow } from "../flow/_flow.ts";
@@ -33,7 +33,7 @@ export function broadcastIn<T>(
   return (source) =>
     broadcast<T>(
       scope,
-      forwarding((send, context) => source.collect(send, context)),
+      forwardingProducer((send, context) => source.collect(send, context)),
       options,
     );
 }

@@ -1,10 +1,10 @@
 import { checkOptions } from "../_core/check.ts";
 import { attempt, toStep } from "../_core/step.ts";
-import { unwind } from "../_core/task.ts";
+import { rethrowAfter } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
 import { checkChannelOptions } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
-import { BufferedFlow, DEFAULT_CAPACITY } from "../flow/_relay.ts";
+import { BufferedFlow, DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import type { Operator } from "../flow/types.ts";
 
 /** Options for {@linkcode buffer}. */
@@ -70,6 +70,6 @@ function both<T>(a: Handler<T>, b: Handler<T>): Handler<T> {
     attempt(
       () => toStep(a(value)),
       () => toStep(b(value)),
-      (error) => unwind(new Token(), error, () => b(value)),
+      (error) => rethrowAfter(new Token(), error, () => b(value)),
     );
 }

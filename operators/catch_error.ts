@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { after, type Step } from "../_core/step.ts";
 import { Flow } from "../flow/_flow.ts";
-import { runBlock } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 import { runCatching } from "./_run.ts";

@@ -1,17 +1,17 @@
 import {
-  checkDuration,
   checkFunction,
   checkLimit,
+  checkNonNegative,
   checkOptions,
-  checkPeriod,
+  checkPositive,
 } from "../_core/check.ts";
 import { after, attempt, type Sink, type Step } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
-import { operatorWithOutlet } from "./_operator.ts";
+import { callbackSink } from "./_callback_sink.ts";
+import { operatorWithEmitter } from "./_operator.ts";
 
 /** How many places a chunk is given before it has values for them. */
 const MAX_ROOM = 1024;
@@ -48,12 +48,12 @@ export function chunked<T>(
   checkLimit("chunked", "size", size);
   checkOptions("chunked", options);
   const { timeout = Infinity, weight, maxWeight } = options ?? {};
-  checkPeriod("chunked", "timeout", timeout);
+  checkPositive("chunked", "timeout", timeout);
   if (weight !== undefined || maxWeight !== undefined) {
     checkFunction("chunked", "weight", weight);
-    checkPeriod("chunked", "maxWeight", maxWeight);
+    checkPositive("chunked", "maxWeight", maxWeight);
   }
-  return operatorWithOutlet((source, outlet, group) => {
+  return operatorWithEmitter((source, emitter, group) => {
     let chunk: T[] = [];
     let length = 0;
     let total = 0;
@@ -65,32 +65,32 @@ export function chunked<T>(
       // The next is likely as long, and growing it would take a third of the time.
       chunk = Array(Math.min(length, MAX_ROOM));
       length = total = 0;
-      outlet.push(full);
+      emitter.push(full);
     };
     const timer = timeout < Infinity ? new Timer(group, flush) : undefined;
     const pass = (): Step => {
       flush();
-      return outlet.ready();
+      return emitter.ready();
     };
     const add: Sink<T> = (value) => {
-      if (outlet.busy) return addWhenFree(value);
+      if (emitter.isBusy) return addWhenFree(value);
       chunk[length++] = value;
       if (length >= size) return pass();
       if (length === 1) timer?.start(timeout);
     };
-    const addWhenFree = outlet.whenFree(add);
-    const addWeighed = (heft: number, value: T): Step => {
-      checkDuration("chunked", "the result of weight", heft);
-      const overflows = length > 0 && total + heft > maxWeight!;
-      if (overflows || outlet.busy) {
-        return after(pass(), () => addWeighed(heft, value));
+    const addWhenFree = emitter.whenFree(add);
+    const addWeighed = (valueWeight: number, value: T): Step => {
+      checkNonNegative("chunked", "the result of weight", valueWeight);
+      const overflows = length > 0 && total + valueWeight > maxWeight!;
+      if (overflows || emitter.isBusy) {
+        return after(pass(), () => addWeighed(valueWeight, value));
       }
-      total += heft;
+      total += valueWeight;
       if (total < maxWeight!) return add(value);
       chunk[length++] = value;
       return pass();
     };
-    const sink = weight ? calling(weight, group, addWeighed) : add;
+    const sink = weight ? callbackSink(weight, group, addWeighed) : add;
     return attempt(() => run(source, sink, group), flush, (error) => {
       group.fail(error);
       flush();

@@ -5,7 +5,7 @@ import type { Callback } from "../_core/types.ts";
 import { runArray } from "../flow/_array.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -29,7 +29,7 @@ export function chunkedBy<T extends In, In = T>(
   return operator((source, downstream, task) => {
     let chunk: T[] = [];
     let current: unknown = NONE;
-    const sink = calling(keyOf, task, (key, value: T) => {
+    const sink = callbackSink(keyOf, task, (key, value: T) => {
       if (Object.is(key, current)) return void chunk.push(value);
       const full = chunk;
       chunk = [value];

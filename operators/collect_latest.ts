@@ -4,7 +4,7 @@ import { toStep } from "../_core/step.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
-import { switching } from "./_latest.ts";
+import { latestSink } from "./_latest.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
@@ -37,7 +37,7 @@ export function collectLatest<T>(
       withGroup(parent, (group) =>
         run(
           source,
-          switching(
+          latestSink(
             group,
             (value: T, task) => toStep(action(value, task.context)),
           ),

@@ -1,10 +1,10 @@
-import { checkDuration, checkWait } from "../_core/check.ts";
+import { checkDelay, checkNonNegative } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithOutlet } from "./_operator.ts";
+import { operatorWithEmitter } from "./_operator.ts";
 
 /**
  * Emits a value once `ms` have passed without a newer one. `ms` may depend on
@@ -21,13 +21,13 @@ import { operatorWithOutlet } from "./_operator.ts";
  * ```
  */
 export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
-  if (typeof ms !== "function") checkDuration("debounce", "ms", ms);
-  return operatorWithOutlet((source, outlet, group) => {
+  if (typeof ms !== "function") checkNonNegative("debounce", "ms", ms);
+  return operatorWithEmitter((source, emitter, group) => {
     let pending: T | undefined;
     const release = (): void => {
       const value = pending as T;
       pending = undefined;
-      outlet.push(value);
+      emitter.push(value);
     };
     const timer = new Timer(group, release);
     const hold = (wait: number, value: T): void => {
@@ -42,11 +42,11 @@ export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
         // The value before is superseded now, however long `ms` takes to answer.
         timer.cancel();
         return after(ms(value, group.context), (wait) => {
-          checkWait("debounce", "the result of ms", wait);
-          group.check();
+          checkDelay("debounce", "the result of ms", wait);
+          group.throwIfCancelled();
           hold(wait, value);
         });
       };
-    return after(run(source, outlet.whenFree(sink), group), timer.flush);
+    return after(run(source, emitter.whenFree(sink), group), timer.flush);
   });
 }

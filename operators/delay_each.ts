@@ -1,4 +1,4 @@
-import { checkDuration } from "../_core/check.ts";
+import { checkNonNegative } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
 import { delay } from "../scope/delay.ts";
 import { onEach } from "./on_each.ts";
@@ -20,6 +20,6 @@ import { onEach } from "./on_each.ts";
  * ```
  */
 export function delayEach<T>(ms: number): Operator<T> {
-  checkDuration("delayEach", "ms", ms);
+  checkNonNegative("delayEach", "ms", ms);
   return onEach((_, context) => delay(ms, context));
 }

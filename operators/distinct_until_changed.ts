@@ -3,7 +3,7 @@ import { NONE } from "../_core/none.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -31,7 +31,7 @@ export function distinctUntilChanged<T extends In, In = T>(
     let previous: T | typeof NONE = NONE;
     const repeats: Callback<T, boolean> = (value, context) =>
       previous !== NONE && equals(previous, value, context);
-    const sink = calling(
+    const sink = callbackSink(
       repeats,
       task,
       (same, value) => same ? undefined : downstream(previous = value),

@@ -3,7 +3,7 @@ import { NONE } from "../_core/none.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -27,7 +27,7 @@ export function distinctUntilChangedBy<T extends In, In = T>(
   checkFunction("distinctUntilChangedBy", "keyOf", keyOf);
   return operator((source, downstream, task) => {
     let previous: unknown = NONE;
-    const sink = calling(keyOf, task, (key, value: T) => {
+    const sink = callbackSink(keyOf, task, (key, value: T) => {
       if (Object.is(previous, key)) return;
       previous = key;
       return downstream(value);

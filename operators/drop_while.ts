@@ -3,7 +3,7 @@ import type { Sink } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -28,7 +28,7 @@ export function dropWhile<T extends In, In = T>(
   checkFunction("dropWhile", "predicate", predicate);
   return operator((source, downstream, task) => {
     let dropping: unknown = true;
-    const test = calling(
+    const test = callbackSink(
       predicate,
       task,
       (drop, value: T) => {

@@ -1,15 +1,16 @@
 import { checkFunction } from "../_core/check.ts";
+import { linkedSink } from "../_core/collector_watch.ts";
 import { withGroup } from "../_core/group.ts";
-import { Line, Permits } from "../_core/permits.ts";
-import { restarting } from "../_core/restart.ts";
+import { Permits } from "../_core/permits.ts";
+import { restartLoop } from "../_core/restart.ts";
 import { Ring } from "../_core/ring.ts";
 import { after, loop, type Step } from "../_core/step.ts";
-import { guarding } from "../_core/watch.ts";
+import { WaitQueue } from "../_core/wait_queue.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening } from "./_flatten.ts";
+import { flattenSink } from "./_flatten.ts";
 import { operator } from "./_operator.ts";
-import { admit, checkConcurrency, slotsFor } from "./_slots.ts";
+import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /**
@@ -44,28 +45,28 @@ export function expand<T>(
       const waiting = new Ring<T>();
       const slots = slotsFor(concurrency);
       const collector = new Permits(1, "the collector");
-      const news = new Line("a value to expand");
-      const calm = new Line("values that wait to be expanded");
+      const onChange = new WaitQueue("a value to expand");
+      const onDrained = new WaitQueue("values that wait to be expanded");
       /** The flows that can still emit, the source among them. */
       let running = 1;
 
-      const deliver = guarding(downstream, group);
-      const emit = admit(collector, group, (value: T) =>
+      const deliver = linkedSink(downstream, group);
+      const emit = permitSink(collector, group, (value: T) =>
         after(deliver(value), () => {
           collector.release();
           waiting.push(value);
-          news.serve();
+          onChange.wakeNext();
         }));
-      const collect = flattening("expand", transform, emit, group);
+      const collect = flattenSink("expand", transform, emit, group);
       const onEnd = (): void => {
         running--;
-        news.serve();
+        onChange.wakeNext();
       };
 
-      const expandOldest = admit(slots, group, () => {
+      const expandOldest = permitSink(slots, group, () => {
         const value = waiting.shift();
         if (waiting.size === 0) {
-          calm.serve();
+          onDrained.wakeNext();
         }
         running++;
         group.spawn(() =>
@@ -74,19 +75,19 @@ export function expand<T>(
           onEnd();
         });
       });
-      const untilCalm = (): Step =>
+      const untilDrained = (): Step =>
         loop(() =>
           waiting.size > 0, () =>
-          calm.join(group));
+          onDrained.wait(group));
 
       group.spawn(() =>
-        run(source, (value) => after(emit(value), untilCalm), group), onEnd);
-      return restarting(
+        run(source, (value) => after(emit(value), untilDrained), group), onEnd);
+      return restartLoop(
         group,
         () =>
           running > 0 || waiting.size > 0,
         () =>
-          waiting.size > 0 ? expandOldest(undefined) : news.join(group),
+          waiting.size > 0 ? expandOldest(undefined) : onChange.wait(group),
       );
     })
   );

@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
-import { Chained, headOf } from "../flow/_chain.ts";
+import { chainedSink, ChainedStage } from "../flow/_chain.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
@@ -30,15 +30,15 @@ export function filter<T extends In, In = T>(
 export function filter<T>(predicate: Callback<T>): Operator<T> {
   checkFunction("filter", "predicate", predicate);
   return operator((source, downstream, task) =>
-    run(source, headOf(new Filtering(predicate, downstream, task)), task)
+    run(source, chainedSink(new Filtering(predicate, downstream, task)), task)
   );
 }
 
 // A class, for the same reason as in `map`.
-class Filtering<T> extends Chained<T, unknown, T> {
+class Filtering<T> extends ChainedStage<T, unknown, T> {
   emit(value: T): Step {
     const fn = this.fn;
-    this.task.check();
+    this.task.throwIfCancelled();
     const keep = fn(value, this.context);
     if (keep === true) return this.next.emit(value);
     if (keep === false) return;

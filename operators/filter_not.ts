@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -23,7 +23,7 @@ export function filterNot<T extends In, In = T>(
 ): Operator<T> {
   checkFunction("filterNot", "predicate", predicate);
   return operator((source, downstream, task) => {
-    const sink = calling(
+    const sink = callbackSink(
       predicate,
       task,
       (drop, value: T) => drop ? undefined : downstream(value),

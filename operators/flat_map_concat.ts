@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening } from "./_flatten.ts";
+import { flattenSink } from "./_flatten.ts";
 import { operator } from "./_operator.ts";
 import type { FlatMapper } from "./types.ts";
 
@@ -23,7 +23,7 @@ export function flatMapConcat<T, R>(
 ): Operator<T, R> {
   checkFunction("flatMapConcat", "transform", transform);
   return operator((source, downstream, task) => {
-    const sink = flattening("flatMapConcat", transform, downstream, task);
+    const sink = flattenSink("flatMapConcat", transform, downstream, task);
     return run(source, sink, task);
   });
 }

@@ -1,9 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
+import { linkedSink } from "../_core/collector_watch.ts";
 import { withGroup } from "../_core/group.ts";
-import { guarding } from "../_core/watch.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening } from "./_flatten.ts";
+import { flattenSink } from "./_flatten.ts";
 import { operator } from "./_operator.ts";
 import type { FlatMapper } from "./types.ts";
 
@@ -27,10 +27,10 @@ export function flatMapFirst<T, R>(
   checkFunction("flatMapFirst", "transform", transform);
   return operator((source, downstream, task) =>
     withGroup(task, (group) => {
-      const inner = flattening(
+      const inner = flattenSink(
         "flatMapFirst",
         transform,
-        guarding(downstream, group),
+        linkedSink(downstream, group),
         group,
       );
       let busy = false;

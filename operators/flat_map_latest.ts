@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening } from "./_flatten.ts";
+import { flattenSink } from "./_flatten.ts";
 import { latestOperator } from "./_latest.ts";
 import type { FlatMapper } from "./types.ts";
 
@@ -25,6 +25,6 @@ export function flatMapLatest<T, R>(
 ): Operator<T, R> {
   checkFunction("flatMapLatest", "transform", transform);
   return latestOperator((value, sink, task) =>
-    flattening("flatMapLatest", transform, sink, task)(value)
+    flattenSink("flatMapLatest", transform, sink, task)(value)
   );
 }

@@ -1,7 +1,7 @@
 import { run } from "../flow/_flow.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening, identity } from "./_flatten.ts";
+import { flattenSink, identity } from "./_flatten.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -19,7 +19,7 @@ import { operator } from "./_operator.ts";
  */
 export function flattenConcat<T>(): Operator<FlowInput<T> & object, T> {
   return operator((source, downstream, task) => {
-    const sink = flattening<FlowInput<T> & object, T>(
+    const sink = flattenSink<FlowInput<T> & object, T>(
       "flattenConcat",
       identity,
       downstream,

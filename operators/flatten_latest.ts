@@ -1,6 +1,6 @@
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattening, identity } from "./_flatten.ts";
+import { flattenSink, identity } from "./_flatten.ts";
 import { latestOperator } from "./_latest.ts";
 
 /**
@@ -19,7 +19,12 @@ import { latestOperator } from "./_latest.ts";
  */
 export function flattenLatest<T>(): Operator<FlowInput<T> & object, T> {
   return latestOperator((inner, sink, task) =>
-    flattening<FlowInput<T> & object, T>("flattenLatest", identity, sink, task)(
+    flattenSink<FlowInput<T> & object, T>(
+      "flattenLatest",
+      identity,
+      sink,
+      task,
+    )(
       inner,
     )
   );

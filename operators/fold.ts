@@ -1,9 +1,9 @@
+import { type Awaiter, createAwaiter } from "../_core/awaiter.ts";
 import { checkFunction } from "../_core/check.ts";
-import { type Later, later } from "../_core/later.ts";
 import { after, isThenable, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Context, WaitOptions } from "../_core/types.ts";
-import { headOf } from "../flow/_chain.ts";
+import { chainedSink } from "../flow/_chain.ts";
 import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
 import { terminal } from "./_terminal.ts";
@@ -28,7 +28,7 @@ export function fold<T, R>(
   checkFunction("fold", "reducer", reducer);
   return terminal("fold", options, (source, task) => {
     const folding = new Folding(initial, reducer, task);
-    return after(run(source, headOf(folding), task), () => folding.total);
+    return after(run(source, chainedSink(folding), task), () => folding.total);
   });
 }
 
@@ -38,7 +38,7 @@ class Folding<T, R> {
   readonly #reducer: Reducer<T, R>;
   readonly #task: Task;
   readonly #context: Context;
-  #later: Later<T, R> | undefined;
+  #awaiter: Awaiter<T, R> | undefined;
 
   constructor(initial: R, reducer: Reducer<T, R>, task: Task) {
     this.total = initial;
@@ -49,13 +49,15 @@ class Folding<T, R> {
 
   emit(value: T): Step {
     const reducer = this.#reducer;
-    this.#task.check();
+    this.#task.throwIfCancelled();
     const result = reducer(this.total, value, this.#context);
     if (isThenable(result)) return this.#wait(result);
     this.total = result;
   }
 
   #wait(result: PromiseLike<R>): Step {
-    return (this.#later ??= later((it) => void (this.total = it)))(result);
+    return (this.#awaiter ??= createAwaiter((it) => void (this.total = it)))(
+      result,
+    );
   }
 }

@@ -3,19 +3,25 @@ import {
   checkFunction,
   checkLimit,
   checkOptions,
-  checkPeriod,
+  checkPositive,
 } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
-import { always, attempt, DONE, noop, type Step } from "../_core/step.ts";
+import {
+  attempt,
+  noop,
+  RESOLVED,
+  type Step,
+  withCleanup,
+} from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
-import { COMPLETED, type End } from "../channels/_inlet.ts";
+import { COMPLETED, type End } from "../channels/_send_end.ts";
+import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import { type Flow, run } from "../flow/_flow.ts";
-import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
-import { flattening } from "./_flatten.ts";
-import { Lane } from "./_group_lane.ts";
+import { callbackSink } from "./_callback_sink.ts";
+import { flattenSink } from "./_flatten.ts";
+import { KeyGroup } from "./_key_group.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
 /** Options for {@linkcode groupBy}. */
@@ -67,12 +73,12 @@ export function groupBy<T, K, R>(
   checkOptions("groupBy", options);
   const { maxGroups = Infinity, idleTimeout = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
-  checkPeriod("groupBy", "idleTimeout", idleTimeout);
+  checkPositive("groupBy", "idleTimeout", idleTimeout);
   return operatorWithBuffer((source, output, parent) =>
     withGroup(parent, (group) => {
       const keys = new Map<K, Entry<T>>();
       /** Those whose flow is running, though its key may be forgotten. */
-      const lanes = new Set<Lane<T>>();
+      const keyGroups = new Set<KeyGroup<T>>();
       let opened = 0;
       let isReading = true;
 
@@ -82,7 +88,7 @@ export function groupBy<T, K, R>(
         }
         entry.alarm ??= new Alarm(idleTimeout, () => {
           keys.delete(key);
-          entry.lane?.close(COMPLETED);
+          entry.keyGroup?.close(COMPLETED);
         });
       };
 
@@ -92,57 +98,57 @@ export function groupBy<T, K, R>(
             `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
           );
         }
-        const lane = new Lane<T>(group, () => startIdling(key, entry));
-        const entry: Entry<T> = { lane, alarm: undefined };
+        const keyGroup = new KeyGroup<T>(group, () => startIdling(key, entry));
+        const entry: Entry<T> = { keyGroup, alarm: undefined };
         keys.set(key, entry);
-        lanes.add(lane);
-        const collect = flattening<K, R>(
+        keyGroups.add(keyGroup);
+        const collect = flattenSink<K, R>(
           "groupBy",
-          (_, context) => transform(lane.members, key, context),
-          output.sink(lane),
-          lane,
+          (_, context) => transform(keyGroup.members, key, context),
+          output.sink(keyGroup),
+          keyGroup,
         );
         const work = (): Step =>
-          attempt(() => collect(key), noop, lane.onError);
+          attempt(() => collect(key), noop, keyGroup.onError);
         group.spawn(work, () => {
-          entry.lane = undefined;
-          lanes.delete(lane);
-          lane.retire();
-          lane.detach();
-        }, lane);
+          entry.keyGroup = undefined;
+          keyGroups.delete(keyGroup);
+          keyGroup.stopReading();
+          keyGroup.detach();
+        }, keyGroup);
         return entry;
       };
 
       const send = (key: K, entry: Entry<T>, value: T): Step => {
-        entry.alarm?.unlink();
+        entry.alarm?.clear();
         entry.alarm = undefined;
-        if (entry.lane?.isRead) return entry.lane.send(value, group);
+        if (entry.keyGroup?.isRead) return entry.keyGroup.send(value, group);
         startIdling(key, entry);
       };
 
-      const route = calling(keyOf, group, (key, value: T) => {
+      const route = callbackSink(keyOf, group, (key, value: T) => {
         const known = keys.get(key);
         if (known) return send(key, known, value);
         send(key, open(key), value);
         // A new group always has room, so it is the output that holds new keys back.
         if (++opened % DEFAULT_CAPACITY === 0) {
-          return DONE.then(() => output.room(group));
+          return RESOLVED.then(() => output.waitForRoom(group));
         }
       });
       const stopIdling = (): void => {
         isReading = false;
-        for (const { alarm } of keys.values()) alarm?.unlink();
+        for (const { alarm } of keys.values()) alarm?.clear();
       };
       const close = (end: End): void =>
-        lanes.forEach((lane) => lane.close(end));
+        keyGroups.forEach((keyGroup) => keyGroup.close(end));
       const onFailure = (cause: unknown): void => {
         if (group.cancelled) throw cause;
         // Kept without cancelling, so that every group is drained first.
-        group.keep(cause);
+        group.recordFailure(cause);
         close({ failed: true, cause });
       };
       return attempt(
-        () => always(() => run(source, route, group), stopIdling),
+        () => withCleanup(() => run(source, route, group), stopIdling),
         () => close(COMPLETED),
         onFailure,
       );
@@ -150,8 +156,8 @@ export function groupBy<T, K, R>(
   );
 }
 
-/** What is known of a key. One whose flow has ended stays, with no lane. */
+/** What is known of a key. One whose flow has ended stays, with no keyGroup. */
 interface Entry<T> {
-  lane: Lane<T> | undefined;
+  keyGroup: KeyGroup<T> | undefined;
   alarm: Alarm | undefined;
 }

@@ -1,9 +1,9 @@
-import { checkPeriod } from "../_core/check.ts";
+import { checkPositive } from "../_core/check.ts";
 import type { Sink } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithOutlet } from "./_operator.ts";
-import { runTimingSilence } from "./_run.ts";
+import { operatorWithEmitter } from "./_operator.ts";
+import { runWithIdleTimer } from "./_run.ts";
 
 /**
  * Also emits `value` after each `ms` of silence, from the start too. The time
@@ -23,14 +23,14 @@ import { runTimingSilence } from "./_run.ts";
  * ```
  */
 export function keepAlive<T, R = T>(ms: number, value: R): Operator<T, T | R> {
-  checkPeriod("keepAlive", "ms", ms);
-  return operatorWithOutlet<T, T | R>((source, outlet, group) => {
-    const timer = new Timer(group, () => outlet.push(value));
+  checkPositive("keepAlive", "ms", ms);
+  return operatorWithEmitter<T, T | R>((source, emitter, group) => {
+    const timer = new Timer(group, () => emitter.push(value));
     const pass: Sink<T | R> = (it) => {
-      outlet.push(it);
-      return outlet.ready();
+      emitter.push(it);
+      return emitter.ready();
     };
     timer.start(ms);
-    return runTimingSilence<T | R>(source, pass, group, { outlet, timer, ms });
+    return runWithIdleTimer<T | R>(source, pass, group, { emitter, timer, ms });
   });
 }

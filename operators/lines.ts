@@ -4,7 +4,7 @@ import {
   checkLimit,
   checkOptions,
 } from "../_core/check.ts";
-import { after, goOn, type Sink, type Step } from "../_core/step.ts";
+import { after, continueLoop, type Sink, type Step } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import { runIterable } from "../flow/bridges/_iterators.ts";
 import { tagOf } from "../flow/bridges/_shapes.ts";
@@ -52,14 +52,14 @@ export function lines(
     const decoder = new LineDecoder(canonical, fatal, () => splitter.number);
     const passLines = (): Step => {
       for (let line; (line = splitter.next()) !== undefined;) {
-        task.check();
+        task.throwIfCancelled();
         const step = downstream(line);
         if (step) return step;
       }
     };
     const split: Sink<string> = (text) => {
       splitter.feed(text);
-      return goOn(passLines(), passLines);
+      return continueLoop(passLines(), passLines);
     };
     const decode = (bytes: Uint8Array, isLast: boolean): Step =>
       runIterable(decoder.decode(bytes, isLast), split, task);

@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
-import { Chained, headOf } from "../flow/_chain.ts";
+import { chainedSink, ChainedStage } from "../flow/_chain.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
@@ -21,16 +21,16 @@ import { operator } from "./_operator.ts";
 export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("map", "transform", transform);
   return operator((source, downstream, task) =>
-    run(source, headOf(new Mapping(transform, downstream, task)), task)
+    run(source, chainedSink(new Mapping(transform, downstream, task)), task)
   );
 }
 
 // A class, as an engine can inline one stage's method into the next, but not a
 // closure that every `map` shares. `onEach` shows the plain way.
-class Mapping<T, R> extends Chained<T, R, R> {
+class Mapping<T, R> extends ChainedStage<T, R, R> {
   emit(value: T): Step {
     const fn = this.fn;
-    this.task.check();
+    this.task.throwIfCancelled();
     const result = fn(value, this.context);
     return isThenable(result) ? this.wait(result) : this.pass(result);
   }

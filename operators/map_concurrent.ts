@@ -7,10 +7,10 @@ import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { KeyedStarts } from "./_keyed_starts.ts";
-import { operatorWithOutlet } from "./_operator.ts";
-import { type Place, Results } from "./_results.ts";
+import { operatorWithEmitter } from "./_operator.ts";
+import { type PendingResult, Results } from "./_results.ts";
 import { checkConcurrency, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
@@ -64,14 +64,18 @@ export function mapConcurrent<T, R>(
   checkBoolean("mapConcurrent", "ordered", ordered);
   checkOptionalFunction("mapConcurrent", "key", key);
   checkOptionalFunction("mapConcurrent", "onUndelivered", onUndelivered);
-  return operatorWithOutlet((source, outlet, group) => {
+  return operatorWithEmitter((source, emitter, group) => {
     const slots = slotsFor(concurrency);
-    const results = new Results(outlet, group, ordered, onUndelivered);
+    const results = new Results(emitter, group, ordered, onUndelivered);
 
     /** Calls `transform` in a slot that has been taken, for a place in line. */
-    const start = (value: T, place: Place<R>, onEnd?: () => void): void => {
+    const start = (
+      value: T,
+      pending: PendingResult<R>,
+      onEnd?: () => void,
+    ): void => {
       const finish = (result: R): void => {
-        results.fill(place, result, onEnd);
+        results.fill(pending, result, onEnd);
         group.leave();
       };
       group.enter();
@@ -90,9 +94,9 @@ export function mapConcurrent<T, R>(
 
     if (key) {
       const keys = new KeyedStarts(slots, group);
-      const sink = calling(key, group, (it, value: T) => {
-        const place = results.reserve();
-        return keys.add(it, (onEnd) => start(value, place, onEnd));
+      const sink = callbackSink(key, group, (it, value: T) => {
+        const pending = results.reserve();
+        return keys.add(it, (onEnd) => start(value, pending, onEnd));
       });
       results.onTaken = keys.release;
       return run(source, sink, group);
@@ -101,7 +105,7 @@ export function mapConcurrent<T, R>(
     slots.tryTake();
     results.onTaken = slots.release;
     return run(source, (value) => {
-      group.check();
+      group.throwIfCancelled();
       start(value, results.reserve());
       return slots.take(group);
     }, group);

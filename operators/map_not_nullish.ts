@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -26,7 +26,7 @@ export function mapNotNullish<T, R>(
 ): Operator<T, NonNullable<R>> {
   checkFunction("mapNotNullish", "transform", transform);
   return operator((source, downstream, task) => {
-    const sink = calling(
+    const sink = callbackSink(
       transform,
       task,
       (result) =>

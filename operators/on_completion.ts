@@ -1,10 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
+import { CollectorWatch } from "../_core/collector_watch.ts";
 import { TokenContext } from "../_core/context.ts";
-import { after, attempt, handled, type Step } from "../_core/step.ts";
-import { type Task, unwind } from "../_core/task.ts";
-import { watching } from "../_core/watch.ts";
+import { after, attempt, markHandled, type Step } from "../_core/step.ts";
+import { rethrowAfter, type Task } from "../_core/task.ts";
 import { run } from "../flow/_flow.ts";
-import { runBlock } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
@@ -41,26 +41,25 @@ export function onCompletion<T, R = T>(
 ): Operator<T, T | R> {
   checkFunction("onCompletion", "action", action);
   return operator<T, T | R>((source, downstream, task) => {
-    let downstreamThrew = false;
-    const sink = watching(downstream, task, () => downstreamThrew = true);
+    const collector = new CollectorWatch(downstream, task);
     const collect = (): Step =>
-      after(run(source, sink, task), () => task.check());
+      after(run(source, collector.sink, task), () => task.throwIfCancelled());
     const completed = (emitter: Emitter<R>): unknown =>
       action(
         undefined,
         Object.assign(emitter, { status: "completed" as const }),
       );
     const threw = (error: unknown): unknown =>
-      downstreamThrew || task.explains(error)
+      collector.hasThrown || task.isCancellation(error)
         ? action(
           undefined,
-          mute(task, "cancelled", () => handled(Promise.reject(error))),
+          mute(task, "cancelled", () => markHandled(Promise.reject(error))),
         )
         : action(error, mute(task, "failed", refuse));
     return attempt(
       collect,
       () => runBlock<R>(completed, downstream, task),
-      (error) => unwind(task, error, () => threw(error)),
+      (error) => rethrowAfter(task, error, () => threw(error)),
     );
   });
 }

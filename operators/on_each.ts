@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -25,7 +25,7 @@ export function onEach<T extends In, In = T>(
 ): Operator<T> {
   checkFunction("onEach", "action", action);
   return operator((source, downstream, task) => {
-    const sink = calling(action, task, (_, value: T) => downstream(value));
+    const sink = callbackSink(action, task, (_, value: T) => downstream(value));
     return run(source, sink, task);
   });
 }

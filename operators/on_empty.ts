@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
-import { runBlock } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 

@@ -1,7 +1,7 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { after, noop } from "../_core/step.ts";
-import { runBlock } from "../flow/_gate.ts";
-import { type Hub, hubs } from "../flow/hot/_hub.ts";
+import { runBlock } from "../flow/_safe_collector.ts";
+import { type HotSource, hotSources } from "../flow/hot/_hot_source.ts";
 import { SharedFlow } from "../flow/hot/shared_flow.ts";
 import type { Emitter } from "../flow/types.ts";
 
@@ -28,7 +28,7 @@ export function onSubscription<T>(
 ): (source: SharedFlow<T>) => SharedFlow<T> {
   checkFunction("onSubscription", "action", action);
   return (source) => {
-    const hub = hubs.get(source) as Hub<T> | undefined ??
+    const hotSource = hotSources.get(source) as HotSource<T> | undefined ??
       badArgument(
         "onSubscription",
         "the source",
@@ -37,10 +37,14 @@ export function onSubscription<T>(
       );
     return new SharedFlow<T>({
       get replayCache(): T[] {
-        return hub.replayCache;
+        return hotSource.replayCache;
       },
-      serve: (sink, task, next = noop) =>
-        hub.serve(sink, task, () => after(runBlock(action, sink, task), next)),
+      run: (sink, task, next = noop) =>
+        hotSource.run(
+          sink,
+          task,
+          () => after(runBlock(action, sink, task), next),
+        ),
     });
   };
 }

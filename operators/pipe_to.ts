@@ -51,19 +51,22 @@ export function pipeTo<T>(
   // Not `terminal`: a signal that is already aborted aborts the destination too.
   return async (source) => {
     const task = new Task(tokenOf("pipeTo", options));
-    const keep = (error: unknown): void => void task.keep(error);
-    const step = (work: () => Step): Step => attempt(work, noop, keep);
-    const isSound = (): boolean => !task.failed && !task.cancelled;
-    await step(async () => {
+    const keep = (error: unknown): void => void task.recordFailure(error);
+    const recordingFailure = (work: () => Step): Step =>
+      attempt(work, noop, keep);
+    const isHealthy = (): boolean => !task.failed && !task.cancelled;
+    await recordingFailure(async () => {
       const { write, flush, close, abort, release } = open(task, (error) => {
         keep(error);
         task.cancel(error);
       });
-      await step(() => run(source, write, task));
-      await step(isSound() && !preventClose ? close : flush);
-      if (!isSound() && !preventAbort) {
+      await recordingFailure(() => run(source, write, task));
+      await recordingFailure(isHealthy() && !preventClose ? close : flush);
+      if (!isHealthy() && !preventAbort) {
         task.cancel(task.error);
-        await step(() => abort(task.failed ? task.error : task.reason));
+        await recordingFailure(() =>
+          abort(task.failed ? task.error : task.reason)
+        );
       }
       await release();
     });

@@ -1,9 +1,9 @@
 import { startProducer } from "../channels/_producer.ts";
-import { queueOf } from "../channels/_sending.ts";
+import { queueOf } from "../channels/_registry.ts";
 import { Channel } from "../channels/channel.ts";
 import type { ReceiveChannel } from "../channels/types.ts";
+import { BufferedFlow, forCollection } from "../flow/_buffered.ts";
 import type { Flow } from "../flow/_flow.ts";
-import { BufferedFlow, forCollection } from "../flow/_relay.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
 

@@ -1,12 +1,12 @@
 import { Alarm } from "../_core/alarm.ts";
-import { checkLimit, checkPeriod } from "../_core/check.ts";
+import { checkLimit, checkPositive } from "../_core/check.ts";
 import { type Link, List } from "../_core/list.ts";
 import { Permits } from "../_core/permits.ts";
-import { always } from "../_core/step.ts";
+import { withCleanup } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
-import { admit } from "./_slots.ts";
+import { permitSink } from "./_slots.ts";
 
 /**
  * Lets at most `count` values pass in any `perMs` milliseconds. It drops
@@ -28,13 +28,15 @@ import { admit } from "./_slots.ts";
  */
 export function rateLimit<T>(count: number, perMs: number): Operator<T> {
   checkLimit("rateLimit", "count", count);
-  checkPeriod("rateLimit", "perMs", perMs);
+  checkPositive("rateLimit", "perMs", perMs);
   return operator((source, downstream, task) => {
     if (count === Infinity) return run(source, downstream, task);
-    // Each value keeps its turn for `perMs`, which makes the window slide.
+    // Each value holds a permit for `perMs`, which makes the window slide. Unlike
+    // a `RateLimiter`, this has an end at which to clear its timers. So it needs no
+    // clock, and is exact under fake timers that replace only `setTimeout`.
     const turns = new Permits(count, "a turn of rateLimit");
     const alarms = new List<Alarm>();
-    const pass = admit(turns, task, (value: T) => {
+    const pass = permitSink(turns, task, (value: T) => {
       const link: Link<Alarm> = alarms.add(
         new Alarm(perMs, () => {
           link.unlink();
@@ -43,8 +45,8 @@ export function rateLimit<T>(count: number, perMs: number): Operator<T> {
       );
       return downstream(value);
     });
-    return always(() => run(source, pass, task), () => {
-      for (let next; (next = alarms.shift());) next.unlink();
+    return withCleanup(() => run(source, pass, task), () => {
+      for (let next; (next = alarms.shift());) next.clear();
     });
   });
 }

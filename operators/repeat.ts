@@ -1,5 +1,5 @@
 import { checkCount } from "../_core/check.ts";
-import { restarting } from "../_core/restart.ts";
+import { restartLoop } from "../_core/restart.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
@@ -19,7 +19,7 @@ export function repeat<T>(times: number): Operator<T> {
   checkCount("repeat", "times", times);
   return operator((source, downstream, task) => {
     let runs = 0;
-    return restarting(task, () => runs < times, () => {
+    return restartLoop(task, () => runs < times, () => {
       runs++;
       return run(source, downstream, task);
     });

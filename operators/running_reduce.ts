@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { accumulating } from "./_accumulate.ts";
+import { accumulatorSink } from "./_accumulate.ts";
 import { operator } from "./_operator.ts";
 import type { Reducer } from "./types.ts";
 
@@ -22,6 +22,6 @@ import type { Reducer } from "./types.ts";
 export function runningReduce<T>(reducer: Reducer<T, T>): Operator<T> {
   checkFunction("runningReduce", "reducer", reducer);
   return operator((source, downstream, task) =>
-    run(source, accumulating<T, T>(NONE, reducer, task, downstream), task)
+    run(source, accumulatorSink<T, T>(NONE, reducer, task, downstream), task)
   );
 }

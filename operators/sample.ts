@@ -1,10 +1,10 @@
-import { checkPeriod } from "../_core/check.ts";
+import { checkPositive } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithOutlet } from "./_operator.ts";
+import { operatorWithEmitter } from "./_operator.ts";
 
 /**
  * Every `ms` from the start of collection, emits the latest value if there is a
@@ -25,15 +25,15 @@ import { operatorWithOutlet } from "./_operator.ts";
  * ```
  */
 export function sample<T>(ms: number): Operator<T> {
-  checkPeriod("sample", "ms", ms);
-  return operatorWithOutlet((source, outlet, group) => {
+  checkPositive("sample", "ms", ms);
+  return operatorWithEmitter((source, emitter, group) => {
     let pending: T | typeof NONE = NONE;
     const timer: Timer = new Timer(group, () => {
       timer.start(ms);
-      if (pending === NONE || outlet.busy) return;
+      if (pending === NONE || emitter.isBusy) return;
       const value = pending;
       pending = NONE;
-      outlet.push(value);
+      emitter.push(value);
     });
     timer.start(ms);
     return after(

@@ -2,7 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import { after } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { accumulating } from "./_accumulate.ts";
+import { accumulatorSink } from "./_accumulate.ts";
 import { operator } from "./_operator.ts";
 import type { Reducer } from "./types.ts";
 
@@ -27,7 +27,8 @@ export function scan<T, R>(initial: R, reducer: Reducer<T, R>): Operator<T, R> {
   return operator((source, downstream, task) =>
     after(
       downstream(initial),
-      () => run(source, accumulating(initial, reducer, task, downstream), task),
+      () =>
+        run(source, accumulatorSink(initial, reducer, task, downstream), task),
     )
   );
 }

@@ -39,7 +39,7 @@ export function settled<T, R>(fn: Callback<T, R>): Callback<T, Settled<T, R>> {
       input,
     });
     const rejected = (reason: unknown): Settled<T, R> => {
-      if (tokenOf("settled", context)?.explains(reason)) throw reason;
+      if (tokenOf("settled", context)?.isCancellation(reason)) throw reason;
       return { status: "rejected", reason, input };
     };
     try {

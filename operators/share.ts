@@ -14,7 +14,7 @@ export interface ShareOptions {
 }
 
 /** One collection of the upstream, and those who read it. */
-interface Round<T> {
+interface SharedRun<T> {
   readonly buffer: SharedBuffer<T>;
   readonly upstream: Group;
   collectors: number;
@@ -46,22 +46,22 @@ export function share<T>(options?: ShareOptions): Operator<T> {
   checkCount("share", "replay", replay);
   return (source) => {
     checkFlow("pipe", "the source", source);
-    let current: Round<T> | undefined;
+    let current: SharedRun<T> | undefined;
     /** The latest upstream that has not ended, which a new one waits for. */
     let previous: Group | undefined;
 
-    const retire = (round: Round<T>): void => {
-      if (current === round) current = undefined;
+    const retire = (shared: SharedRun<T>): void => {
+      if (current === shared) current = undefined;
     };
 
-    const start = (round: Round<T>): void => {
-      const { buffer, upstream } = round;
+    const start = (shared: SharedRun<T>): void => {
+      const { buffer, upstream } = shared;
       const before = previous;
       previous = upstream;
       // At once: with no reader to hold it back, a busy upstream never yields.
-      buffer.census.onCount = (count) => {
+      buffer.subscribers.onCount = (count) => {
         if (count > 0 || upstream.failed) return;
-        retire(round);
+        retire(shared);
         upstream.cancel();
       };
       const collect = (): Step =>
@@ -69,37 +69,39 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       upstream.spawn(() => after(before?.idle(), collect), () => {
         if (previous === upstream) previous = undefined;
         // A failed round stays until it is seen, so retries all join the next.
-        if (!upstream.failed) retire(round);
+        if (!upstream.failed) retire(shared);
         buffer.close({ failed: upstream.failed, cause: upstream.error });
       });
     };
 
-    const leave = (round: Round<T>, task: Task): Step => {
-      const { upstream } = round;
-      if (--round.collectors === 0 || round.reported) retire(round);
-      if (round.collectors > 0) return task.finish();
+    const leave = (shared: SharedRun<T>, task: Task): Step => {
+      const { upstream } = shared;
+      if (--shared.collectors === 0 || shared.reported) retire(shared);
+      if (shared.collectors > 0) return task.finish();
       return after(upstream.idle(), () => {
-        if (upstream.failed && !round.reported) task.keep(upstream.error);
+        if (upstream.failed && !shared.reported) {
+          task.recordFailure(upstream.error);
+        }
         task.finish();
       });
     };
 
     return createFlow((sink, parent) => {
-      const round = current ??= {
+      const shared = current ??= {
         buffer: sharingBuffer<T>(replay),
         upstream: new Group(),
         collectors: 0,
         reported: false,
       };
-      const isFirst = round.collectors++ === 0;
+      const isFirst = shared.collectors++ === 0;
       const task = new Task(parent);
-      const reading = round.buffer.serve(sink, task);
-      if (isFirst) start(round);
-      return attempt(() => reading, () => leave(round, task), (error) => {
-        const { failed, error: failure } = round.upstream;
-        if (failed && Object.is(error, failure)) round.reported = true;
+      const reading = shared.buffer.run(sink, task);
+      if (isFirst) start(shared);
+      return attempt(() => reading, () => leave(shared, task), (error) => {
+        const { failed, error: failure } = shared.upstream;
+        if (failed && Object.is(error, failure)) shared.reported = true;
         task.fail(error);
-        return leave(round, task);
+        return leave(shared, task);
       });
     });
   };

@@ -44,7 +44,7 @@ export function shareIn<T>(
     checkFlow("pipe", "the source", source);
     const buffer = sharingBuffer<T>(replay);
     startSharing(owner.child("shareIn"), started, {
-      census: buffer.census,
+      subscribers: buffer.subscribers,
       collect: (task) => run(source, (value) => buffer.emit(value, task), task),
       reset: () => buffer.resetReplayCache(),
     });

@@ -1,4 +1,4 @@
-import { traceLater } from "../_core/failure.ts";
+import { withCallerStack } from "../_core/stack.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
 import { orThrow, searchSingle } from "./_search.ts";
@@ -24,7 +24,7 @@ export function single<T>(options?: WaitOptions): Terminal<T, T> {
     (source, task) =>
       searchSingle(source, task, (value, hasMore) => {
         if (hasMore) {
-          throw traceLater(
+          throw withCallerStack(
             new RangeError(
               "Cannot get the single value: the flow has more than one",
             ),

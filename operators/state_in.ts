@@ -63,10 +63,10 @@ export function stateIn<T, I>(
     checkFlow("pipe", "the source", source);
     const cell = new Cell<T | I>(initial, equals);
     startSharing(owner.child("stateIn"), started, {
-      census: cell.census,
+      subscribers: cell.subscribers,
       collect: (task) =>
         run(source, (value) => {
-          task.check();
+          task.throwIfCancelled();
           cell.write(value);
         }, task),
       reset: () => cell.write(initial),

@@ -2,7 +2,7 @@ import { checkBoolean, checkFunction, checkOptions } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { calling } from "./_calling.ts";
+import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 import { runUntilStop } from "./_run.ts";
 
@@ -47,7 +47,7 @@ export function takeWhile<T>(
   checkBoolean("takeWhile", "inclusive", inclusive);
   return operator((source, downstream, task) => {
     const sinkFor = (stop: () => never): Sink<T> =>
-      calling(predicate, task, (keep, value) => {
+      callbackSink(predicate, task, (keep, value) => {
         if (keep) return downstream(value);
         return inclusive ? after(downstream(value), stop) : stop();
       });

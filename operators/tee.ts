@@ -63,7 +63,7 @@ export function tee<T>(
       entries.forEach(([name, collect], index) => {
         const branch = branches[index];
         const work = (): Step => {
-          group.check();
+          group.throwIfCancelled();
           return after(collect(branch.flow, group.context), (result) => {
             if (result instanceof Flow) {
               badArgument(

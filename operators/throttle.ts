@@ -2,14 +2,14 @@ import {
   badArgument,
   checkBoolean,
   checkOptions,
-  checkPeriod,
+  checkPositive,
 } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithOutlet } from "./_operator.ts";
+import { operatorWithEmitter } from "./_operator.ts";
 
 /** Options for {@linkcode throttle}. At least one edge must be on. */
 export interface ThrottleOptions {
@@ -36,7 +36,7 @@ export function throttle<T>(
   ms: number,
   options?: ThrottleOptions,
 ): Operator<T> {
-  checkPeriod("throttle", "ms", ms);
+  checkPositive("throttle", "ms", ms);
   checkOptions("throttle", options);
   const { leading = true, trailing = false } = options ?? {};
   checkBoolean("throttle", "leading", leading);
@@ -50,7 +50,7 @@ export function throttle<T>(
       RangeError,
     );
   }
-  return operatorWithOutlet((source, outlet, group) => {
+  return operatorWithEmitter((source, emitter, group) => {
     let pending: T | typeof NONE = NONE;
     let ended = false;
     const window: Timer = new Timer(group, () => {
@@ -58,14 +58,14 @@ export function throttle<T>(
       const value = pending;
       pending = NONE;
       if (!ended) window.start(ms);
-      outlet.push(value);
+      emitter.push(value);
     });
-    const sink = outlet.whenFree((value: T) => {
+    const sink = emitter.whenFree((value: T) => {
       const opens = !window.isRunning;
       if (opens) window.start(ms);
       if (opens && leading) {
-        outlet.push(value);
-        return outlet.ready();
+        emitter.push(value);
+        return emitter.ready();
       }
       if (trailing) pending = value;
     });

@@ -1,12 +1,12 @@
 import { checkFunction } from "../_core/check.ts";
+import { linkedSink } from "../_core/collector_watch.ts";
 import { type Group, withGroup } from "../_core/group.ts";
 import { after, attempt, noop, type Sink } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
-import { guarding } from "../_core/watch.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import {
-  isHangUp,
+  isClosedError,
   type NodeDuplexLike,
   type Sides,
   sidesOf,
@@ -66,22 +66,22 @@ async function pump<T, R>(
   // The source can stop alone, while the output is still being read.
   const input = new Task(group);
   const stop = (): void => input.cancel();
-  const keep = (error: unknown): void => void group.keep(error, input);
+  const keep = (error: unknown): void => void group.recordFailure(error, input);
   const onWriteError = (error: unknown): void => {
     // A transform whose output was cancelled fails for having nowhere to put it.
-    if (!group.cancelled && !isHangUp(error)) keep(error);
+    if (!group.cancelled && !isClosedError(error)) keep(error);
     stop();
   };
   const { write, flush, close, abort, release } = sides.open(
     input,
     onWriteError,
   );
-  const reading = sides.read(guarding(downstream, group), group)
+  const reading = sides.read(linkedSink(downstream, group), group)
     .then(stop, (error) => group.fail(error));
   let isClosing = false;
   try {
     await run(source, write, input);
-    input.check();
+    input.throwIfCancelled();
     isClosing = true;
     await close();
   } catch (error) {
@@ -93,7 +93,7 @@ async function pump<T, R>(
   await attempt(
     () => abort(group.failed ? group.error : input.reason),
     noop,
-    (error) => isClosing || isHangUp(error) ? undefined : keep(error),
+    (error) => isClosing || isClosedError(error) ? undefined : keep(error),
   );
   await release();
 }

@@ -1,10 +1,10 @@
-import { checkOptions, checkPeriod } from "../_core/check.ts";
-import { traceLater } from "../_core/failure.ts";
+import { checkOptions, checkPositive } from "../_core/check.ts";
+import { withCallerStack } from "../_core/stack.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Operator } from "../flow/types.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
-import { operatorWithOutlet } from "./_operator.ts";
-import { runTimingSilence } from "./_run.ts";
+import { operatorWithEmitter } from "./_operator.ts";
+import { runWithIdleTimer } from "./_run.ts";
 
 /** Options for {@linkcode timeout}. */
 export interface TimeoutOptions {
@@ -28,21 +28,21 @@ export interface TimeoutOptions {
  * ```
  */
 export function timeout<T>(ms: number, options?: TimeoutOptions): Operator<T> {
-  checkPeriod("timeout", "ms", ms);
+  checkPositive("timeout", "ms", ms);
   checkOptions("timeout", options);
   const { first = ms } = options ?? {};
-  checkPeriod("timeout", "first", first);
-  return operatorWithOutlet((source, outlet, group) => {
+  checkPositive("timeout", "first", first);
+  return operatorWithEmitter((source, emitter, group) => {
     let limit = first;
     const timer = new Timer(group, () => {
       const message = `Timed out after ${limit} ms without a value`;
-      group.stop(traceLater(new TimeoutError(message)));
+      group.stop(withCallerStack(new TimeoutError(message)));
     });
     const pass = (value: T): void => {
       limit = ms;
-      outlet.push(value);
+      emitter.push(value);
     };
     timer.start(first);
-    return runTimingSilence(source, pass, group, { outlet, timer, ms });
+    return runWithIdleTimer(source, pass, group, { emitter, timer, ms });
   });
 }

@@ -1,5 +1,5 @@
 import { badArgument } from "../_core/check.ts";
-import { callSafely, report } from "../_core/failure.ts";
+import { callSafely, reportUncaught } from "../_core/failure.ts";
 import { attempt } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { type Flow, run } from "../flow/_flow.ts";
@@ -60,18 +60,18 @@ function subscribe<T>(
   const task = new Task();
   const next = (value: T): unknown => observer.next?.(value);
   const sink = (value: T): void => {
-    task.check();
+    task.throwIfCancelled();
     callSafely(next, value);
     // This is how RxJS stops a source whose `subscribe` has not yet returned.
     if (observer.closed === true) task.cancel();
-    task.check();
+    task.throwIfCancelled();
   };
   const complete = (): void => {
     if (!task.cancelled) callSafely(() => observer.complete?.(), undefined);
   };
   attempt(() => run(source, sink, task), complete, (error) => {
-    if (task.explains(error)) return;
-    if (task.cancelled || !observer.error) report(error);
+    if (task.isCancellation(error)) return;
+    if (task.cancelled || !observer.error) reportUncaught(error);
     else callSafely((error) => observer.error!(error), error);
   });
   return { unsubscribe: () => task.cancel() };

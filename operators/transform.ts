@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
-import { withGate } from "../flow/_gate.ts";
+import { withBlockRunner } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
@@ -27,9 +27,9 @@ export function transform<T, R = T>(
 ): Operator<T, R> {
   checkFunction("transform", "block", block);
   return operator((source, downstream, task) =>
-    withGate(downstream, task, (admit) => {
+    withBlockRunner(downstream, task, (runOneBlock) => {
       const sink: Sink<T> = (value) =>
-        admit((emitter) => block(value, emitter));
+        runOneBlock((emitter) => block(value, emitter));
       return run(source, sink, task);
     })
   );

@@ -1,5 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
-import { runBlock } from "../flow/_gate.ts";
+import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { latestOperator } from "./_latest.ts";
 

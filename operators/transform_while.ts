@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { Awaitable } from "../_core/types.ts";
-import { withGate } from "../flow/_gate.ts";
+import { withBlockRunner } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 import { runUntilStop } from "./_run.ts";
@@ -27,10 +27,10 @@ export function transformWhile<T, R = T>(
 ): Operator<T, R> {
   checkFunction("transformWhile", "block", block);
   return operator((source, downstream, task) =>
-    withGate(downstream, task, (admit) => {
+    withBlockRunner(downstream, task, (runOneBlock) => {
       const sinkFor = (stop: () => never): Sink<T> => (value) => {
         let more = false;
-        const step = admit((emitter) =>
+        const step = runOneBlock((emitter) =>
           after(block(value, emitter), (result) => more = result)
         );
         return after(step, () => more ? undefined : stop());

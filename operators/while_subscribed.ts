@@ -1,4 +1,4 @@
-import { checkDuration, checkOptions } from "../_core/check.ts";
+import { checkNonNegative, checkOptions } from "../_core/check.ts";
 
 /** Options for {@linkcode whileSubscribed}. */
 export interface WhileSubscribedOptions {
@@ -45,7 +45,7 @@ export function whileSubscribed(
 ): SharingStarted {
   checkOptions("whileSubscribed", options);
   const { stopTimeout = 0, replayExpiration = Infinity } = options ?? {};
-  checkDuration("whileSubscribed", "stopTimeout", stopTimeout);
-  checkDuration("whileSubscribed", "replayExpiration", replayExpiration);
+  checkNonNegative("whileSubscribed", "stopTimeout", stopTimeout);
+  checkNonNegative("whileSubscribed", "replayExpiration", replayExpiration);
   return { stopTimeout, replayExpiration };
 }

@@ -6,16 +6,17 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { TokenContext, tokenOf } from "../_core/context.ts";
+import { trampoline } from "../_core/depth.ts";
 import {
   callSafely,
   reasonOrDefault,
-  report,
-  trace,
+  reportUncaught,
 } from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { type Link, List } from "../_core/list.ts";
-import { after, DONE } from "../_core/step.ts";
+import { addCallerStack } from "../_core/stack.ts";
+import { after, RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
@@ -46,19 +47,19 @@ class ScopeContext extends TokenContext {
   }
 }
 
-/** A block and the jobs that it launches: what stands behind scopes and jobs. */
+/** A block and the jobs that it launches. Every `Scope` and `Job` wraps one. */
 export class Coroutine<T = unknown> extends Group {
   ended = false;
-  /** How many calls of `result` have been or will be told of a failure. */
-  claims = 0;
+  /** How many calls of `result` are waiting, or have been answered. */
+  #resultCalls = 0;
   readonly #owner: Coroutine | undefined;
-  readonly #depth: number;
+
   readonly #supervisor: boolean;
   readonly #onError: (error: unknown) => unknown;
   readonly #onEnd = new List<() => void>();
   #value: T | undefined;
 
-  /** With an `owner`, this is one of its jobs, and may fail it. */
+  /** `owner` is the scope that launched this job. A failure here can fail it. */
   constructor(
     parent: Token | undefined,
     options?: ScopeOptions,
@@ -66,9 +67,9 @@ export class Coroutine<T = unknown> extends Group {
   ) {
     super(parent);
     this.#owner = owner;
-    this.#depth = owner ? owner.#depth + 1 : 0;
+
     this.#supervisor = options?.supervisor ?? false;
-    this.#onError = options?.onError ?? report;
+    this.#onError = options?.onError ?? reportUncaught;
   }
 
   get isActive(): boolean {
@@ -84,7 +85,7 @@ export class Coroutine<T = unknown> extends Group {
   /** What `console.log` shows for its job or its scope. */
   describe(): object {
     return ({
-      ...this.what && { name: this.what },
+      ...this.name && { name: this.name },
       status: this.status,
       ...this.failed
         ? { error: this.error }
@@ -95,8 +96,8 @@ export class Coroutine<T = unknown> extends Group {
 
   /** What `dumpJobs` calls it. */
   get title(): string {
-    if (!this.#owner) return this.what ?? "scope";
-    return this.what ? `job ${this.what}` : "a job";
+    if (!this.#owner) return this.name ?? "scope";
+    return this.name ? `job ${this.name}` : "a job";
   }
 
   /** Whether a job's failure is thrown to whoever awaits this coroutine. */
@@ -113,7 +114,7 @@ export class Coroutine<T = unknown> extends Group {
         collection?: unknown,
       ): Job<R> => {
         checkFunction("launch", "block", block);
-        // `map` and `forEach` pass a key where the options go, then themselves.
+        // `blocks.map(launch)` passes an index and the array, which are not options.
         const name = nameIn(collection ? undefined : options) ?? block.name;
         const job = this.child<R>("launch", name);
         job.start(() => block(job.toScope()));
@@ -136,13 +137,13 @@ export class Coroutine<T = unknown> extends Group {
     }
     this.enter();
     const job = new Coroutine<R>(this, undefined, this);
-    job.what = jobName;
+    job.name = jobName;
     return job;
   }
 
   start(block: () => Awaitable<T>): void {
     this.spawn(() => {
-      this.check();
+      this.throwIfCancelled();
       return after(block(), (value) => void (this.#value = value));
     });
     this.whenIdle(() => this.end());
@@ -163,26 +164,26 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   async result(token?: Token): Promise<T> {
-    token?.check();
-    this.claims++;
+    token?.throwIfCancelled();
+    this.#resultCalls++;
     try {
       await this.wait(token);
     } catch (reason) {
-      this.claims--;
+      this.#resultCalls--;
       throw reason;
     }
-    // A reason from above is for the caller there.
-    if (this.error !== this.parent?.reason) trace(this.error);
+    // A reason that came from the parent gets the stack of the parent's caller.
+    if (this.error !== this.parent?.reason) addCallerStack(this.error);
     if (this.failed || this.stopped) throw this.error;
     return this.#value as T;
   }
 
-  // Owners hear at once, so that siblings do not wait for this cleanup.
+  // The owners are cancelled at once, so that other jobs stop while this one cleans up.
   override fail(error: unknown): void {
-    if (this.explains(error)) return;
+    if (this.isCancellation(error)) return;
     super.fail(error);
     let owner = this.#owner;
-    while (owner?.throwsFailures && owner.keep(this.error)) {
+    while (owner?.throwsFailures && owner.recordFailure(this.error)) {
       owner.cancel(this.reason);
       owner = owner.#owner;
     }
@@ -196,20 +197,20 @@ export class Coroutine<T = unknown> extends Group {
     for (let next; (next = this.#onEnd.shift());) next();
     const owner = this.#owner;
     if (!owner) return;
-    const isUnheard = this.failed && !owner.throwsFailures;
-    // A job's end can end its owner: a long line of them moves to a new stack.
-    if (!isUnheard && this.#depth % 128 !== 0) return owner.leave();
-    // A block that fails at once leaves its caller time to ask for the result.
-    DONE.then(() => {
-      if (isUnheard && this.claims === 0) {
-        callSafely(owner.#onError, this.error);
-      }
+    if (!this.failed || owner.throwsFailures) {
+      // This may end the owner, and then its owner, and so on.
+      return trampoline(() => owner.leave());
+    }
+    // Wait a microtask, so that `launch(block).result()` gets the failure even
+    // when the block throws before `launch` has returned.
+    RESOLVED.then(() => {
+      if (this.#resultCalls === 0) callSafely(owner.#onError, this.error);
       owner.leave();
     });
   }
 }
 
-/** The `Job` that users hold, which hides the coroutine's workings. */
+/** The `Job` that users hold, which hides the coroutine. */
 export class JobHandle<T> implements Job<T> {
   readonly #coroutine: Coroutine<T>;
 

@@ -2,12 +2,12 @@ import { sleep } from "../_core/alarm.ts";
 import {
   badArgument,
   checkCount,
+  checkDelay,
   checkFunction,
   checkNumber,
   checkOptionalFunction,
   checkOptions,
-  checkPeriod,
-  checkWait,
+  checkPositive,
 } from "../_core/check.ts";
 import { after, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
@@ -32,7 +32,7 @@ export function retryPolicy(
 
   const toWait = (asked: number | undefined, attempt: number): number => {
     if (asked === undefined) return schedule(attempt);
-    checkWait(
+    checkDelay(
       name,
       "the result of delay",
       asked,
@@ -44,7 +44,7 @@ export function retryPolicy(
     if (attempt >= times) throw error;
     const { context } = task;
     const wait = (ms: number): Step => {
-      task.check();
+      task.throwIfCancelled();
       return after(
         onRetry?.(error, attempt, ms, context),
         () => ms > 0 ? sleep(ms, task) : undefined,
@@ -52,7 +52,7 @@ export function retryPolicy(
     };
     return after(when(error, context), (worthIt) => {
       if (!worthIt) throw error;
-      task.check();
+      task.throwIfCancelled();
       return after(
         delay?.(error, attempt, context),
         (asked) => wait(toWait(asked, attempt)),
@@ -74,9 +74,9 @@ function toSchedule(
     max = Math.max(initial, 30_000),
     jitter = 0.5,
   } = backoff;
-  checkPeriod(name, "backoff.initial", initial);
+  checkPositive(name, "backoff.initial", initial);
   checkNumber(name, "backoff.factor", factor, "at least 1", (n) => n >= 1);
-  checkPeriod(name, "backoff.max", max);
+  checkPositive(name, "backoff.max", max);
   checkNumber(
     name,
     "backoff.jitter",

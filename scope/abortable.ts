@@ -30,6 +30,6 @@ export function abortable<T>(
   const token = tokenOf("abortable", options);
   const waiter = new Waiter<T>(token, "abortable");
   const waiters = waitersOf<T>(Promise.resolve(promise));
-  if (!token?.cancelled) waiter.place = waiters.add(waiter);
+  if (!token?.cancelled) waiter.registration = waiters.add(waiter);
   return waiter.promise;
 }

@@ -1,6 +1,6 @@
 import { tokenOf } from "../_core/context.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
-import { DONE } from "../_core/step.ts";
+import { RESOLVED } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import { checkScopeOptions, Coroutine } from "./_coroutine.ts";
@@ -20,9 +20,9 @@ class Root extends Coroutine {
 
   endWhenCancelled(): void {
     const cancel = (): void =>
-      void DONE.then(() => this.whenIdle(() => this.end()));
+      void RESOLVED.then(() => this.whenIdle(() => this.end()));
     if (this.cancelled) cancel();
-    else this.listen({ cancel });
+    else this.addListener({ cancel });
   }
 }
 

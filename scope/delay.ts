@@ -1,5 +1,5 @@
 import { sleep } from "../_core/alarm.ts";
-import { checkWait } from "../_core/check.ts";
+import { checkDelay } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import type { WaitOptions } from "../_core/types.ts";
 
@@ -21,6 +21,6 @@ import type { WaitOptions } from "../_core/types.ts";
  * ```
  */
 export function delay(ms: number, options?: WaitOptions): Promise<void> {
-  checkWait("delay", "ms", ms);
+  checkDelay("delay", "ms", ms);
   return sleep(ms, tokenOf("delay", options));
 }

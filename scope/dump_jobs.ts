@@ -1,5 +1,5 @@
 import { coroutineOf } from "./_coroutine.ts";
-import { outline } from "./_outline.ts";
+import { describeJobTree } from "./_job_tree.ts";
 import type { Scope } from "./types.ts";
 
 /**
@@ -20,5 +20,5 @@ import type { Scope } from "./types.ts";
  * ```
  */
 export function dumpJobs(scope: Scope): string {
-  return outline(coroutineOf("dumpJobs", scope));
+  return describeJobTree(coroutineOf("dumpJobs", scope));
 }

@@ -36,5 +36,5 @@ export function isCancellation(error: unknown, context: WaitOptions): boolean {
       context,
     );
   }
-  return tokenOf("isCancellation", context)?.explains(error) ?? false;
+  return tokenOf("isCancellation", context)?.isCancellation(error) ?? false;
 }

@@ -47,7 +47,7 @@ export class Mutex {
 
   /** Gives the lock back. Throws if it is not held. */
   unlock(): void {
-    this.#lock.giveBack();
+    this.#lock.checkedRelease();
   }
 
   /** Waits for the lock, and holds it until `block` ends, however it does. */
@@ -55,7 +55,7 @@ export class Mutex {
     block: (context: Context) => Awaitable<T>,
     options?: WaitOptions,
   ): Promise<T> {
-    return this.#lock.around("withLock", block, options);
+    return this.#lock.withPermit("withLock", block, options);
   }
 
   /** `"Mutex"`, by which Vue knows not to wrap it in a proxy. */

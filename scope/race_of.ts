@@ -35,18 +35,18 @@ export function raceOf<
   checkSize("raceOf", "the number of blocks", blocks.length);
   for (const block of blocks) checkFunction("raceOf", "each block", block);
   const race = new Coroutine<void>(tokenOf("raceOf", options));
-  race.what = "raceOf";
+  race.name = "raceOf";
   let winner: Coroutine<Result> | undefined;
   race.start(() => {
-    const field = blocks.map((block: Blocks[number]) => ({
+    const entries = blocks.map((block: Blocks[number]) => ({
       block,
       job: race.child<Result>("raceOf", block.name),
     }));
-    for (const { job, block } of field) {
+    for (const { job, block } of entries) {
       job.whenEnded(() => {
         if (winner) return;
         winner = job;
-        for (const other of field) other.job.abort(undefined);
+        for (const other of entries) other.job.abort(undefined);
       });
       job.start(() => block(job.toScope()) as Awaitable<Result>);
     }

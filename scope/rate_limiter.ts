@@ -1,10 +1,10 @@
 import { Alarm } from "../_core/alarm.ts";
-import { checkLimit, checkPeriod, checkWait } from "../_core/check.ts";
+import { checkDelay, checkLimit, checkPositive } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { Line } from "../_core/permits.ts";
 import { Ring } from "../_core/ring.ts";
 import { toPromise } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
+import { WaitQueue } from "../_core/wait_queue.ts";
 
 /**
  * Gives at most `count` turns in any `perMs` milliseconds, first come, first
@@ -34,17 +34,17 @@ export class RateLimiter {
   #time = 0;
   /** How far `#time` has got ahead of `performance.now`. */
   #lead = 0;
-  /** The line moves on once all of these have rung. */
+  /** The next waiter is woken when all of these have fired. */
   readonly #alarms = new Set<Alarm>();
-  readonly #line = new Line("a turn of a RateLimiter", () => {
-    for (const alarm of this.#alarms) alarm.unlink();
+  readonly #queue = new WaitQueue("a turn of a RateLimiter", () => {
+    for (const alarm of this.#alarms) alarm.clear();
     this.#alarms.clear();
   });
 
   /** `count` is at least 1, and may be `Infinity` for a limiter that only pauses. */
   constructor(count: number, perMs: number) {
     checkLimit("create a RateLimiter", "count", count);
-    checkPeriod("create a RateLimiter", "perMs", perMs);
+    checkPositive("create a RateLimiter", "perMs", perMs);
     this.#count = count;
     this.#perMs = perMs;
   }
@@ -53,19 +53,19 @@ export class RateLimiter {
   acquire(options?: WaitOptions): Promise<void> {
     const token = tokenOf("acquire", options);
     return toPromise(() => {
-      token?.check();
-      if (this.#line.isEmpty) {
+      token?.throwIfCancelled();
+      if (this.#queue.isEmpty) {
         const now = this.#now();
         if (this.#tryTurn(now)) return;
         this.#holdFor(this.#untilTurn(now), now);
       }
-      return this.#line.join(token);
+      return this.#queue.wait(token);
     });
   }
 
   /** Takes a turn if one is free and nobody waits, and tells whether it did. */
   tryAcquire(): boolean {
-    return this.#line.isEmpty && this.#tryTurn(this.#now());
+    return this.#queue.isEmpty && this.#tryTurn(this.#now());
   }
 
   /**
@@ -73,11 +73,11 @@ export class RateLimiter {
    * shortens another pause.
    */
   pause(ms: number): void {
-    checkWait("pause", "ms", ms);
+    checkDelay("pause", "ms", ms);
     if (ms <= 0) return;
     const now = this.#now();
     this.#pausedUntil = Math.max(this.#pausedUntil, now + ms);
-    if (!this.#line.isEmpty) this.#holdFor(ms, now);
+    if (!this.#queue.isEmpty) this.#holdFor(ms, now);
   }
 
   /** `"RateLimiter"`, by which Vue knows not to wrap it in a proxy. */
@@ -126,7 +126,9 @@ export class RateLimiter {
   }
 
   #serve(now: number): void {
-    while (this.#untilTurn(now) <= 0 && this.#line.serve()) this.#useTurn(now);
-    if (!this.#line.isEmpty) this.#holdFor(this.#untilTurn(now), now);
+    while (this.#untilTurn(now) <= 0 && this.#queue.wakeNext()) {
+      this.#useTurn(now);
+    }
+    if (!this.#queue.isEmpty) this.#holdFor(this.#untilTurn(now), now);
   }
 }

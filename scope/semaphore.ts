@@ -51,7 +51,7 @@ export class Semaphore {
 
   /** Gives a permit back. Throws if none is held. */
   release(): void {
-    this.#lock.giveBack();
+    this.#lock.checkedRelease();
   }
 
   /** Waits for a permit, and holds it until `block` ends, however it does. */
@@ -59,7 +59,7 @@ export class Semaphore {
     block: (context: Context) => Awaitable<T>,
     options?: WaitOptions,
   ): Promise<T> {
-    return this.#lock.around("withPermit", block, options);
+    return this.#lock.withPermit("withPermit", block, options);
   }
 
   /** `"Semaphore"`, by which Vue knows not to wrap it in a proxy. */

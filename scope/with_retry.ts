@@ -1,8 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { restarting } from "../_core/restart.ts";
+import { restartLoop } from "../_core/restart.ts";
 import { after } from "../_core/step.ts";
-import { isStop, perform } from "../_core/task.ts";
+import { isStopOrCancellation, runTerminal } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
 import { retryPolicy } from "./_retry_policy.ts";
@@ -34,7 +34,7 @@ export function withRetry<T>(
 ): Promise<T> {
   const policy = retryPolicy("withRetry", times, options);
   checkFunction("withRetry", "block", block);
-  return perform("withRetry", tokenOf("withRetry", options), (task) => {
+  return runTerminal("withRetry", tokenOf("withRetry", options), (task) => {
     let attempt = 0;
     let outcome: { value: T } | undefined;
     const tryOnce = async (): Promise<void> => {
@@ -43,14 +43,17 @@ export function withRetry<T>(
       try {
         outcome = { value: await coroutine.result() };
       } catch (error) {
-        if (!coroutine.failed || task.cancelled || isStop(error, task)) {
+        if (
+          !coroutine.failed || task.cancelled ||
+          isStopOrCancellation(error, task)
+        ) {
           throw error;
         }
         await policy(error, attempt++, task);
       }
     };
     return after(
-      restarting(task, () => !outcome, tryOnce),
+      restartLoop(task, () => !outcome, tryOnce),
       () => outcome!.value,
     );
   });

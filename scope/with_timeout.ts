@@ -1,7 +1,7 @@
 import { Alarm } from "../_core/alarm.ts";
-import { checkFunction, checkWait } from "../_core/check.ts";
+import { checkDelay, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { traceLater } from "../_core/failure.ts";
+import { withCallerStack } from "../_core/stack.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
 import { TimeoutError } from "./timeout_error.ts";
@@ -28,15 +28,17 @@ export function withTimeout<T>(
   block: (scope: Scope) => Awaitable<T>,
   options?: WaitOptions,
 ): Promise<T> {
-  checkWait("withTimeout", "ms", ms);
+  checkDelay("withTimeout", "ms", ms);
   checkFunction("withTimeout", "block", block);
   const coroutine = new Coroutine<T>(tokenOf("withTimeout", options));
-  coroutine.what = "withTimeout";
+  coroutine.name = "withTimeout";
   const expire = (): void =>
-    coroutine.abort(traceLater(new TimeoutError(`Timed out after ${ms} ms`)));
+    coroutine.abort(
+      withCallerStack(new TimeoutError(`Timed out after ${ms} ms`)),
+    );
   if (ms <= 0) expire();
   const alarm = new Alarm(ms, expire);
-  coroutine.whenEnded(() => alarm.unlink());
+  coroutine.whenEnded(() => alarm.clear());
   coroutine.start(() => block(coroutine.toScope()));
   return coroutine.result();
 }

@@ -1,4 +1,4 @@
-import { checkFunction, checkWait } from "../_core/check.ts";
+import { checkDelay, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { toPromise } from "../_core/step.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
@@ -28,10 +28,12 @@ export function withTimeoutOrUndefined<T>(
   options?: WaitOptions,
 ): Promise<T | undefined> {
   const name = "withTimeoutOrUndefined";
-  checkWait(name, "ms", ms);
+  checkDelay(name, "ms", ms);
   checkFunction(name, "block", block);
   const parent = tokenOf(name, options);
-  if (ms <= 0) return toPromise(() => parent?.check()) as Promise<undefined>;
+  if (ms <= 0) {
+    return toPromise(() => parent?.throwIfCancelled()) as Promise<undefined>;
+  }
   let own: Coroutine | undefined;
   return withTimeout(ms, (scope) => {
     own = coroutineOf(name, scope);
@@ -39,7 +41,7 @@ export function withTimeoutOrUndefined<T>(
   }, options).catch((error) => {
     if (!(error instanceof TimeoutError) || error !== own?.reason) throw error;
     // A timeout from above is the reason here too.
-    tokenOf(name, options)?.check();
+    tokenOf(name, options)?.throwIfCancelled();
     return undefined;
   });
 }

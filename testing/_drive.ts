@@ -1,7 +1,7 @@
-import { callSafely, report } from "../_core/failure.ts";
+import { callSafely, reportUncaught } from "../_core/failure.ts";
 import { noop } from "../_core/step.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
-import { outline, waitsUnder } from "../scope/_outline.ts";
+import { describeJobTree, waitsUnder } from "../scope/_job_tree.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
 import { Immediates } from "./_immediates.ts";
 import { install } from "./_install.ts";
@@ -23,7 +23,7 @@ function describeHang(
     ? "background work that goes on though it is cancelled"
     : "something that was not given the test's signal";
   const known = waitsUnder(test).join(", ") || unknown;
-  const jobs = outline(test.ended ? root : test);
+  const jobs = describeJobTree(test.ended ? root : test);
   return new TimeoutError(
     `The test did not end within ${timeout} real ms. At virtual time ${clock.now}, with ${clock.pending} timer(s) set, it still waits for: ${known}\n${jobs}`,
   );
@@ -53,7 +53,7 @@ export async function drive(
   });
   // An async timer callback can fail when the test is already over.
   const fail = (error: unknown): void =>
-    root.ended ? report(error) : root.fail(error);
+    root.ended ? reportUncaught(error) : root.fail(error);
   const nextTurn = realTurns();
   const immediates = new Immediates(nextTurn, fail);
   const step = async (): Promise<void> => {

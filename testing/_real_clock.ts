@@ -69,7 +69,7 @@ function plainAlarm(ms: number, ring: () => void): () => void {
   const signal = AbortSignal.timeout(Math.min(Math.ceil(ms), 2 ** 31 - 1));
   signal.addEventListener("abort", ring);
   return () => {
-    alarm.unlink();
+    alarm.clear();
     signal.removeEventListener("abort", ring);
   };
 }

@@ -2,8 +2,8 @@ import { Group } from "../_core/group.ts";
 import { NONE } from "../_core/none.ts";
 import type { Sink } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
-import { COMPLETED } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
+import { COMPLETED } from "../channels/_send_end.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 
 interface FlowEvent {
@@ -61,7 +61,7 @@ export class Recording {
 
   async expect(kind: FlowEvent["kind"]): Promise<FlowEvent> {
     const result = await this.#values.receive(this.#task);
-    this.#task.check();
+    this.#task.throwIfCancelled();
     const events = result.state === "ok" ? [result.value] : this.unread();
     if (events[0]?.kind === kind) return events[0];
     throw mismatch(`a ${kind}`, [...events, ...this.unread()]);

@@ -1,6 +1,6 @@
 import { checkCount, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { perform } from "../_core/task.ts";
+import { runTerminal } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { checkFlow, type Flow } from "../flow/_flow.ts";
 import { Recording } from "./_recording.ts";
@@ -46,8 +46,8 @@ export function observe<T, R>(
 ): Promise<R> {
   checkFlow("observe", "source", source);
   checkFunction("observe", "block", block);
-  return perform("observe", tokenOf("observe", options), async (task) => {
-    task.check();
+  return runTerminal("observe", tokenOf("observe", options), async (task) => {
+    task.throwIfCancelled();
     const recording = new Recording(source, task);
     let result: R;
     try {

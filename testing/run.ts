@@ -3,7 +3,7 @@ import {
   checkFunction,
   checkNumber,
   checkOptions,
-  checkPeriod,
+  checkPositive,
 } from "../_core/check.ts";
 import type { Awaitable } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
@@ -55,7 +55,7 @@ export function runTest<T>(
   checkFunction("runTest", "block", block);
   checkOptions("runTest", options);
   const { timeout = 5000 } = options ?? {};
-  checkPeriod("runTest", "timeout", timeout);
+  checkPositive("runTest", "timeout", timeout);
   const clock = new VirtualClock();
   const root = new Coroutine<void>(undefined);
   const background = root.child<void>("runTest", "background");

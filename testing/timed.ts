@@ -1,8 +1,8 @@
 import { sleep } from "../_core/alarm.ts";
 import { badArgument, checkNumber, checkOptions } from "../_core/check.ts";
 import { Queue } from "../channels/_queue.ts";
+import { type Producer, runWithQueue } from "../flow/_buffered.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
-import { type Producer, relay } from "../flow/_relay.ts";
 
 /** Options for {@linkcode timed}. */
 export interface TimedOptions {
@@ -62,6 +62,6 @@ export function timed<T>(
     if (lastGap > 0) await sleep(lastGap, group);
   };
   return createFlow((sink, task) =>
-    relay(new Queue<T>({ capacity: Infinity }), producer, sink, task)
+    runWithQueue(new Queue<T>({ capacity: Infinity }), producer, sink, task)
   );
 }

@@ -1,7 +1,7 @@
+import { linkedSink } from "../../_core/collector_watch.ts";
 import { withGroup } from "../../_core/group.ts";
 import type { Sink, Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
-import { guarding } from "../../_core/watch.ts";
 import type { Flow } from "../_flow.ts";
 import { has } from "./_shapes.ts";
 
@@ -22,7 +22,7 @@ export function runForeignFlow<T>(
   task: Task,
 ): Step {
   return withGroup(task, (group) => {
-    const sink = guarding(downstream, group);
+    const sink = linkedSink(downstream, group);
     return source.collect((value) => sink(value), group.context);
   });
 }

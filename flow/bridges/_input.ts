@@ -1,12 +1,12 @@
 import { badArgument } from "../../_core/check.ts";
+import { TokenContext } from "../../_core/context.ts";
 import type { Run } from "../../_core/task.ts";
-import { queueOf } from "../../channels/_sending.ts";
+import { queueOf } from "../../channels/_registry.ts";
 import { Channel } from "../../channels/channel.ts";
 import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
 import { isForeignFlow, runForeignFlow } from "./_foreign_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
-import type { Maker } from "./_maker.ts";
 import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
 import { isObservable, runObservable } from "./_observables.ts";
 import { DEFAULT_BACKLOG } from "./_push.ts";
@@ -19,15 +19,15 @@ export function isStream(input: unknown): boolean {
 }
 
 /**
- * Finds how to read `input`, or throws for the function `name`. `maker` is the
- * call of the callback that returned it, if one did, and `backlog` is for
- * an Observable, which comes last: any other way to read can hold a source back.
+ * Finds how to read `input`, or throws an error that names the function `name`.
+ * `context` is the context of the callback that returned `input`, if one did.
+ * An Observable is tried last, because it is the only kind with no backpressure.
  */
 export function readerOf<T>(
   name: string,
   argument: string,
   input: FlowInput<T>,
-  maker?: Maker,
+  context?: TokenContext,
   backlog: BacklogOptions = DEFAULT_BACKLOG,
 ): Run<T> {
   if (input instanceof Flow) return (sink, task) => run(input, sink, task);
@@ -43,9 +43,10 @@ export function readerOf<T>(
   }
   if (isNodeReadable<T>(input)) return nodeReaderOf(input);
   if (has(input, Symbol.asyncIterator)) {
-    const heeds = (): boolean => maker?.isHeeded ?? false;
+    const usesSignal = (): boolean =>
+      context !== undefined && TokenContext.signalWasRead(context);
     return (sink, task) =>
-      runAsyncIterable(input as AsyncIterable<T>, sink, task, heeds);
+      runAsyncIterable(input as AsyncIterable<T>, sink, task, usesSignal);
   }
   if (has(input, Symbol.iterator)) {
     return (sink, task) => runIterable(input as Iterable<T>, sink, task);

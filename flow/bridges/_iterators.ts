@@ -1,13 +1,13 @@
-import { report } from "../../_core/failure.ts";
+import { reportUncaught } from "../../_core/failure.ts";
 import {
   attempt,
-  handled,
   loop,
+  markHandled,
   noop,
   type Sink,
   type Step,
 } from "../../_core/step.ts";
-import { unwind } from "../../_core/task.ts";
+import { rethrowAfter } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 
 const claimed = /* @__PURE__ */ new WeakSet<object>();
@@ -31,7 +31,7 @@ export function runIterable<T>(
   if (iterator as unknown === iterable) claim(iterator);
   let open = true;
   const turn = (): Step => {
-    token.check();
+    token.throwIfCancelled();
     // An iterator that throws has ended, and is not told to return.
     open = false;
     const result = iterator.next();
@@ -42,20 +42,20 @@ export function runIterable<T>(
   return attempt(
     () => loop(() => open, turn),
     noop,
-    (error) => unwind(token, error, () => open && iterator.return?.()),
+    (error) => rethrowAfter(token, error, () => open && iterator.return?.()),
   );
 }
 
 /**
  * An iterator cannot be interrupted while it is in `next()`. On cancellation it
- * is told to return, but is waited for only if it `heeds` the signal. A
+ * is told to return, but is waited for only if it `usesSignal`. A
  * failure that comes after it was left behind is reported.
  */
 export function runAsyncIterable<T>(
   iterable: AsyncIterable<T>,
   sink: Sink<T>,
   token: Token,
-  heeds: () => boolean,
+  usesSignal: () => boolean,
 ): Promise<void> {
   const iterator = iterable[Symbol.asyncIterator]();
   if (iterator as unknown === iterable) claim(iterator);
@@ -63,44 +63,47 @@ export function runAsyncIterable<T>(
   let isDone = false;
   let closing: Promise<unknown> | undefined;
   const close = (): Promise<unknown> =>
-    closing ??= handled(new Promise((resolve) => resolve(iterator.return?.())));
+    closing ??= markHandled(
+      new Promise((resolve) => resolve(iterator.return?.())),
+    );
 
   // Apart from `pull`, whose variables would keep a value alive while it waits.
   function pass(result: IteratorResult<T>): Step {
     pulling = false;
     if (result.done) return void (isDone = true);
-    token.check();
+    token.throwIfCancelled();
     return sink(result.value);
   }
 
   async function pull(): Promise<void> {
     try {
       while (!isDone) {
-        token.check();
+        token.throwIfCancelled();
         pulling = true;
         const step = pass(await iterator.next());
         if (step) await step;
       }
     } catch (error) {
       if (pulling && !closing) throw error;
-      return unwind(token, error, close);
+      return rethrowAfter(token, error, close);
     }
     await closing;
   }
 
   return new Promise((resolve, reject) => {
     let onError = reject;
-    const listener = token.listen({
-      what: "an async iterator",
+    const link = token.addListener({
+      waitingFor: "an async iterator",
       cancel(reason) {
         if (!pulling) return;
         close();
-        if (heeds()) return;
+        if (usesSignal()) return;
         reject(reason);
-        onError = (error) => token.explains(error) || report(error);
+        onError = (error) =>
+          token.isCancellation(error) || reportUncaught(error);
       },
     });
-    pull().finally(() => token.forget(listener)).then(
+    pull().finally(() => link.unlink()).then(
       resolve,
       (error) => onError(error),
     );

@@ -10,7 +10,7 @@ import {
   isNodeStream,
   type NodeStream,
   PREMATURE_CLOSE,
-  Watch,
+  StreamObserver,
   writings,
 } from "./_node_stream.ts";
 import { has, listen } from "./_shapes.ts";
@@ -42,7 +42,7 @@ export function nodeReaderOf<T>(stream: NodeReadable<T>): Run<T> {
 /** Reads a Node stream once, and destroys it on any early end. */
 export class NodeSource<T> {
   readonly #stream: NodeReadable<T>;
-  readonly #watch: Watch;
+  readonly #watch: StreamObserver;
   readonly #isOwn: boolean;
   readonly #wasRead: boolean | undefined;
   #earlyError: unknown;
@@ -59,7 +59,7 @@ export class NodeSource<T> {
     this.#stream = stream;
     this.#isOwn = isOwn;
     this.#wasRead = stream.readableDidRead;
-    this.#watch = new Watch(stream);
+    this.#watch = new StreamObserver(stream);
     this.#watch.onError = (error) => this.#earlyError ??= error;
   }
 
@@ -71,13 +71,13 @@ export class NodeSource<T> {
     this.#watch.onClose = wake;
     this.#watch.onError = (error) => {
       this.#hasFailed = true;
-      task.keep(error);
+      task.recordFailure(error);
       wake();
     };
     if (this.#earlyError) this.#watch.onError(this.#earlyError);
     const leave = (reason: unknown): void => this.#leave(reason, token);
     if (task.cancelled) leave(task.reason);
-    else task.listen({ cancel: leave });
+    else task.addListener({ cancel: leave });
     let unlisten = noop;
     try {
       this.#checkUnread();
@@ -100,7 +100,7 @@ export class NodeSource<T> {
 
   /** Passes on a chunk that is ready, so that a run of them makes no promise. */
   #turn(sink: Sink<T>, task: Task): Step {
-    task.check();
+    task.throwIfCancelled();
     const stream = this.#stream;
     const mayRead = this.#isOwn || !(this.#hasFailed || this.#isCut());
     const chunk = mayRead ? stream.read() : null;

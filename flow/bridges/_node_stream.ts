@@ -55,7 +55,7 @@ export const writings: WeakMap<NodeStream, Writing> =
   /* @__PURE__ */ new WeakMap();
 
 /** Hears a stream fail and close. An unheard error would end the process. */
-export class Watch {
+export class StreamObserver {
   onError: (error: unknown) => void = noop;
   onClose: () => void = noop;
   /** Whether it has said that it has closed. */

@@ -1,6 +1,6 @@
 import { Cancellation } from "../../_core/failure.ts";
 import { isOwnOutput } from "../../_core/host.ts";
-import { handled, noop, type Step } from "../../_core/step.ts";
+import { markHandled, noop, type Step } from "../../_core/step.ts";
 import { waitFor } from "../../_core/waiter.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
 import {
@@ -8,7 +8,7 @@ import {
   isDestroyed,
   isNodeStream,
   type NodeStream,
-  Watch,
+  StreamObserver,
   writings,
 } from "./_node_stream.ts";
 import { has, listen } from "./_shapes.ts";
@@ -38,7 +38,10 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
     const waiting = { drain: noop, flush: noop, finish: onClose };
     const wait = (event: keyof typeof waiting): Promise<void> =>
       waitFor(token, "a Node stream", (done) => void (waiting[event] = done));
-    const watch = Object.assign(new Watch(stream), { onError: fail, onClose });
+    const watch = Object.assign(new StreamObserver(stream), {
+      onError: fail,
+      onClose,
+    });
     const onWritten = (error?: unknown): void => {
       confirms = true;
       // An event tells better what went wrong, if one is still to come.
@@ -66,7 +69,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
     const isShared = isStandardOutput(stream);
     return {
       write(value) {
-        token.check();
+        token.throwIfCancelled();
         const hasRoom = stream.write(value, onWritten);
         unwritten++;
         if (!hasRoom) return wait("drain");
@@ -74,7 +77,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
       flush,
       close() {
         if (isShared) return flush();
-        const finishing = handled(wait("finish"));
+        const finishing = markHandled(wait("finish"));
         stream.end();
         return finishing;
       },

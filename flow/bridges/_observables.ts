@@ -36,7 +36,7 @@ export function runObservable<T>(
   sink: Sink<T>,
   token: Token,
 ): Promise<void> {
-  token.check();
+  token.throwIfCancelled();
   const subscribe = (pusher: Pusher<T>): () => void => {
     // The interop method comes first: a store's own `subscribe` is another thing.
     const key = interopKey(input);

@@ -1,7 +1,7 @@
 import { badArgument } from "../../_core/check.ts";
 import { noop } from "../../_core/step.ts";
-import type { Inlet } from "../../channels/_inlet.ts";
-import { inlets } from "../../channels/_sending.ts";
+import { sendEnds } from "../../channels/_registry.ts";
+import type { SendEnd } from "../../channels/_send_end.ts";
 import type { Opener } from "./_destination.ts";
 import { isNodeWritable, nodeOpenerOf } from "./_node_writable.ts";
 import { has } from "./_shapes.ts";
@@ -15,24 +15,24 @@ export interface NodeWritableLike {
 
 /** Finds how to write to `target`. */
 export function openerOf<T>(target: object): Opener<T> {
-  const inlet = inlets.get(target) as Inlet<T> | undefined;
-  if (inlet) return channelOpenerOf(inlet);
+  const sendEnd = sendEnds.get(target) as SendEnd<T> | undefined;
+  if (sendEnd) return channelOpenerOf(sendEnd);
   if (has(target, "getWriter")) return webOpenerOf(target as WritableStream<T>);
   if (isNodeWritable<T>(target)) return nodeOpenerOf(target);
   const expected = "a writable stream or a SendChannel";
   badArgument("pipeTo", "destination", expected, target);
 }
 
-function channelOpenerOf<T>(inlet: Inlet<T>): Opener<T> {
+function channelOpenerOf<T>(sendEnd: SendEnd<T>): Opener<T> {
   return (token, fail) => {
-    const watch = inlet.whenClosed(() => fail(inlet.sendError));
+    const watch = sendEnd.whenClosed(() => fail(sendEnd.sendError));
     const release = (): void => watch?.unlink();
     const end = (failed: boolean, cause?: unknown): void => {
       release();
-      inlet.close({ failed, cause });
+      sendEnd.close({ failed, cause });
     };
     return {
-      write: inlet.sink(token),
+      write: sendEnd.sink(token),
       flush: noop,
       close: () => end(false),
       abort: (reason) => end(true, reason),

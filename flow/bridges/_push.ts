@@ -1,14 +1,15 @@
 import { checkChoice, checkLimit, checkOptions } from "../../_core/check.ts";
-import { doorbell } from "../../_core/doorbell.ts";
 import { callSafely } from "../../_core/failure.ts";
 import { captureContext } from "../../_core/host.ts";
+import { END } from "../../_core/reader.ts";
 import type { Sink } from "../../_core/step.ts";
 import { Task } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
-import { COMPLETED, type End } from "../../channels/_inlet.ts";
+import { microtaskTrigger } from "../../_core/trigger.ts";
 import { Queue } from "../../channels/_queue.ts";
+import { COMPLETED, type End } from "../../channels/_send_end.ts";
 import type { ChannelOptions } from "../../channels/types.ts";
-import { END, Reader } from "../hot/_reader.ts";
+import { Subscriber } from "../hot/_subscriber.ts";
 import type { BacklogOptions, Observer } from "./types.ts";
 
 /** What a source that cannot be held back is given. */
@@ -51,28 +52,30 @@ export function runPushed<T>(
   const task = new Task(token);
   // The source calls from an async context of its own.
   const inContext = captureContext();
-  const deliver = (): void => reader.pump();
+  const deliver = (): void => reader.resume();
   // Where that context cannot be entered, a promise leads back to it.
-  const ring = doorbell(deliver);
-  const pump = (): void => {
-    if (!reader.isBusy) inContext(deliver, ring);
+  const deliverSoon = microtaskTrigger(deliver);
+  const wake = (): void => {
+    if (!reader.isBusy) inContext(deliver, deliverSoon);
   };
   let unsubscribe: (() => void) | undefined;
   const stop = (): void => {
     const action = unsubscribe;
     unsubscribe = undefined;
-    if (action) callSafely(inContext, action, (error) => task.keep(error));
+    if (action) {
+      callSafely(inContext, action, (error) => task.recordFailure(error));
+    }
   };
   const close = (end: End): void => {
     if (!backlog.close(end)) return;
-    if (end.failed) task.keep(end.cause);
+    if (end.failed) task.recordFailure(end.cause);
     stop();
-    pump();
+    wake();
   };
-  const reader = new Reader<T>(
+  const subscriber = new Subscriber<T>(
     {
       poll: () => backlog.hasValue || !backlog.end ? backlog.poll() : END,
-      leave() {
+      unsubscribe() {
         backlog.cancel(undefined);
         stop();
       },
@@ -80,13 +83,14 @@ export function runPushed<T>(
     sink,
     task,
   );
+  const { reader } = subscriber;
   const fail = (cause: unknown): void => close({ failed: true, cause });
   try {
     unsubscribe = subscribe({
       next(value) {
-        task.catchUp();
+        task.pollSignal();
         if (backlog.end) return;
-        if (backlog.offer(value)) return pump();
+        if (backlog.offer(value)) return wake();
         fail(
           new Error(
             `Cannot keep up with ${name}: its buffer of ${options.capacity} is full; raise capacity, or set overflow to "dropOldest" or "dropLatest"`,
@@ -101,8 +105,8 @@ export function runPushed<T>(
     fail(error);
   }
   if (backlog.end) stop();
-  if (task.cancelled) reader.cancel();
-  return reader.done.catch((error) => task.fail(error, token)).then(() =>
+  if (task.cancelled) subscriber.cancel();
+  return reader.done.catch((error) => task.failFromCollector(error)).then(() =>
     task.finish()
   );
 }

@@ -59,7 +59,7 @@ export function sidesOf<T, R>(
  * Whether an error of the writing side says only that it takes no more. The
  * standard gives `controller.terminate()` no mark but a `TypeError`'s message.
  */
-export function isHangUp(error: unknown): boolean {
+export function isClosedError(error: unknown): boolean {
   const { code, name, message } = Object(error);
   return code === PREMATURE_CLOSE ||
     (name === "TypeError" &&
@@ -72,11 +72,11 @@ function nodeSides<T, R>(
   return {
     open(token, fail) {
       // The reader hears every error of a duplex, and tells which are failures.
-      const hangUp = (): void => fail(closedEarly());
-      const destination = nodeOpenerOf<T>(duplex)(token, hangUp);
+      const failAsClosed = (): void => fail(closedEarly());
+      const destination = nodeOpenerOf<T>(duplex)(token, failAsClosed);
       const write: Sink<T> = (value) => {
         // The `end` event comes only once the collector has caught up.
-        if (duplex._readableState?.ended) hangUp();
+        if (duplex._readableState?.ended) failAsClosed();
         return destination.write(value);
       };
       return { ...destination, write };

@@ -1,5 +1,11 @@
-import { DONE, handled, loop, type Sink, type Step } from "../../_core/step.ts";
-import { unwind } from "../../_core/task.ts";
+import {
+  loop,
+  markHandled,
+  RESOLVED,
+  type Sink,
+  type Step,
+} from "../../_core/step.ts";
+import { rethrowAfter } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import { waitFor } from "../../_core/waiter.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
@@ -16,24 +22,24 @@ export async function runWebStream<T>(
   let isDone = false;
   let cancelling: Promise<void> | undefined;
   const cancel = (reason: unknown): Promise<void> =>
-    cancelling ??= handled(reader.cancel(reason));
+    cancelling ??= markHandled(reader.cancel(reason));
   // Apart, as a variable of this function would keep the value while it waits.
   const deliver = (result: { done: boolean; value?: T }): Step => {
-    token.check();
+    token.throwIfCancelled();
     isDone = result.done;
     if (!isDone) return sink(result.value as T);
   };
   // Cancelling the stream is what ends a pending read.
-  const listener = token.listen({ what: "a ReadableStream", cancel });
+  const link = token.addListener({ waitingFor: "a ReadableStream", cancel });
   try {
     await loop(() => !isDone, () => {
-      token.check();
+      token.throwIfCancelled();
       return reader.read().then(deliver);
     });
   } catch (error) {
-    await unwind(token, error, () => cancel(error));
+    await rethrowAfter(token, error, () => cancel(error));
   } finally {
-    token.forget(listener);
+    link.unlink();
     reader.releaseLock();
   }
 }
@@ -41,7 +47,7 @@ export async function runWebStream<T>(
 export function webOpenerOf<T>(stream: WritableStream<T>): Opener<T> {
   return (token, fail) => {
     const writer = stream.getWriter();
-    let written = DONE;
+    let written = RESOLVED;
     let closing = false;
     let released = false;
     const onError = (error: unknown): void => {
@@ -56,7 +62,7 @@ export function webOpenerOf<T>(stream: WritableStream<T>): Opener<T> {
     writer.closed.then(() => closing || onError(closedEarly()), onError);
     return {
       write(value) {
-        token.check();
+        token.throwIfCancelled();
         written = writer.write(value).catch(onError);
         if ((writer.desiredSize ?? 0) <= 0) return wait(writer.ready);
       },

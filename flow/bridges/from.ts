@@ -1,3 +1,5 @@
+import { linkedSink } from "../../_core/collector_watch.ts";
+import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
 import { waitersOf } from "../../_core/promise.ts";
 import {
@@ -7,15 +9,13 @@ import {
   type Sink,
   type Step,
 } from "../../_core/step.ts";
-import type { Run } from "../../_core/task.ts";
+import type { Run, Task } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import type { Context } from "../../_core/types.ts";
-import { guarding } from "../../_core/watch.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
-import { createFlow, Flow, type FlowBody } from "../_flow.ts";
+import { createFlow, defineFlow, Flow } from "../_flow.ts";
 import { isStream, readerOf } from "./_input.ts";
-import { Maker } from "./_maker.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
 import type { BacklogOptions, FlowInput } from "./types.ts";
@@ -63,7 +63,7 @@ export function from<T>(
   if (typeof input === "function") return fromFunction(input, backlog);
   if (!isThenable<unknown>(input)) {
     const read = readerOf("create flow", "input", input, undefined, backlog);
-    return createFlow(isStream(input) ? holding(read) : read);
+    return isStream(input) ? fromOpenStream(read) : createFlow(read);
   }
   // Its rejection belongs to the collections, however late they start.
   if (tagOf(input) === "Promise") waitersOf(Promise.resolve(input));
@@ -73,16 +73,20 @@ export function from<T>(
   );
 }
 
-/** A stream is open before any collection. Read when cancelled, it only closes. */
-function holding<T>(read: Run<T>): FlowBody<T> {
+/** A stream is open before any collection, so even a cancelled one must close it. */
+function fromOpenStream<T>(read: Run<T>): Flow<T> {
   let isUnread = true;
-  const body: FlowBody<T> = (sink, task) => {
+  const readOnce: Run<T> = (sink, task) => {
     isUnread = false;
     return read(sink, task);
   };
-  body.closeUnread = (task) =>
-    after(isUnread ? body(noop, task) : undefined, () => task.check());
-  return body;
+  // Reading under a cancelled task only closes the stream.
+  const closeUnread = (task: Task): Step =>
+    after(
+      isUnread ? readOnce(noop, task) : undefined,
+      () => task.throwIfCancelled(),
+    );
+  return defineFlow({ run: readOnce, closeUnread });
 }
 
 function fromFunction<T>(
@@ -92,14 +96,14 @@ function fromFunction<T>(
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
-      const maker = new Maker(group);
-      const sink = guarding(downstream, group);
-      const input = make(maker.context);
+      const context = new TokenContext(group);
+      const sink = linkedSink(downstream, group);
+      const input = make(context);
       if (isThenable<unknown>(input)) {
         return runPromise(input as PromiseLike<T>, sink, group);
       }
       const argument = "the function's result";
-      const read = readerOf("create flow", argument, input, maker, backlog);
+      const read = readerOf("create flow", argument, input, context, backlog);
       return read(sink, group);
     })
   );

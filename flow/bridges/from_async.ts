@@ -1,11 +1,11 @@
 import { badArgument, checkFunction } from "../../_core/check.ts";
+import { linkedSink } from "../../_core/collector_watch.ts";
+import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
 import { after } from "../../_core/step.ts";
 import type { Awaitable, Context } from "../../_core/types.ts";
-import { guarding } from "../../_core/watch.ts";
 import { createFlow, type Flow } from "../_flow.ts";
 import { readerOf } from "./_input.ts";
-import { Maker } from "./_maker.ts";
 import type { FlowInput } from "./types.ts";
 
 /**
@@ -34,16 +34,16 @@ export function fromAsync<T = never>(
   // A task of its own aborts the function's signal on an early stop too.
   return createFlow((downstream, parent) =>
     withGroup(parent, (group) => {
-      const maker = new Maker(group);
-      return after(open(maker.context), (input) => {
+      const context = new TokenContext(group);
+      return after(open(context), (input) => {
         if (input === null) return;
         const argument = "the function's result";
         if (typeof input === "string") {
           const expected = "other than a string (wrap it in an array)";
           badArgument("fromAsync", argument, expected, input);
         }
-        const read = readerOf<T>("fromAsync", argument, input, maker);
-        return read(guarding(downstream, group), group);
+        const read = readerOf<T>("fromAsync", argument, input, context);
+        return read(linkedSink(downstream, group), group);
       });
     })
   );

@@ -1,10 +1,10 @@
-import type { Census } from "./_census.ts";
 import { Cell } from "./_state.ts";
+import type { SubscriberCount } from "./_subscriber_count.ts";
 import { StateFlow } from "./state_flow.ts";
 
-/** Makes the read-only flow of a census's count. */
-export function countFlow(census: Census): StateFlow<number> {
-  const cell = new Cell(census.count);
-  census.onCount = (count) => cell.write(count);
+/** Makes the read-only flow of the number of subscribers. */
+export function countFlow(subscribers: SubscriberCount): StateFlow<number> {
+  const cell = new Cell(subscribers.count);
+  subscribers.onCount = (count) => cell.write(count);
   return new StateFlow(cell);
 }

@@ -1,40 +1,39 @@
 import { List } from "../../_core/list.ts";
 import { NONE } from "../../_core/none.ts";
+import { END } from "../../_core/reader.ts";
 import { Ring } from "../../_core/ring.ts";
 import type { Sink, Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import { Waiter } from "../../_core/waiter.ts";
-import type { End } from "../../channels/_inlet.ts";
+import type { End } from "../../channels/_send_end.ts";
 import type { Overflow } from "../../channels/types.ts";
-import { Census } from "./_census.ts";
-import type { Hub } from "./_hub.ts";
-import { END, Reader } from "./_reader.ts";
-import { Sleepers } from "./_sleepers.ts";
+import type { HotSource } from "./_hot_source.ts";
+import { Subscriber } from "./_subscriber.ts";
+import { SubscriberCount } from "./_subscriber_count.ts";
+import { WaitSet } from "./_wait_set.ts";
 
 /** A position in the stream, and how many subscribers will read it next. */
-interface Slot<T> {
+interface Entry<T> {
   value: T | undefined;
   readers: number;
 }
 
 class WaitingEmit<T> extends Waiter {
   readonly value: T;
-  readonly #token: Token | undefined;
 
   constructor(value: T, token: Token | undefined) {
     super(token, "emit");
     this.value = value;
-    this.#token = token;
   }
 
   /**
-   * Ends the wait, and tells whether the value counts. It does not if the room
-   * was made by an abort that this emit is about to be told of.
+   * Ends the wait, and tells whether the value is to be emitted. It is not if the
+   * same abort has both made room and cancelled this emit.
    */
   release(): boolean {
-    const isAborted = this.#token?.cancelled;
-    if (isAborted) this.reject(this.#token!.reason);
+    const isAborted = this.token?.cancelled;
+    if (isAborted) this.reject(this.token!.reason);
     else this.resolve();
     return !isAborted;
   }
@@ -43,17 +42,17 @@ class WaitingEmit<T> extends Waiter {
 /**
  * One buffer for all subscribers of a shared flow. Positions count values from
  * the start, with `#head <= #slowest, #replayFrom <= #end`. Counting readers
- * per slot finds the slowest subscriber without looking at each.
+ * per entry finds the slowest subscriber without looking at each.
  */
-export class SharedBuffer<T> implements Hub<T> {
-  readonly census: Census = new Census();
+export class SharedBuffer<T> implements HotSource<T> {
+  readonly subscribers: SubscriberCount = new SubscriberCount();
   readonly #replay: number;
   readonly #capacity: number;
   readonly #overflow: Overflow;
-  /** Positions `#head` to `#end`. The last slot waits for its value. */
-  readonly #slots = new Ring<Slot<T>>();
+  /** Positions `#head` to `#end`. The last entry waits for its value. */
+  readonly #entries = new Ring<Entry<T>>();
   readonly #emitters = new List<WaitingEmit<T>>();
-  readonly #sleepers = new Sleepers();
+  readonly #waitSet = new WaitSet();
   #head = 0;
   #slowest = 0;
   #replayFrom = 0;
@@ -70,142 +69,144 @@ export class SharedBuffer<T> implements Hub<T> {
     this.#replay = replay;
     this.#capacity = replay + extraBuffer;
     this.#overflow = overflow;
-    this.#slots.push({ value: undefined, readers: 0 });
+    this.#entries.push({ value: undefined, readers: 0 });
   }
 
   get replayCache(): T[] {
-    const slots = this.#slots.toArray(this.#replayFrom - this.#head);
-    return slots.slice(0, -1).map((slot) => slot.value as T);
+    const entries = this.#entries.toArray(this.#replayFrom - this.#head);
+    return entries.slice(0, -1).map((entry) => entry.value as T);
   }
 
   resetReplayCache(): void {
     this.#replayFrom = this.#end;
-    this.#settle();
+    this.#update();
   }
 
   tryEmit(value: T): boolean {
-    if (this.census.count > 0 && this.#end - this.#slowest >= this.#capacity) {
+    if (
+      this.subscribers.count > 0 && this.#end - this.#slowest >= this.#capacity
+    ) {
       if (this.#overflow !== "dropOldest") {
         return this.#overflow === "dropLatest";
       }
       this.#skipOldest();
     }
     this.#append(value);
-    this.#settle();
+    this.#update();
     return true;
   }
 
   emit(value: T, token: Token | undefined): Step {
-    token?.check();
+    token?.throwIfCancelled();
     if (this.tryEmit(value)) return;
     const emitter = new WaitingEmit(value, token);
-    emitter.place = this.#emitters.add(emitter);
-    this.#settle();
+    emitter.registration = this.#emitters.add(emitter);
+    this.#update();
     return emitter.promise;
   }
 
   /** Ends every collection, once it has read all values. */
   close(end: End): void {
     this.#closed = end;
-    this.#sleepers.wake();
+    this.#waitSet.wakeAll();
   }
 
-  serve(sink: Sink<T>, task: Task, prelude?: () => Step): Step {
+  run(sink: Sink<T>, task: Task, onSubscribed?: () => Step): Step {
     let position = this.#offered ? this.#slowest : this.#replayFrom;
     this.#slowest = Math.min(this.#slowest, position);
-    this.#slot(position).readers++;
+    this.#entryAt(position).readers++;
     // A subscriber whose values were dropped was moved on with the slowest.
-    const leaveSlot = (): Slot<T> => {
-      const slot = this.#slot(position = Math.max(position, this.#slowest));
-      slot.readers--;
-      return slot;
+    const leaveEntry = (): Entry<T> => {
+      const entry = this.#entryAt(position = Math.max(position, this.#slowest));
+      entry.readers--;
+      return entry;
     };
-    const reader = new Reader<T>(
+    const subscriber = new Subscriber<T>(
       {
         poll: () => {
           if (Math.max(position, this.#slowest) === this.#end) {
-            return this.#nothing();
+            return this.#noValue();
           }
-          const { value, readers } = leaveSlot();
-          this.#slot(++position).readers++;
-          if (readers === 0) this.#settle();
+          const { value, readers } = leaveEntry();
+          this.#entryAt(++position).readers++;
+          if (readers === 0) this.#update();
           return value as T;
         },
-        leave: () => {
-          leaveSlot();
-          this.#settle();
-          this.census.leave();
+        unsubscribe: () => {
+          leaveEntry();
+          this.#update();
+          this.subscribers.leave();
         },
       },
       sink,
       task,
-      this.#sleepers,
+      this.#waitSet,
     );
-    this.census.join();
-    reader.greet(prelude);
-    this.census.greeted();
-    return reader.done;
+    this.subscribers.join();
+    subscriber.start(onSubscribed);
+    this.subscribers.afterFirstValues();
+    return subscriber.reader.done;
   }
 
-  #nothing(): typeof NONE | typeof END {
+  #noValue(): typeof NONE | typeof END {
     if (this.#closed?.failed) throw this.#closed.cause;
     return this.#closed ? END : NONE;
   }
 
-  #slot(position: number): Slot<T> {
-    return this.#slots.at(position - this.#head);
+  #entryAt(position: number): Entry<T> {
+    return this.#entries.at(position - this.#head);
   }
 
   #append(value: T): void {
-    this.#slot(this.#end++).value = value;
-    this.#slots.push({ value: undefined, readers: 0 });
+    this.#entryAt(this.#end++).value = value;
+    this.#entries.push({ value: undefined, readers: 0 });
     this.#replayFrom = Math.max(this.#replayFrom, this.#end - this.#replay);
-    this.#sleepers.wake();
+    this.#waitSet.wakeAll();
   }
 
   /** Moves the slowest subscribers past a value that they will not get. */
   #skipOldest(): void {
-    const oldest = this.#slot(this.#slowest++);
-    this.#slot(this.#slowest).readers += oldest.readers;
+    const oldest = this.#entryAt(this.#slowest++);
+    this.#entryAt(this.#slowest).readers += oldest.readers;
     oldest.readers = 0;
   }
 
   /** Lets in the emitters that now fit, and frees what nobody will read. */
-  #settle(): void {
+  #update(): void {
     this.#findSlowest();
     const room = Math.max(this.#capacity, 1);
     while (!this.#emitters.isEmpty && this.#end - this.#slowest < room) {
-      this.#admit(this.#emitters.shift()!);
+      this.#acceptEmit(this.#emitters.shift()!);
       this.#findSlowest();
     }
     const needed = Math.min(this.#slowest, this.#replayFrom);
-    for (; this.#head < needed; this.#head++) this.#slots.shift();
+    for (; this.#head < needed; this.#head++) this.#entries.shift();
   }
 
   #findSlowest(): void {
     for (; this.#slowest < this.#end; this.#slowest++) {
-      if (this.#slot(this.#slowest).readers > 0) return;
+      if (this.#entryAt(this.#slowest).readers > 0) return;
     }
     const taken = this.#offered;
     this.#offered = undefined;
     taken?.release();
   }
 
-  #admit(emitter: WaitingEmit<T>): void {
+  #acceptEmit(emitter: WaitingEmit<T>): void {
     if (this.#capacity === 0) {
       this.#offered = emitter;
-      emitter.place = this.#offer;
+      emitter.registration = this.#offerRegistration;
     } else if (!emitter.release()) return;
     this.#append(emitter.value);
   }
 
-  /** The offered emit's place. Leaving it early takes the value back. */
-  readonly #offer = {
+  /** If the offered emit is cancelled, this takes its value back. */
+  readonly #offerRegistration = {
     unlink: (): void => {
       if (!this.#offered) return;
       this.#offered = undefined;
       this.#skipOldest();
-      this.#settle();
+      this.#update();
     },
   };
 }

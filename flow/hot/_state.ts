@@ -1,37 +1,39 @@
+import { trampoline } from "../../_core/depth.ts";
 import { callSafely } from "../../_core/failure.ts";
 import { captureContext } from "../../_core/host.ts";
 import { NONE } from "../../_core/none.ts";
 import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
-import { Census } from "./_census.ts";
-import type { Hub } from "./_hub.ts";
-import { MAX_NESTING, Reader } from "./_reader.ts";
-import { Sleepers } from "./_sleepers.ts";
+import type { HotSource } from "./_hot_source.ts";
+import { Subscriber } from "./_subscriber.ts";
+import { SubscriberCount } from "./_subscriber_count.ts";
+import { WaitSet } from "./_wait_set.ts";
 
 /** Groups of watchers that have yet to hear of a change. */
-const unaware = /* @__PURE__ */ new Set<Iterable<() => void>>();
-/** How many calls of `announce` are on the stack. */
+const toNotify = /* @__PURE__ */ new Set<Iterable<() => void>>();
+/** How many calls of `notifyWatchers` are on the stack. */
 let nesting = 0;
 /** Counts writes to all cells, so a derived state knows when it may be stale. */
-let epoch = 0;
+let writeCount = 0;
 
 /** What a state needs of the cells that it depends on. */
 interface Root {
   readonly watchers: Set<() => void>;
-  readonly census: Census;
+  readonly subscribers: SubscriberCount;
 }
 
 /**
- * Calls `first`, then the watchers of every changed cell. A write from inside
- * either only joins the line, so writes never nest and all end on the last value.
+ * Calls `first`, and then the watchers of every changed cell. If one of those
+ * writes to a cell, its watchers are called later by the same loop. So watchers
+ * never nest, and each ends on the last value.
  */
-function announce(first: () => void = noop): void {
+function notifyWatchers(first: () => void = noop): void {
   nesting++;
   try {
     first();
     if (nesting > 1) return;
-    for (const watchers of unaware) {
-      unaware.delete(watchers);
+    for (const watchers of toNotify) {
+      toNotify.delete(watchers);
       for (const watcher of watchers) watcher();
     }
   } finally {
@@ -40,45 +42,51 @@ function announce(first: () => void = noop): void {
 }
 
 /**
- * What stands behind a state flow. Subscribers watch the writable cells at the
+ * The private side of a state flow. Subscribers watch the writable cells at the
  * roots and then read, so none can see a derived value half updated.
  */
-export abstract class State<T> implements Hub<T> {
+export abstract class State<T> implements HotSource<T> {
   abstract readonly roots: readonly Root[];
-  /** The epoch of the last write that may have changed the value. */
+  /** The writeCount of the last write that may have changed the value. */
   abstract readonly version: number;
   abstract read(): T;
   abstract equals(a: T, b: T): boolean;
-  readonly #sleepers = new Sleepers();
+  readonly #waitSet = new WaitSet();
 
   get replayCache(): T[] {
     return [this.read()];
   }
 
-  serve(sink: Sink<T>, task: Task, prelude?: () => Step): Step {
-    const watcher = (): void => this.#sleepers.wake();
-    const feed = { poll: this.#changes(), leave: () => this.#unwatch(watcher) };
-    const reader = new Reader(feed, sink, task, this.#sleepers);
-    this.#watch(watcher, () => reader.greet(prelude));
-    return reader.done;
+  run(sink: Sink<T>, task: Task, onSubscribed?: () => Step): Step {
+    const watcher = (): void => this.#waitSet.wakeAll();
+    const subscription = {
+      poll: this.#changes(),
+      unsubscribe: () => this.#unwatch(watcher),
+    };
+    const subscriber = new Subscriber(subscription, sink, task, this.#waitSet);
+    this.#watch(watcher, () => subscriber.start(onSubscribed));
+    return subscriber.reader.done;
   }
 
   subscribe(listener: (value: T) => unknown): () => void {
     const poll = this.#changes();
     let subscribed = true;
     const inContext = captureContext();
-    const tell = (): unknown => {
+    const callListener = (): unknown => {
       const value = subscribed ? poll() : NONE;
       if (value === NONE) return;
       const result = inContext(() => listener(value));
-      // `(v) => latest = v` hands the value back: a promise is not its work.
+      // `(v) => latest = v` returns the value. If that is a promise, its rejection
+      // is not the listener's failure.
       return result !== value && result;
     };
-    const watcher = (): void => callSafely(tell, undefined);
-    this.#watch(watcher, () => {
-      if (nesting < MAX_NESTING) announce(watcher);
-      else unaware.add([watcher]);
-    });
+    const watcher = (): void => callSafely(callListener, undefined);
+    // A listener may subscribe again when it gets its first value, and so on.
+    this.#watch(watcher, () =>
+      trampoline(
+        () => notifyWatchers(watcher),
+        () => notifyWatchers(() => toNotify.add([watcher])),
+      ));
     return () => {
       subscribed = false;
       this.#unwatch(watcher);
@@ -98,21 +106,21 @@ export abstract class State<T> implements Hub<T> {
     };
   }
 
-  #watch(watcher: () => void, greet: () => void): void {
-    // Those who listen to a count hear of it only once every root is joined.
-    announce(() => {
+  #watch(watcher: () => void, sendFirstValue: () => void): void {
+    // Watchers of a `subscriptionCount` are called after every root is joined.
+    notifyWatchers(() => {
       for (const root of this.roots) {
         root.watchers.add(watcher);
-        root.census.join();
+        root.subscribers.join();
       }
     });
-    greet();
-    for (const root of this.roots) root.census.greeted();
+    sendFirstValue();
+    for (const root of this.roots) root.subscribers.afterFirstValues();
   }
 
   #unwatch(watcher: () => void): void {
     for (const root of this.roots) {
-      if (root.watchers.delete(watcher)) root.census.leave();
+      if (root.watchers.delete(watcher)) root.subscribers.leave();
     }
   }
 }
@@ -121,7 +129,7 @@ export abstract class State<T> implements Hub<T> {
 export class Cell<T> extends State<T> implements Root {
   readonly roots: readonly Root[] = [this];
   readonly watchers: Set<() => void> = new Set();
-  readonly census: Census = new Census();
+  readonly subscribers: SubscriberCount = new SubscriberCount();
   readonly equals: (a: T, b: T) => boolean;
   version = 0;
   #value: T;
@@ -139,10 +147,10 @@ export class Cell<T> extends State<T> implements Root {
   write(value: T): void {
     if (this.equals(this.#value, value)) return;
     this.#value = value;
-    this.version = ++epoch;
+    this.version = ++writeCount;
     if (this.watchers.size === 0) return;
-    unaware.add(this.watchers);
-    announce();
+    toNotify.add(this.watchers);
+    notifyWatchers();
   }
 }
 
@@ -171,22 +179,22 @@ export class Derived<T> extends State<T> {
     if (this.#roots) return this.#roots;
     const roots: Root[] = [];
     const seen = new Set<State<unknown>>();
-    const ahead = [this as State<unknown>];
-    for (let state; (state = ahead.pop());) {
+    const stack = [this as State<unknown>];
+    for (let state; (state = stack.pop());) {
       if (seen.has(state)) continue;
       seen.add(state);
       if (!(state instanceof Derived)) roots.push(...state.roots);
-      else for (const input of [...state.#inputs].reverse()) ahead.push(input);
+      else for (const input of [...state.#inputs].reverse()) stack.push(input);
     }
     return this.#roots = roots;
   }
 
   get version(): number {
-    return epoch;
+    return writeCount;
   }
 
   read(): T {
-    if (this.#checkedAt !== epoch) this.#refresh(epoch);
+    if (this.#checkedAt !== writeCount) this.#refresh(writeCount);
     return this.#cache!.result;
   }
 

@@ -5,7 +5,7 @@ import {
   checkOptions,
 } from "../../_core/check.ts";
 import type { ValuesOf } from "../types.ts";
-import { hubs } from "./_hub.ts";
+import { hotSources } from "./_hot_source.ts";
 import { Derived, State } from "./_state.ts";
 import type { StateFlowOptions } from "./mutable_state_flow.ts";
 import { StateFlow } from "./state_flow.ts";
@@ -39,7 +39,7 @@ export function deriveState<const F extends readonly StateFlow<unknown>[], R>(
     badArgument("deriveState", "inputs", "an array", inputs);
   }
   const states = inputs.map((input): State<unknown> => {
-    const state = hubs.get(input);
+    const state = hotSources.get(input);
     return state instanceof State
       ? state
       : badArgument("deriveState", "each input", "a StateFlow", input);

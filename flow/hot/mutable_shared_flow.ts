@@ -1,6 +1,6 @@
 import { checkCount, checkOptions } from "../../_core/check.ts";
 import { tokenOf } from "../../_core/context.ts";
-import { DONE, toPromise } from "../../_core/step.ts";
+import { RESOLVED, toPromise } from "../../_core/step.ts";
 import type { WaitOptions } from "../../_core/types.ts";
 import { checkOverflow } from "../../channels/_queue.ts";
 import type { Overflow } from "../../channels/types.ts";
@@ -55,13 +55,13 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
 
   /** The number of collectors. */
   get subscriptionCount(): StateFlow<number> {
-    return this.#subscriptionCount ??= countFlow(this.#buffer.census);
+    return this.#subscriptionCount ??= countFlow(this.#buffer.subscribers);
   }
 
   /** Waits until the buffer has room or, with none, all collectors have it. */
   emit(value: T, options?: WaitOptions): Promise<void> {
     const token = tokenOf("emit", options);
-    if (!token && this.#buffer.tryEmit(value)) return DONE;
+    if (!token && this.#buffer.tryEmit(value)) return RESOLVED;
     return toPromise(() => this.#buffer.emit(value, token));
   }
 

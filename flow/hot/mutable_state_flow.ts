@@ -54,7 +54,7 @@ export class MutableStateFlow<in out T> extends StateFlow<T> {
 
   /** The number of collectors and listeners, those of derived states included. */
   get subscriptionCount(): StateFlow<number> {
-    return this.#subscriptionCount ??= countFlow(this.#cell.census);
+    return this.#subscriptionCount ??= countFlow(this.#cell.subscribers);
   }
 
   /** Sets the value to what `change` makes of it. */

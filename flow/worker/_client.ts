@@ -125,7 +125,9 @@ export class Client {
     try {
       this.#port.postMessage({ coldflow: "open", id, ...request });
     } catch (error) {
-      call.task.keep(unsendable(`the argument of "${request.name}"`, error));
+      call.task.recordFailure(
+        unsendable(`the argument of "${request.name}"`, error),
+      );
       this.#end(id);
     }
   }
@@ -158,7 +160,9 @@ export class Client {
         );
       case "end":
         if (message.failure) {
-          this.#calls.get(message.id)?.task.keep(unpack(message.failure));
+          this.#calls.get(message.id)?.task.recordFailure(
+            unpack(message.failure),
+          );
         }
         return this.#end(message.id);
       case "lost":
@@ -182,7 +186,9 @@ export class Client {
 
   #failAll(why: string, options?: ErrorOptions): void {
     for (const [id, { request, task }] of [...this.#calls]) {
-      task.keep(new Error(`Cannot collect "${request.name}": ${why}`, options));
+      task.recordFailure(
+        new Error(`Cannot collect "${request.name}": ${why}`, options),
+      );
       try {
         // The worker may be alive: in a browser it outlives an uncaught error.
         this.#cancel(id);

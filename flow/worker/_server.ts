@@ -1,5 +1,5 @@
 import { Alarm, sleep } from "../../_core/alarm.ts";
-import { report } from "../../_core/failure.ts";
+import { reportUncaught } from "../../_core/failure.ts";
 import { Group } from "../../_core/group.ts";
 import { attempt, noop, type Step } from "../../_core/step.ts";
 import { Task } from "../../_core/task.ts";
@@ -55,12 +55,12 @@ class Service extends Task {
   }
 
   readonly sink = (value: unknown): Step => {
-    this.check();
+    this.throwIfCancelled();
     const now = performance.now();
     const isFull = this.#batch.push(value) >= this.#batchSize;
     if (--this.#credit === 0 || isFull || now - this.#sentAt >= LINGER) {
       this.#flush();
-      this.check();
+      this.throwIfCancelled();
     } else this.#alarm ??= new Alarm(0, this.#flush);
     if (this.#credit === 0) {
       return waitFor(this, "credit", (go) => void (this.#onCredit = go));
@@ -82,7 +82,7 @@ class Service extends Task {
   }
 
   readonly #flush = (): void => {
-    this.#alarm?.unlink();
+    this.#alarm?.clear();
     this.#alarm = undefined;
     const values = this.#batch;
     if (values.length === 0) return;
@@ -113,7 +113,7 @@ export async function serve(
   flowFor: (name: string, arg: unknown) => Flow<unknown>,
   token: Token | undefined,
 ): Promise<void> {
-  token?.check();
+  token?.throwIfCancelled();
   if (hasExited(port)) return;
   const group = new Group(token);
   const services = new Map<number, Service>();
@@ -124,7 +124,7 @@ export async function serve(
     const end = (): void => {
       services.delete(id);
       service.end();
-      if (isClosed && service.failed) report(service.error);
+      if (isClosed && service.failed) reportUncaught(service.error);
     };
     services.set(id, service);
     group.spawn(() =>
@@ -166,5 +166,5 @@ export async function serve(
   unlisten();
   group.detach();
   if (token?.cancelled) port.postMessage({ coldflow: "stopped" });
-  group.rethrow();
+  group.throwIfFailed();
 }

@@ -1,18 +1,18 @@
-import { Cancellation, report } from "../_core/failure.ts";
+import { Cancellation, reportUncaught } from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
 import { captureContext } from "../_core/host.ts";
-import { always, type Sink, type Step, toStep } from "../_core/step.ts";
+import { type Sink, type Step, toStep, withCleanup } from "../_core/step.ts";
 import type { Run } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
-import { COMPLETED } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
+import { COMPLETED } from "../channels/_send_end.ts";
 import type { ChannelOptions } from "../channels/types.ts";
 import { checkFlow, Flow, run } from "./_flow.ts";
 
 /** The size of a buffer that nobody has chosen. */
 export const DEFAULT_CAPACITY = 64;
 
-/** Sends values to `queue`, and may spawn more parts in `group` that do. */
+/** Sends values to `queue`, and may spawn more work in `group` that does. */
 export type Producer<T> = (queue: Queue<T>, group: Group) => Step;
 
 /**
@@ -20,14 +20,15 @@ export type Producer<T> = (queue: Queue<T>, group: Group) => Step;
  * failure cancels the other producers at once, but reaches the collector only
  * after all that was buffered.
  */
-export async function relay<T>(
+export async function runWithQueue<T>(
   queue: Queue<T>,
   producer: Producer<T>,
   sink: Sink<T>,
   token: Token,
 ): Promise<void> {
-  // The queue hears of an abort first, so undelivered values keep their order.
-  const listener = token.listen(queue);
+  // The queue is cancelled before the producers. So `onUndelivered` gets the
+  // buffered values first, and then those of waiting senders.
+  const link = token.addListener(queue);
   const group = new Group(token);
   queue.onError = (error) => group.fail(error);
   // The collector is already waiting when the producer starts.
@@ -39,18 +40,18 @@ export async function relay<T>(
     await draining;
   } catch (error) {
     // The collector's failure comes before any that `onUndelivered` adds.
-    group.keep(error, token);
+    group.recordFailure(error, token);
     queue.cancel(reason);
-    group.fail(error, token);
+    group.failFromCollector(error);
   }
-  token.forget(listener);
+  link.unlink();
   // A producer that closed the queue itself may still be running.
   queue.cancel(reason);
   group.cancel(reason);
-  await always(() => group.join(), () => queue.onError = report);
+  await withCleanup(() => group.join(), () => queue.onError = reportUncaught);
 }
 
-/** Relays through a new buffer, and also waits for its `onUndelivered` calls. */
+/** Runs `producer` with a new queue, and also waits for its `onUndelivered` calls. */
 function buffered<T>(
   producer: Producer<T>,
   options: ChannelOptions<T>,
@@ -58,25 +59,30 @@ function buffered<T>(
   return (sink, task) => {
     const channel = forCollection(options);
     const handler = channel.onUndelivered;
-    if (!handler) return relay(new Queue(channel), producer, sink, task);
+    if (!handler) return runWithQueue(new Queue(channel), producer, sink, task);
     let group: Group;
     const onUndelivered = (value: T): void => {
       const step = toStep(handler(value));
       if (step) group.spawn(() => step.catch((error) => queue.onError(error)));
     };
     const queue = new Queue({ ...channel, onUndelivered });
-    return relay(queue, (_, own) => producer(queue, group = own), sink, task);
+    return runWithQueue(
+      queue,
+      (_, own) => producer(queue, group = own),
+      sink,
+      task,
+    );
   };
 }
 
 /** A flow behind a buffer, which a `buffer` just after it replaces or widens. */
 export class BufferedFlow<T> extends Flow<T> {
   readonly producer: Producer<T>;
-  /** A capacity left out is the default, and gives way to any other. */
+  /** With no capacity, it has the default one, which a fused `buffer` replaces. */
   readonly options: ChannelOptions<T>;
 
   constructor(producer: Producer<T>, options: ChannelOptions<T> = {}) {
-    super(buffered(producer, options));
+    super({ run: buffered(producer, options) });
     this.producer = producer;
     this.options = options;
   }

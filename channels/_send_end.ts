@@ -1,17 +1,25 @@
+import { checkFunction } from "../_core/check.ts";
 import { callSafely } from "../_core/failure.ts";
-import { lengthOf, List } from "../_core/list.ts";
-import type { Sink } from "../_core/step.ts";
+import { captureContext } from "../_core/host.ts";
+import { List, listValues } from "../_core/list.ts";
+import { RESOLVED, type Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import { Waiter } from "../_core/waiter.ts";
+import { type Registration, Waiter } from "../_core/waiter.ts";
 import { ClosedSendChannelError } from "./errors.ts";
+import type { ChannelResult } from "./types.ts";
 
-/** How a channel ended. A flag of its own, as `undefined` can be thrown too. */
+/** How a channel ended. `failed` is needed because `undefined` can be thrown too. */
 export interface End {
   readonly failed: boolean;
   readonly cause: unknown;
 }
 
 export const COMPLETED: End = { failed: false, cause: undefined };
+
+/** The end for a user's `close(cause)`. */
+export function endWith(cause: unknown): End {
+  return { failed: cause !== undefined, cause };
+}
 
 /** A value that waits for room: a `send`, or a clause of a `select`. */
 export interface Sender<T> {
@@ -22,22 +30,22 @@ export interface Sender<T> {
 
 class WaitingSend<T> extends Waiter implements Sender<T> {
   readonly value: T;
-  readonly #inlet: Inlet<T>;
+  readonly #sendEnd: SendEnd<T>;
 
-  constructor(inlet: Inlet<T>, value: T, token: Token | undefined) {
+  constructor(sendEnd: SendEnd<T>, value: T, token: Token | undefined) {
     super(token, "send");
     this.value = value;
-    this.#inlet = inlet;
+    this.#sendEnd = sendEnd;
   }
 
   override reject(error: unknown): void {
     super.reject(error);
-    this.#inlet.undeliver(this.value);
+    this.#sendEnd.undeliver(this.value);
   }
 }
 
-/** The sending half of a channel's workings: the line of senders, and closing. */
-export abstract class Inlet<T> {
+/** What a queue and a broadcast share: the senders that wait, and closing. */
+export abstract class SendEnd<T> {
   end: End | undefined;
   readonly senders: List<Sender<T>> = new List();
   /** Tells the channel's owner, if any, that its receivers want no more. */
@@ -49,7 +57,7 @@ export abstract class Inlet<T> {
   /** Gives up a value that no receiver will get. */
   abstract undeliver(value: T): void;
   /** Tells the receivers of the end, if nothing is left for them. */
-  protected abstract closed(end: End): void;
+  protected abstract notifyReceivers(end: End): void;
   /** Gives up every buffered value. */
   protected abstract discard(reason: unknown): void;
 
@@ -63,7 +71,7 @@ export abstract class Inlet<T> {
     return {
       state: this.end ? "closed" : "open",
       ...this.end?.failed && { cause: this.end.cause },
-      waitingSenders: lengthOf(this.senders),
+      waitingSenders: listValues(this.senders).length,
     };
   }
 
@@ -74,12 +82,28 @@ export abstract class Inlet<T> {
     }
     if (this.offer(value)) return;
     const sender = new WaitingSend(this, value, token);
-    sender.place = this.enqueue(sender);
+    sender.registration = this.enqueue(sender);
     return sender.promise;
   }
 
-  /** Puts `sender` in line, and returns its place there. */
-  enqueue(sender: Sender<T>): Waiter["place"] {
+  /** `send`, as the promise that users get. */
+  sendAsPromise(value: T, token: Token | undefined): Promise<void> {
+    try {
+      return this.send(value, token) ?? RESOLVED;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }> {
+    if (this.end) return { state: "closed", cause: this.end.cause };
+    return this.offer(value)
+      ? { state: "ok", value: undefined }
+      : { state: "full" };
+  }
+
+  /** Adds `sender` to those who wait. */
+  enqueue(sender: Sender<T>): Registration | undefined {
     return this.senders.add(sender);
   }
 
@@ -88,9 +112,16 @@ export abstract class Inlet<T> {
     return (value) => this.send(value, token);
   }
 
-  whenClosed(handler: (cause: unknown) => unknown): Waiter["place"] {
+  whenClosed(handler: (cause: unknown) => unknown): Registration | undefined {
     if (!this.end) return (this.#onClose ??= new List()).add(handler);
     callSafely(handler, this.end.cause);
+  }
+
+  /** Like `whenClosed`, for a user's handler, which keeps its async context. */
+  addCloseHandler(handler: (cause: unknown) => unknown): void {
+    checkFunction("onClose", "handler", handler);
+    const inContext = captureContext();
+    this.whenClosed((cause) => inContext(() => handler(cause)));
   }
 
   close(end: End): boolean {
@@ -102,9 +133,9 @@ export abstract class Inlet<T> {
 
   cancel(reason: unknown): void {
     const end = this.end ??= { failed: true, cause: reason };
-    // Senders leave first, so that a handler of undelivered values that
-    // receives cannot take theirs. They keep their links, so that one which
-    // the handler aborts is not refused a second time.
+    // Move the senders out first: `onUndelivered` may call `receive`, and must not
+    // get their values. They keep their links, so a sender that the handler
+    // aborts leaves this list too, and is not rejected twice.
     const leaving = new List<Sender<T>>();
     while (!this.senders.isEmpty) {
       const link = this.senders.next;
@@ -112,8 +143,8 @@ export abstract class Inlet<T> {
       leaving.append(link);
     }
     this.discard(reason);
-    // An owner is cancelled along with its sends, and would take any error but
-    // the reason for a failure.
+    // A producer is cancelled together with its sends. They must reject with its
+    // reason, because any other error would count as a failure.
     for (let next; (next = leaving.shift());) {
       next.reject(this.onCancel ? reason : this.sendError);
     }
@@ -127,7 +158,7 @@ export abstract class Inlet<T> {
   }
 
   #announce(end: End): void {
-    this.closed(end);
+    this.notifyReceivers(end);
     for (let next; (next = this.#onClose?.shift());) {
       callSafely(next, end.cause);
     }

@@ -1,21 +1,21 @@
 import { NONE } from "../_core/none.ts";
 import type { Sink, Step } from "../_core/step.ts";
-import { isStop, Task } from "../_core/task.ts";
+import { isStopOrCancellation, Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
-import { COMPLETED, type End } from "../channels/_inlet.ts";
 import { Queue } from "../channels/_queue.ts";
+import { COMPLETED, type End } from "../channels/_send_end.ts";
+import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
-import { DEFAULT_CAPACITY } from "../flow/_relay.ts";
 
 /** The task of one key's flow, and the buffer through which it is fed. */
-export class Lane<T> extends Task {
+export class KeyGroup<T> extends Task {
   readonly members: Flow<T> = createFlow((sink, task) =>
     this.#read(sink, task)
   );
   readonly #queue = new Queue<T>({ capacity: DEFAULT_CAPACITY });
   readonly #onIdle: () => void;
   #collected = false;
-  #retired = false;
+  #hasStoppedReading = false;
 
   /** `onIdle` is told when the group begins to wait, or is no longer read. */
   constructor(parent: Token, onIdle: () => void) {
@@ -24,7 +24,7 @@ export class Lane<T> extends Task {
   }
 
   get isRead(): boolean {
-    return !this.#retired;
+    return !this.#hasStoppedReading;
   }
 
   send(value: T, token: Token): Step {
@@ -38,8 +38,8 @@ export class Lane<T> extends Task {
   }
 
   /** Drops the values of this key from now on, and lets the source go on. */
-  retire(): void {
-    this.#retired = true;
+  stopReading(): void {
+    this.#hasStoppedReading = true;
     while (this.#queue.poll() !== NONE);
     this.#queue.close(COMPLETED);
     this.#onIdle();
@@ -60,16 +60,18 @@ export class Lane<T> extends Task {
     this.#collected = true;
     try {
       await this.#queue.drain(sink, task, this.#onIdle);
-      if (!this.#retired) return;
+      if (!this.#hasStoppedReading) return;
       throw new Error(
         "Cannot collect: a group of groupBy ends with the flow that its transform returned; read it inside that flow",
       );
     } catch (error) {
       // A flow that stops reading must not outlive a failure that was queued.
       const { end } = this.#queue;
-      throw isStop(error, task) && end?.failed ? end.cause : error;
+      throw isStopOrCancellation(error, task) && end?.failed
+        ? end.cause
+        : error;
     } finally {
-      this.retire();
+      this.stopReading();
     }
   }
 }

@@ -1,13 +1,14 @@
+import { listValues } from "../_core/list.ts";
 import { noop } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
-import { type Listener, Token } from "../_core/token.ts";
+import { type CancelListener, Token } from "../_core/token.ts";
 import { Coroutine } from "./_coroutine.ts";
 
 /** Deeper lines give their depth as a number, or the text would be quadratic. */
 const MAX_INDENT = 32;
 
 /** `dumpJobs` for a task. */
-export function outline(root: Task): string {
+export function describeJobTree(root: Task): string {
   const lines: string[] = [];
   const pending = [{ task: root, depth: 0 }];
   for (let next; (next = pending.pop());) {
@@ -26,7 +27,7 @@ export function outline(root: Task): string {
 
 /** Nothing for the tasks of a flow's stages, which belong to their collection. */
 function titleOf(task: Task): string | undefined {
-  return task instanceof Coroutine ? task.title : task.what;
+  return task instanceof Coroutine ? task.title : task.name;
 }
 
 /** Each thing that is waited for under `root`, at any depth. */
@@ -34,25 +35,27 @@ export function waitsUnder(root: Task): string[] {
   return [...inspect(root, noop).waits.keys()];
 }
 
-/** Finds the waits under `task`, counted, down to the tasks that stand apart. */
+/** Counts the waits under `task`. Tasks with a line of their own are listed in `parts`. */
 function inspect(
   task: Task,
-  standsApart: (task: Task) => unknown,
+  hasOwnLine: (task: Task) => unknown,
 ): { waits: Map<string, number>; parts: Task[] } {
   const waits = new Map<string, number>();
   const parts: Task[] = [];
   const pending = listenersOf(task).reverse();
   for (let next; (next = pending.pop());) {
-    if (next instanceof Task && standsApart(next)) parts.push(next);
+    if (next instanceof Task && hasOwnLine(next)) parts.push(next);
     else if (next instanceof Token) {
       for (const below of listenersOf(next).reverse()) pending.push(below);
-    } else if (next.what) waits.set(next.what, (waits.get(next.what) ?? 0) + 1);
+    } else if (next.waitingFor) {
+      waits.set(next.waitingFor, (waits.get(next.waitingFor) ?? 0) + 1);
+    }
   }
   return { waits, parts };
 }
 
-function listenersOf({ listeners }: Token): Listener[] {
-  return [...listeners ?? []];
+function listenersOf({ listeners }: Token): CancelListener[] {
+  return listeners ? listValues(listeners) : [];
 }
 
 function describe(

@@ -1,0 +1,195 @@
+import { CollectorWatch } from "../_core/collector_watch.ts";
+import { TokenContext } from "../_core/context.ts";
+import {
+  markHandled,
+  noop,
+  RESOLVED,
+  type Sink,
+  type Step,
+  toStep,
+  withCleanup,
+} from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { checkFlow, Flow, run } from "./_flow.ts";
+import type { Emitter } from "./types.ts";
+
+/** A user's function that emits values. */
+export type EmittingBlock<T> = (emitter: Emitter<T>) => unknown;
+
+const AWAIT_ADVICE = "await each emit, or use channelFlow";
+
+/**
+ * After this many refusals, `emit` throws instead of returning a rejection. An
+ * endless loop that never awaits its `emit` would otherwise never stop.
+ */
+const MAX_REFUSALS = 1000;
+
+/**
+ * Gives users' blocks an `emit` that checks the rules of a sink: no call while
+ * one is pending, none after one threw, and none after the block has ended. The
+ * library's own stages keep those rules by construction, and do not need this.
+ */
+class SafeCollector<T> extends Task {
+  readonly #emitter: Emitter<T>;
+  #isBlockRunning = false;
+  #isEmitting = false;
+  /** The promise of the latest `emit` that had to wait or that failed. */
+  #pendingEmit: Promise<void> = RESOLVED;
+  /** Whether the next `emit` means that the block swallowed the collector's error. */
+  #mustNotEmit = false;
+  #refusals = 0;
+
+  constructor(sink: Sink<T>, parent: Token) {
+    super(parent);
+    const onCollectorError = (error: unknown): void => {
+      this.#mustNotEmit = !parent.cancelled;
+      this.failFromCollector(error);
+    };
+    const collect = (source: Flow<T>): Step => {
+      checkFlow("emitAll", "source", source);
+      const watch = new CollectorWatch(sink, this, onCollectorError);
+      return run(source, watch.sink, this);
+    };
+    this.#emitter = Object.assign(new TokenContext(this), {
+      emit: this.#checked(sink, onCollectorError),
+      // If the inner flow itself fails, the block may catch that and go on.
+      emitAll: this.#checked(collect, noop),
+    });
+  }
+
+  /** Runs `block`, waits for it and for its last `emit`, and then calls `onEnd`. */
+  runBlock(block: EmittingBlock<T>, onEnd: () => void): Step {
+    this.#isBlockRunning = true;
+    let result: unknown;
+    try {
+      result = block(this.#emitter);
+    } catch (error) {
+      this.fail(error);
+      return this.#endBlock(undefined, onEnd);
+    }
+    const step = toStep(result);
+    return step
+      ? this.#endBlockAfter(step, onEnd)
+      : this.#endBlock(result, onEnd);
+  }
+
+  #endBlockAfter(promise: Promise<unknown>, onEnd: () => void): Step {
+    return promise.then((result) => this.#endBlock(result, onEnd), (error) => {
+      this.fail(error);
+      return this.#endBlock(undefined, onEnd);
+    });
+  }
+
+  #endBlock(result: unknown, onEnd: () => void): Step {
+    if (result instanceof Flow) this.fail(returnedFlow());
+    this.#isBlockRunning = false;
+    if (!this.#isEmitting) return onEnd();
+    if (!this.cancelled) {
+      this.fail(
+        misuse("finish a block while its emit is pending", AWAIT_ADVICE),
+      );
+    }
+    return this.#endBlockAfter(this.#pendingEmit, onEnd);
+  }
+
+  /** Makes `emit` or `emitAll` from `send`, which does the work. */
+  #checked<A>(
+    send: Sink<A>,
+    onError: (error: unknown) => void,
+  ): (input: A) => Promise<void> {
+    const onDone = (): void => {
+      this.#isEmitting = false;
+    };
+    const onFailure = (error: unknown): void => {
+      this.#isEmitting = false;
+      onError(error);
+      // The collection throws this error even if the block ignores the promise.
+      if (this.cancelled) markHandled(this.#pendingEmit);
+    };
+    const rethrow = (error: unknown): never => {
+      onFailure(error);
+      throw error;
+    };
+    return (input) => {
+      this.pollSignal();
+      if (this.#isEmitting || !this.#isBlockRunning || this.cancelled) {
+        return this.#refuse();
+      }
+      try {
+        this.#isEmitting = true;
+        const step = send(input);
+        // `then` makes a promise, so the block resumes in its own async context.
+        if (step) {
+          return this.#pendingEmit = step.then(onDone, rethrow) as Promise<
+            void
+          >;
+        }
+      } catch (error) {
+        this.#pendingEmit = Promise.reject(error);
+        onFailure(error);
+        return this.#pendingEmit;
+      }
+      this.#isEmitting = false;
+      return RESOLVED;
+    };
+  }
+
+  /** Answers an `emit` that must not reach the collector. */
+  #refuse(): Promise<void> {
+    if (!this.#isBlockRunning) {
+      const advice = "await the work that emits, or use callbackFlow";
+      return Promise.reject(misuse("emit after the block has ended", advice));
+    }
+    let error = this.reason;
+    if (this.#mustNotEmit) {
+      this.#mustNotEmit = false;
+      const advice = "rethrow that error, and use catchError";
+      error = misuse("emit after emit threw", advice, { cause: this.error });
+      this.error = error;
+    } else if (!this.cancelled) {
+      error = misuse("emit while an earlier emit is pending", AWAIT_ADVICE);
+      this.fail(error);
+    }
+    if (++this.#refusals > MAX_REFUSALS) throw error;
+    return markHandled(Promise.reject(error));
+  }
+}
+
+/** Like `run`, for a user's block that emits. */
+export function runBlock<T>(
+  block: EmittingBlock<T>,
+  sink: Sink<T>,
+  token: Token,
+): Step {
+  token.throwIfCancelled();
+  const collector = new SafeCollector(sink, token);
+  return collector.runBlock(block, () => collector.finish());
+}
+
+/**
+ * Gives `work` a `runBlock` for a stage that runs a block for each value. The
+ * blocks run one at a time, and share one task and one `emit`.
+ */
+export function withBlockRunner<T>(
+  sink: Sink<T>,
+  token: Token,
+  work: (runBlock: (block: EmittingBlock<T>) => Step) => Step,
+): Step {
+  const collector = new SafeCollector(sink, token);
+  const onEnd = (): void => collector.throwIfFailed();
+  const runNext = (block: EmittingBlock<T>): Step => {
+    collector.throwIfCancelled();
+    return collector.runBlock(block, onEnd);
+  };
+  return withCleanup(() => work(runNext), () => collector.detach());
+}
+
+/** The error for a block that returns a flow, which nobody would collect. */
+export function returnedFlow(): Error {
+  return misuse("return a flow from a block", "use emitAll, or fromAsync");
+}
+
+function misuse(mistake: string, fix: string, options?: ErrorOptions): Error {
+  return new Error(`Cannot ${mistake}: ${fix}`, options);
+}

@@ -1,0 +1,70 @@
+import { trampoline } from "../../_core/depth.ts";
+import type { NONE } from "../../_core/none.ts";
+import { type END, type Pollable, Reader } from "../../_core/reader.ts";
+import { noop, RESOLVED, type Sink, type Step } from "../../_core/step.ts";
+import type { CancelListener, Token } from "../../_core/token.ts";
+import type { Registration } from "../../_core/waiter.ts";
+import { type WaitSet, WaitSetMember } from "./_wait_set.ts";
+
+/** One subscriber's view of a source that runs whether or not it is read. */
+export interface Subscription<T> {
+  /** Takes the next value, if there is one. It throws the source's failure. */
+  poll(): T | typeof NONE | typeof END;
+  /** Is called once, as soon as no more values are wanted. It must not throw. */
+  unsubscribe(): void;
+}
+
+/** Passes the values of a subscription to a collector. */
+export class Subscriber<T> implements Pollable<T>, CancelListener {
+  readonly reader: Reader<T>;
+  readonly poll: Subscription<T>["poll"];
+  readonly #unsubscribe: () => void;
+  readonly #member: WaitSetMember | undefined;
+  readonly #linkInToken: Registration;
+  #isClosed = false;
+
+  /** With no `waitSet`, the source must call `reader.resume` itself. */
+  constructor(
+    subscription: Subscription<T>,
+    sink: Sink<T>,
+    token: Token,
+    waitSet?: WaitSet,
+  ) {
+    this.poll = subscription.poll;
+    this.#unsubscribe = subscription.unsubscribe;
+    this.reader = new Reader(this, sink, token);
+    this.#member = waitSet && new WaitSetMember(waitSet, this.reader.resume);
+    this.#linkInToken = token.addListener(this);
+  }
+
+  get waitingFor(): string | undefined {
+    return this.reader.isBusy ? undefined : "a hot flow";
+  }
+
+  /** Runs `onSubscribed`, and then delivers the values that are there already. */
+  start(onSubscribed: () => Step = noop): void {
+    // A collector may subscribe again when it gets its first value, and so on.
+    trampoline(
+      () => this.reader.start(onSubscribed),
+      () => this.reader.start(() => RESOLVED.then(onSubscribed)),
+    );
+  }
+
+  park(): void {
+    this.#member?.park();
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#member?.leave();
+    this.#linkInToken.unlink();
+    this.#unsubscribe();
+  }
+
+  /** Unsubscribes at once, so that a slow cleanup does not hold up the publisher. */
+  cancel(): void {
+    this.close();
+    this.reader.resume();
+  }
+}
