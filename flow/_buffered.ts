@@ -7,7 +7,14 @@ import type { Token } from "../_core/token.ts";
 import { Queue } from "../channels/_queue.ts";
 import { COMPLETED } from "../channels/_send_end.ts";
 import type { ChannelOptions } from "../channels/types.ts";
-import { checkFlow, Flow, run } from "./_flow.ts";
+import {
+  checkFlow,
+  defineFlow,
+  definitionOf,
+  type Flow,
+  type FlowDefinition,
+  run,
+} from "./_flow.ts";
 
 /** The size of a buffer that nobody has chosen. */
 export const DEFAULT_CAPACITY = 64;
@@ -75,26 +82,36 @@ function buffered<T>(
   };
 }
 
-/** A flow behind a buffer, which a `buffer` just after it replaces or widens. */
-export class BufferedFlow<T> extends Flow<T> {
+/** The definition of a flow that ends in a buffer, with which a `buffer` can fuse. */
+export interface BufferedDefinition<T> extends FlowDefinition<T> {
   readonly producer: Producer<T>;
   /** With no capacity, it has the default one, which a fused `buffer` replaces. */
   readonly options: ChannelOptions<T>;
+  /** The stage before it, if the two share this buffer. */
+  readonly fusedWith?: BufferedDefinition<T> | undefined;
+}
 
-  constructor(producer: Producer<T>, options: ChannelOptions<T> = {}) {
-    super({ run: buffered(producer, options) });
-    this.producer = producer;
-    this.options = options;
-  }
+/** Makes a flow whose `producer` sends to a buffer, from which the collector reads. */
+export function bufferedFlow<T>(
+  parts: Omit<BufferedDefinition<T>, "run">,
+): Flow<T> {
+  return defineFlow({ ...parts, run: buffered(parts.producer, parts.options) });
+}
 
-  /** `source` itself if it has a buffer, or else behind a default one. */
-  static of<T>(source: Flow<T>): BufferedFlow<T> {
-    checkFlow("pipe", "the source", source);
-    if (source instanceof BufferedFlow) return source;
-    return new BufferedFlow((queue, group) =>
-      run(source, queue.sink(group), group)
-    );
-  }
+/** The definition of `source`, if it ends in a buffer. */
+export function bufferOf<T>(
+  source: Flow<T>,
+): BufferedDefinition<T> | undefined {
+  checkFlow("pipe", "the source", source);
+  const definition = definitionOf(source);
+  return "producer" in definition
+    ? definition as BufferedDefinition<T>
+    : undefined;
+}
+
+/** A producer that sends the values of `source`. */
+export function producerOf<T>(source: Flow<T>): Producer<T> {
+  return (queue, group) => run(source, queue.sink(group), group);
 }
 
 /** The options of the buffer of a collection that starts now. */

@@ -10,12 +10,23 @@ import { iterate } from "./_iterate.ts";
 export type Fn<In, Out> = (input: In) => Out;
 
 /**
+ * What a stage is called in reports: the name of the public function, alone or
+ * with the user's callback. `["map", parse]` is shown as `map(parse)`.
+ *
+ * @internal
+ */
+export type StageName = string | readonly [string, { readonly name: string }];
+
+/**
  * What the library knows of a flow.
  *
  * @internal
  */
 export interface FlowDefinition<T> {
+  readonly name: StageName;
   readonly run: Run<T>;
+  /** The flow before it in the pipe. A builder has none. */
+  readonly source?: Flow<unknown> | undefined;
   /**
    * For a flow over a stream that is already open. If a collection is cancelled
    * before it starts, this is called in place of `run`, to close the stream.
@@ -161,8 +172,13 @@ export function defineFlow<T>(definition: FlowDefinition<T>): Flow<T> {
 }
 
 /** Makes a flow from what it does in one collection. */
-export function createFlow<T>(run: Run<T>): Flow<T> {
-  return defineFlow({ run });
+export function createFlow<T>(name: StageName, run: Run<T>): Flow<T> {
+  return defineFlow({ name, run });
+}
+
+/** The same flow under another name. */
+export function withName<T>(name: StageName, flow: Flow<T>): Flow<T> {
+  return defineFlow({ ...definitionOf(flow), name });
 }
 
 /**

@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { after } from "../_core/step.ts";
 import type { ProducerScope } from "../channels/types.ts";
-import type { Flow } from "./_flow.ts";
+import { type Flow, withName } from "./_flow.ts";
 import { channelFlow } from "./channel_flow.ts";
 
 /**
@@ -25,7 +25,7 @@ export function callbackFlow<T>(
   block: (producer: ProducerScope<T>) => unknown,
 ): Flow<T> {
   checkFunction("callbackFlow", "block", block);
-  return channelFlow<T>((producer) =>
+  const checked = channelFlow<T>((producer) =>
     after(block(producer), (result) => {
       if (producer.isClosedForSend || !producer.isActive) return result;
       throw new Error(
@@ -33,4 +33,5 @@ export function callbackFlow<T>(
       );
     })
   );
+  return withName(["callbackFlow", block], checked);
 }

@@ -3,7 +3,7 @@ import { after } from "../_core/step.ts";
 import { startProducer, toProducerScope } from "../channels/_producer.ts";
 import type { ProducerScope } from "../channels/types.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
-import { BufferedFlow } from "./_buffered.ts";
+import { bufferedFlow, type Producer } from "./_buffered.ts";
 import { Flow } from "./_flow.ts";
 import { returnedFlow } from "./_safe_collector.ts";
 
@@ -29,7 +29,7 @@ export function channelFlow<T>(
   block: (producer: ProducerScope<T>) => unknown,
 ): Flow<T> {
   checkFunction("channelFlow", "block", block);
-  return new BufferedFlow<T>((queue, group) => {
+  const producer: Producer<T> = (queue, group) => {
     const coroutine = new Coroutine<void>(group);
     startProducer(
       coroutine,
@@ -37,7 +37,8 @@ export function channelFlow<T>(
       () => after(block(toProducerScope(coroutine, queue)), refuseFlow),
     );
     return coroutine.result();
-  });
+  };
+  return bufferedFlow({ name: ["channelFlow", block], producer, options: {} });
 }
 
 function refuseFlow(result: unknown): void {

@@ -73,7 +73,8 @@ function combineInto<R>(
       group.spawn(() => run(source, update, group));
     });
   };
-  return createFlow((sink, task) =>
-    runWithQueue(new Queue<R>(), producer, sink, task)
+  return createFlow(
+    "combine",
+    (sink, task) => runWithQueue(new Queue<R>(), producer, sink, task),
   );
 }

@@ -20,7 +20,8 @@ export function concat<F extends readonly Flow<unknown>[]>(
 ): Flow<ValueOf<F[number]>>;
 export function concat<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("concat", flows);
-  return createFlow((sink, task) =>
-    runArray(flows, (source) => run(source, sink, task), task)
+  return createFlow(
+    "concat",
+    (sink, task) => runArray(flows, (source) => run(source, sink, task), task),
   );
 }

@@ -21,7 +21,7 @@ import { createFlow, type Flow } from "./_flow.ts";
 export function consumeAsFlow<T>(channel: ReceiveChannel<T>): Flow<T> {
   const queue = queueOf("consumeAsFlow", channel);
   let consumed = false;
-  return createFlow((sink, task) => {
+  return createFlow("consumeAsFlow", (sink, task) => {
     if (consumed) {
       throw new Error(
         "Cannot collect: a flow from consumeAsFlow can be collected only once; use receiveAsFlow to share a channel",

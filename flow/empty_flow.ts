@@ -13,5 +13,5 @@ import { createFlow, type Flow } from "./_flow.ts";
  * ```
  */
 export function emptyFlow<T = never>(): Flow<T> {
-  return createFlow(noop);
+  return createFlow("emptyFlow", noop);
 }

@@ -26,5 +26,8 @@ export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
   if (/Generator/.test(block.constructor.name)) {
     badArgument("create flow", "block", "no generator (see from())", block);
   }
-  return createFlow((sink, task) => runBlock(block, sink, task));
+  return createFlow(
+    ["flow", block],
+    (sink, task) => runBlock(block, sink, task),
+  );
 }

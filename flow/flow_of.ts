@@ -16,5 +16,5 @@ export function flowOf<T>(...values: T[]): Flow<T>;
 /** A flow of values of several types. */
 export function flowOf<A extends unknown[]>(...values: A): Flow<A[number]>;
 export function flowOf<T>(...values: T[]): Flow<T> {
-  return createFlow((sink, task) => runArray(values, sink, task));
+  return createFlow("flowOf", (sink, task) => runArray(values, sink, task));
 }

@@ -16,7 +16,7 @@ import { createFlow, type Flow } from "./_flow.ts";
  */
 export function interval(ms: number): Flow<number> {
   checkPositive("interval", "ms", ms);
-  return createFlow(async (sink, task) => {
+  return createFlow("interval", async (sink, task) => {
     for (let n = 0;; n++) {
       await sleep(ms, task);
       task.throwIfCancelled();

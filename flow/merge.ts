@@ -1,4 +1,4 @@
-import { BufferedFlow } from "./_buffered.ts";
+import { bufferedFlow, type Producer } from "./_buffered.ts";
 import { checkFlows, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
@@ -21,8 +21,9 @@ export function merge<F extends readonly Flow<unknown>[]>(
 ): Flow<ValueOf<F[number]>>;
 export function merge<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("merge", flows);
-  return new BufferedFlow<T>((queue, group) => {
+  const producer: Producer<T> = (queue, group) => {
     const sink = queue.sink(group);
     for (const source of flows) group.spawn(() => run(source, sink, group));
-  });
+  };
+  return bufferedFlow({ name: "merge", producer, options: {} });
 }

@@ -24,7 +24,7 @@ export function race<F extends readonly Flow<unknown>[]>(
 ): Flow<ValueOf<F[number]>>;
 export function race<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("race", flows);
-  return createFlow((downstream, task) =>
+  return createFlow("race", (downstream, task) =>
     withGroup(task, (group) => {
       const sink = linkedSink(downstream, group);
       const inputs = flows.map(() => new Task(group));
@@ -44,6 +44,5 @@ export function race<T>(...flows: Flow<T>[]): Flow<T> {
         };
         group.spawn(() => run(flows[index], pass, input), win, input);
       });
-    })
-  );
+    }));
 }

@@ -24,7 +24,7 @@ export function range(start: number, end: number, step = 1): Flow<number> {
     "a finite number other than 0",
     (n) => Number.isFinite(n) && n !== 0,
   );
-  return createFlow((sink, task) => {
+  return createFlow("range", (sink, task) => {
     let index = 0;
     const runUntilWait = (): Step => {
       while (true) {

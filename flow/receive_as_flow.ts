@@ -22,5 +22,5 @@ import { createFlow, type Flow } from "./_flow.ts";
  */
 export function receiveAsFlow<T>(channel: ReceiveChannel<T>): Flow<T> {
   const queue = queueOf("receiveAsFlow", channel);
-  return createFlow((sink, task) => queue.drain(sink, task));
+  return createFlow("receiveAsFlow", (sink, task) => queue.drain(sink, task));
 }

@@ -16,7 +16,8 @@ import { createFlow, type Flow } from "./_flow.ts";
  */
 export function timer(ms: number): Flow<number> {
   checkDelay("timer", "ms", ms);
-  return createFlow((sink, task) =>
-    sleep(ms, task).then(() => runArray([0], sink, task))
+  return createFlow(
+    "timer",
+    (sink, task) => sleep(ms, task).then(() => runArray([0], sink, task)),
   );
 }

@@ -130,8 +130,9 @@ export function connectFlows<
   checkLimit("connectFlows", "buffer", credit);
   const client = Client.of(port);
   const remote = (name: string) => (arg: unknown): Flow<unknown> =>
-    createFlow((sink, task) =>
-      client.collect({ name, arg, credit }, sink, task)
+    createFlow(
+      `worker ${name}`,
+      (sink, task) => client.collect({ name, arg, credit }, sink, task),
     );
   // Only the worker knows the names. With a `then`, `await` would hang on this.
   return new Proxy({} as RemoteFlows<Handlers>, {

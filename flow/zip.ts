@@ -35,8 +35,10 @@ export function zip<F extends readonly Flow<unknown>[]>(
 ): Flow<ValuesOf<F>>;
 export function zip(...flows: Flow<unknown>[]): Flow<unknown[]> {
   checkFlows("zip", flows);
-  return createFlow((downstream, task) =>
-    withGroup(task, (group) => zipInto(flows, downstream, group))
+  return createFlow(
+    "zip",
+    (downstream, task) =>
+      withGroup(task, (group) => zipInto(flows, downstream, group)),
   );
 }
 

@@ -9,8 +9,9 @@ import { createFlow, type Flow } from "../flow/_flow.ts";
 
 /** The task of one key's flow, and the buffer through which it is fed. */
 export class KeyGroup<T> extends Task {
-  readonly members: Flow<T> = createFlow((sink, task) =>
-    this.#read(sink, task)
+  readonly members: Flow<T> = createFlow(
+    "group",
+    (sink, task) => this.#read(sink, task),
   );
   readonly #queue = new Queue<T>({ capacity: DEFAULT_CAPACITY });
   readonly #onIdle: () => void;

@@ -3,7 +3,7 @@ import type { Group } from "../_core/group.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
-import { run } from "../flow/_flow.ts";
+import { run, type StageName } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
@@ -41,9 +41,10 @@ export function latestSink<T>(
 
 /** Makes a `…Latest` operator, whose runs send to a buffer that can fuse. */
 export function latestOperator<T, R>(
+  name: StageName,
   work: (value: T, sink: Sink<R>, task: Task) => Step,
 ): Operator<T, R> {
-  return operatorWithBuffer((source, queue, group) =>
+  return operatorWithBuffer(name, (source, queue, group) =>
     run(
       source,
       latestSink(
@@ -51,6 +52,5 @@ export function latestOperator<T, R>(
         (value: T, task) => work(value, queue.sink(task), task),
       ),
       group,
-    )
-  );
+    ));
 }

@@ -7,7 +7,7 @@ import {
   type Producer,
   runWithQueue,
 } from "../flow/_buffered.ts";
-import { run } from "../flow/_flow.ts";
+import { run, type StageName } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattenSink } from "./_flatten.ts";
 import { operator, operatorWithBuffer } from "./_operator.ts";
@@ -23,8 +23,11 @@ export function mergeOperator<T, R>(
   const concurrency = checkConcurrency(name, options);
   const { ordered = false } = options;
   checkBoolean(name, "ordered", ordered);
-  if (ordered) return mergeInOrder(name, transform, concurrency);
-  return operatorWithBuffer((source, queue, group) => {
+  const stageName: StageName = transform === identity
+    ? name
+    : [name, transform];
+  if (ordered) return mergeInOrder(name, stageName, transform, concurrency);
+  return operatorWithBuffer(stageName, (source, queue, group) => {
     const slots = slotsFor(concurrency);
     const inner = flattenSink(name, transform, queue.sink(group), group);
     const start = (value: T): void =>
@@ -41,10 +44,11 @@ class InnerBuffer<R> extends Queue<R> {
 
 function mergeInOrder<T, R>(
   name: string,
+  stageName: StageName,
   transform: FlatMapper<T, R>,
   concurrency: number,
 ): Operator<T, R> {
-  return operator((source, downstream, task) => {
+  return operator(stageName, (source, downstream, task) => {
     const slots = slotsFor(concurrency);
     const startInnerFlows: Producer<InnerBuffer<R>> = (buffers, group) => {
       const start = (value: T): void => {

@@ -12,7 +12,7 @@ export function toNotifier(
   if (typeof notifier?.aborted !== "boolean") {
     badArgument(name, "notifier", "a Flow or an AbortSignal", notifier);
   }
-  return createFlow((sink, task) => {
+  return createFlow("signal", (sink, task) => {
     const token = tokenOf(name, { signal: notifier })!;
     if (token.cancelled) return sink(undefined);
     // Inside `abort()` itself, so that no value slips through after it.

@@ -2,47 +2,62 @@ import { type Group, withGroup } from "../_core/group.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Queue } from "../channels/_queue.ts";
-import { BufferedFlow } from "../flow/_buffered.ts";
+import { bufferedFlow, type Producer } from "../flow/_buffered.ts";
 import {
   checkFlow,
   defineFlow,
   definitionOf,
   type Flow,
+  type StageName,
+  withName,
 } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { SerialEmitter } from "./_serial_emitter.ts";
 
 /** Makes an operator from what it does in one collection of its source. */
 export function operator<T, R>(
+  name: StageName,
   body: (source: Flow<T>, downstream: Sink<R>, task: Task) => Step,
 ): Operator<T, R> {
   return (source) => {
     checkFlow("pipe", "the source", source);
     return defineFlow({
+      name,
       run: (downstream, task) => body(source, downstream, task),
+      source,
       closeUnread: definitionOf(source).closeUnread,
     });
   };
 }
 
-/** Makes an operator that releases values later, from a timer or a task. */
+/** Makes an operator that is built from another, and has its own name in reports. */
+export function renamedOperator<T, R>(
+  name: StageName,
+  other: Operator<T, R>,
+): Operator<T, R> {
+  return (source) => withName(name, other(source));
+}
+
+/** Makes an operator that emits values later, from a timer or a finished call. */
 export function operatorWithEmitter<T, R>(
+  name: StageName,
   body: (source: Flow<T>, emitter: SerialEmitter<R>, group: Group) => Step,
 ): Operator<T, R> {
-  return operator((source, downstream, task) =>
+  return operator(name, (source, downstream, task) =>
     withGroup(
       task,
       (group) => body(source, new SerialEmitter(downstream, group), group),
-    )
-  );
+    ));
 }
 
 /** Makes an operator that sends to a buffer, with which a `buffer` can fuse. */
 export function operatorWithBuffer<T, R>(
+  name: StageName,
   body: (source: Flow<T>, queue: Queue<R>, group: Group) => Step,
 ): Operator<T, R> {
   return (source) => {
     checkFlow("pipe", "the source", source);
-    return new BufferedFlow<R>((queue, group) => body(source, queue, group));
+    const producer: Producer<R> = (queue, group) => body(source, queue, group);
+    return bufferedFlow({ name, source, producer, options: {} });
   };
 }

@@ -38,7 +38,7 @@ export class Splitter<T> {
     let isClaimed = false;
     this.#queues.add(queue);
     this.#awaited.add(queue);
-    const flow = createFlow<T>((sink, task) => {
+    const flow = createFlow<T>("tee", (sink, task) => {
       if (isClaimed) {
         throw new Error(
           "Cannot collect: a flow of tee can be collected only once, and only before its terminal ends",

@@ -22,7 +22,7 @@ import { operator } from "./_operator.ts";
  */
 export function batched<T>(max: number): Operator<T, T[]> {
   checkLimit("batched", "max", max);
-  return operator((source, downstream, task) => {
+  return operator("batched", (source, downstream, task) => {
     const queue = new Queue<T>({ capacity: max });
     return runWithQueue(
       queue,

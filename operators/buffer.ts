@@ -4,7 +4,12 @@ import { rethrowAfter } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
 import { checkChannelOptions } from "../channels/_queue.ts";
 import type { ChannelOptions } from "../channels/types.ts";
-import { BufferedFlow, DEFAULT_CAPACITY } from "../flow/_buffered.ts";
+import {
+  bufferedFlow,
+  bufferOf,
+  DEFAULT_CAPACITY,
+  producerOf,
+} from "../flow/_buffered.ts";
 import type { Operator } from "../flow/types.ts";
 
 /** Options for {@linkcode buffer}. */
@@ -39,8 +44,14 @@ export function buffer<T>(
     capacity === undefined ? { ...own, capacity: DEFAULT_CAPACITY } : own,
   );
   return (source) => {
-    const upstream = BufferedFlow.of(source);
-    return new BufferedFlow(upstream.producer, fuse(upstream.options, own));
+    const before = bufferOf(source);
+    return bufferedFlow({
+      name: "buffer",
+      source: before ? before.source : source,
+      producer: before?.producer ?? producerOf(source),
+      options: fuse(before?.options ?? {}, own),
+      fusedWith: before,
+    });
   };
 }
 

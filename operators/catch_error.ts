@@ -34,13 +34,15 @@ export function catchError<T, R = T>(
         { cause },
       );
     });
-  return operator<T, T | R>((source, downstream, task) =>
-    runCatching<T>(
-      source,
-      downstream,
-      task,
-      (error) =>
-        runBlock<R>((emitter) => handle(error, emitter), downstream, task),
-    )
+  return operator<T, T | R>(
+    ["catchError", handler],
+    (source, downstream, task) =>
+      runCatching<T>(
+        source,
+        downstream,
+        task,
+        (error) =>
+          runBlock<R>((emitter) => handle(error, emitter), downstream, task),
+      ),
   );
 }

@@ -53,7 +53,7 @@ export function chunked<T>(
     checkFunction("chunked", "weight", weight);
     checkPositive("chunked", "maxWeight", maxWeight);
   }
-  return operatorWithEmitter((source, emitter, group) => {
+  return operatorWithEmitter("chunked", (source, emitter, group) => {
     let chunk: T[] = [];
     let length = 0;
     let total = 0;

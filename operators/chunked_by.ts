@@ -26,7 +26,7 @@ export function chunkedBy<T extends In, In = T>(
   keyOf: Callback<In>,
 ): Operator<T, T[]> {
   checkFunction("chunkedBy", "keyOf", keyOf);
-  return operator((source, downstream, task) => {
+  return operator(["chunkedBy", keyOf], (source, downstream, task) => {
     let chunk: T[] = [];
     let current: unknown = NONE;
     const sink = callbackSink(keyOf, task, (key, value: T) => {

@@ -1,4 +1,5 @@
 import type { Operator } from "../flow/types.ts";
+import { renamedOperator } from "./_operator.ts";
 import { buffer } from "./buffer.ts";
 
 /**
@@ -14,5 +15,5 @@ import { buffer } from "./buffer.ts";
  * ```
  */
 export function conflate<T>(): Operator<T> {
-  return buffer(1, { overflow: "dropOldest" });
+  return renamedOperator("conflate", buffer<T>(1, { overflow: "dropOldest" }));
 }

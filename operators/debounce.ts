@@ -22,7 +22,7 @@ import { operatorWithEmitter } from "./_operator.ts";
  */
 export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
   if (typeof ms !== "function") checkNonNegative("debounce", "ms", ms);
-  return operatorWithEmitter((source, emitter, group) => {
+  return operatorWithEmitter("debounce", (source, emitter, group) => {
     let pending: T | undefined;
     const release = (): void => {
       const value = pending as T;

@@ -1,6 +1,7 @@
 import { checkNonNegative } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
 import { delay } from "../scope/delay.ts";
+import { renamedOperator } from "./_operator.ts";
 import { onEach } from "./on_each.ts";
 
 /**
@@ -21,5 +22,6 @@ import { onEach } from "./on_each.ts";
  */
 export function delayEach<T>(ms: number): Operator<T> {
   checkNonNegative("delayEach", "ms", ms);
-  return onEach((_, context) => delay(ms, context));
+  const wait = onEach<T>((_, context) => delay(ms, context));
+  return renamedOperator("delayEach", wait);
 }

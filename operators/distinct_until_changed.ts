@@ -27,7 +27,7 @@ export function distinctUntilChanged<T extends In, In = T>(
     Object.is,
 ): Operator<T> {
   checkFunction("distinctUntilChanged", "equals", equals);
-  return operator((source, downstream, task) => {
+  return operator("distinctUntilChanged", (source, downstream, task) => {
     let previous: T | typeof NONE = NONE;
     const repeats: Callback<T, boolean> = (value, context) =>
       previous !== NONE && equals(previous, value, context);

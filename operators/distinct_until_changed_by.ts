@@ -25,13 +25,16 @@ export function distinctUntilChangedBy<T extends In, In = T>(
   keyOf: Callback<In>,
 ): Operator<T> {
   checkFunction("distinctUntilChangedBy", "keyOf", keyOf);
-  return operator((source, downstream, task) => {
-    let previous: unknown = NONE;
-    const sink = callbackSink(keyOf, task, (key, value: T) => {
-      if (Object.is(previous, key)) return;
-      previous = key;
-      return downstream(value);
-    });
-    return run(source, sink, task);
-  });
+  return operator(
+    ["distinctUntilChangedBy", keyOf],
+    (source, downstream, task) => {
+      let previous: unknown = NONE;
+      const sink = callbackSink(keyOf, task, (key, value: T) => {
+        if (Object.is(previous, key)) return;
+        previous = key;
+        return downstream(value);
+      });
+      return run(source, sink, task);
+    },
+  );
 }

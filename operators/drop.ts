@@ -19,7 +19,7 @@ import { operator } from "./_operator.ts";
  */
 export function drop<T>(count: number): Operator<T> {
   checkCount("drop", "count", count);
-  return operator((source, downstream, task) => {
+  return operator("drop", (source, downstream, task) => {
     let skipped = 0;
     const sink: Sink<T> = (value) =>
       skipped < count ? void skipped++ : downstream(value);

@@ -28,7 +28,7 @@ export function dropUntil<T>(
   const trigger = toNotifier("dropUntil", notifier).pipe(take(1));
   // A listener ahead of ours may emit while the signal is being aborted.
   const isAborted = (): boolean => "aborted" in notifier && notifier.aborted;
-  return operator((source, downstream, task) => {
+  return operator("dropUntil", (source, downstream, task) => {
     let open = false;
     return runBeside(
       source,

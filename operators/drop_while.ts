@@ -26,7 +26,7 @@ export function dropWhile<T extends In, In = T>(
   predicate: Callback<In>,
 ): Operator<T> {
   checkFunction("dropWhile", "predicate", predicate);
-  return operator((source, downstream, task) => {
+  return operator(["dropWhile", predicate], (source, downstream, task) => {
     let dropping: unknown = true;
     const test = callbackSink(
       predicate,

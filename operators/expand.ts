@@ -40,55 +40,58 @@ export function expand<T>(
 ): Operator<T> {
   checkFunction("expand", "transform", transform);
   const concurrency = checkConcurrency("expand", options);
-  return operator((source, downstream, task) =>
-    withGroup(task, (group) => {
-      const waiting = new Ring<T>();
-      const slots = slotsFor(concurrency);
-      const collector = new Permits(1, "the collector");
-      const onChange = new WaitQueue("a value to expand");
-      const onDrained = new WaitQueue("values that wait to be expanded");
-      /** The flows that can still emit, the source among them. */
-      let running = 1;
+  return operator(
+    ["expand", transform],
+    (source, downstream, task) =>
+      withGroup(task, (group) => {
+        const waiting = new Ring<T>();
+        const slots = slotsFor(concurrency);
+        const collector = new Permits(1, "the collector");
+        const onChange = new WaitQueue("a value to expand");
+        const onDrained = new WaitQueue("values that wait to be expanded");
+        /** The flows that can still emit, the source among them. */
+        let running = 1;
 
-      const deliver = linkedSink(downstream, group);
-      const emit = permitSink(collector, group, (value: T) =>
-        after(deliver(value), () => {
-          collector.release();
-          waiting.push(value);
+        const deliver = linkedSink(downstream, group);
+        const emit = permitSink(collector, group, (value: T) =>
+          after(deliver(value), () => {
+            collector.release();
+            waiting.push(value);
+            onChange.wakeNext();
+          }));
+        const collect = flattenSink("expand", transform, emit, group);
+        const onEnd = (): void => {
+          running--;
           onChange.wakeNext();
-        }));
-      const collect = flattenSink("expand", transform, emit, group);
-      const onEnd = (): void => {
-        running--;
-        onChange.wakeNext();
-      };
+        };
 
-      const expandOldest = permitSink(slots, group, () => {
-        const value = waiting.shift();
-        if (waiting.size === 0) {
-          onDrained.wakeNext();
-        }
-        running++;
-        group.spawn(() =>
-          collect(value), () => {
-          slots.release();
-          onEnd();
+        const expandOldest = permitSink(slots, group, () => {
+          const value = waiting.shift();
+          if (waiting.size === 0) {
+            onDrained.wakeNext();
+          }
+          running++;
+          group.spawn(() =>
+            collect(value), () => {
+            slots.release();
+            onEnd();
+          });
         });
-      });
-      const untilDrained = (): Step =>
-        loop(() =>
-          waiting.size > 0, () =>
-          onDrained.wait(group));
+        const untilDrained = (): Step =>
+          loop(() =>
+            waiting.size > 0, () =>
+            onDrained.wait(group));
 
-      group.spawn(() =>
-        run(source, (value) => after(emit(value), untilDrained), group), onEnd);
-      return restartLoop(
-        group,
-        () =>
-          running > 0 || waiting.size > 0,
-        () =>
-          waiting.size > 0 ? expandOldest(undefined) : onChange.wait(group),
-      );
-    })
+        group.spawn(
+          () => run(source, (value) => after(emit(value), untilDrained), group),
+          onEnd,
+        );
+        return restartLoop(
+          group,
+          () => running > 0 || waiting.size > 0,
+          () =>
+            waiting.size > 0 ? expandOldest(undefined) : onChange.wait(group),
+        );
+      }),
   );
 }

@@ -29,8 +29,14 @@ export function filter<T extends In, In = T>(
 ): Operator<T>;
 export function filter<T>(predicate: Callback<T>): Operator<T> {
   checkFunction("filter", "predicate", predicate);
-  return operator((source, downstream, task) =>
-    run(source, chainedSink(new Filtering(predicate, downstream, task)), task)
+  return operator(
+    ["filter", predicate],
+    (source, downstream, task) =>
+      run(
+        source,
+        chainedSink(new Filtering(predicate, downstream, task)),
+        task,
+      ),
   );
 }
 

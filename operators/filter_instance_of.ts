@@ -1,5 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
+import { renamedOperator } from "./_operator.ts";
 import { filter } from "./filter.ts";
 
 const WRAPPERS: object[] = [String, Number, Boolean, BigInt, Symbol];
@@ -35,7 +36,7 @@ export function filterInstanceOf<R>(
 export function filterInstanceOf(type: object): Operator<unknown> {
   checkFunction("filterInstanceOf", "type", type);
   const isWrapper = WRAPPERS.includes(type);
-  return filter((value) =>
-    (isWrapper ? Object(value) : value) instanceof (type as () => unknown)
-  );
+  const isInstance = (value: unknown): boolean =>
+    (isWrapper ? Object(value) : value) instanceof (type as () => unknown);
+  return renamedOperator("filterInstanceOf", filter(isInstance));
 }

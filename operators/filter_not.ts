@@ -22,7 +22,7 @@ export function filterNot<T extends In, In = T>(
   predicate: Callback<In>,
 ): Operator<T> {
   checkFunction("filterNot", "predicate", predicate);
-  return operator((source, downstream, task) => {
+  return operator(["filterNot", predicate], (source, downstream, task) => {
     const sink = callbackSink(
       predicate,
       task,

@@ -1,4 +1,5 @@
 import type { Operator } from "../flow/types.ts";
+import { renamedOperator } from "./_operator.ts";
 import { filter } from "./filter.ts";
 
 /**
@@ -15,7 +16,7 @@ import { filter } from "./filter.ts";
  * ```
  */
 export function filterNotNullish<T>(): Operator<T, NonNullable<T>> {
-  return filter((value: T): value is NonNullable<T> =>
-    value !== null && value !== undefined
-  );
+  const isPresent = (value: T): value is NonNullable<T> =>
+    value !== null && value !== undefined;
+  return renamedOperator("filterNotNullish", filter(isPresent));
 }

@@ -22,7 +22,7 @@ export function flatMapConcat<T, R>(
   transform: FlatMapper<T, R>,
 ): Operator<T, R> {
   checkFunction("flatMapConcat", "transform", transform);
-  return operator((source, downstream, task) => {
+  return operator(["flatMapConcat", transform], (source, downstream, task) => {
     const sink = flattenSink("flatMapConcat", transform, downstream, task);
     return run(source, sink, task);
   });

@@ -25,20 +25,22 @@ export function flatMapFirst<T, R>(
   transform: FlatMapper<T, R>,
 ): Operator<T, R> {
   checkFunction("flatMapFirst", "transform", transform);
-  return operator((source, downstream, task) =>
-    withGroup(task, (group) => {
-      const inner = flattenSink(
-        "flatMapFirst",
-        transform,
-        linkedSink(downstream, group),
-        group,
-      );
-      let busy = false;
-      return run(source, (value) => {
-        if (busy) return;
-        busy = true;
-        group.spawn(() => inner(value), () => busy = false);
-      }, group);
-    })
+  return operator(
+    ["flatMapFirst", transform],
+    (source, downstream, task) =>
+      withGroup(task, (group) => {
+        const inner = flattenSink(
+          "flatMapFirst",
+          transform,
+          linkedSink(downstream, group),
+          group,
+        );
+        let busy = false;
+        return run(source, (value) => {
+          if (busy) return;
+          busy = true;
+          group.spawn(() => inner(value), () => busy = false);
+        }, group);
+      }),
   );
 }

@@ -24,7 +24,9 @@ export function flatMapLatest<T, R>(
   transform: FlatMapper<T, R>,
 ): Operator<T, R> {
   checkFunction("flatMapLatest", "transform", transform);
-  return latestOperator((value, sink, task) =>
-    flattenSink("flatMapLatest", transform, sink, task)(value)
+  return latestOperator(
+    ["flatMapLatest", transform],
+    (value, sink, task) =>
+      flattenSink("flatMapLatest", transform, sink, task)(value),
   );
 }

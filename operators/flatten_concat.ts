@@ -18,7 +18,7 @@ import { operator } from "./_operator.ts";
  * ```
  */
 export function flattenConcat<T>(): Operator<FlowInput<T> & object, T> {
-  return operator((source, downstream, task) => {
+  return operator("flattenConcat", (source, downstream, task) => {
     const sink = flattenSink<FlowInput<T> & object, T>(
       "flattenConcat",
       identity,

@@ -18,14 +18,16 @@ import { latestOperator } from "./_latest.ts";
  * ```
  */
 export function flattenLatest<T>(): Operator<FlowInput<T> & object, T> {
-  return latestOperator((inner, sink, task) =>
-    flattenSink<FlowInput<T> & object, T>(
-      "flattenLatest",
-      identity,
-      sink,
-      task,
-    )(
-      inner,
-    )
+  return latestOperator(
+    "flattenLatest",
+    (inner, sink, task) =>
+      flattenSink<FlowInput<T> & object, T>(
+        "flattenLatest",
+        identity,
+        sink,
+        task,
+      )(
+        inner,
+      ),
   );
 }

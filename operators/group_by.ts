@@ -74,85 +74,92 @@ export function groupBy<T, K, R>(
   const { maxGroups = Infinity, idleTimeout = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
   checkPositive("groupBy", "idleTimeout", idleTimeout);
-  return operatorWithBuffer((source, output, parent) =>
-    withGroup(parent, (group) => {
-      const keys = new Map<K, Entry<T>>();
-      /** Those whose flow is running, though its key may be forgotten. */
-      const keyGroups = new Set<KeyGroup<T>>();
-      let opened = 0;
-      let isReading = true;
+  return operatorWithBuffer(
+    ["groupBy", keyOf],
+    (source, output, parent) =>
+      withGroup(parent, (group) => {
+        const keys = new Map<K, Entry<T>>();
+        /** Those whose flow is running, though its key may be forgotten. */
+        const keyGroups = new Set<KeyGroup<T>>();
+        let opened = 0;
+        let isReading = true;
 
-      const startIdling = (key: K, entry: Entry<T>): void => {
-        if (idleTimeout === Infinity || !isReading || keys.get(key) !== entry) {
-          return;
-        }
-        entry.alarm ??= new Alarm(idleTimeout, () => {
-          keys.delete(key);
-          entry.keyGroup?.close(COMPLETED);
-        });
-      };
+        const startIdling = (key: K, entry: Entry<T>): void => {
+          if (
+            idleTimeout === Infinity || !isReading || keys.get(key) !== entry
+          ) {
+            return;
+          }
+          entry.alarm ??= new Alarm(idleTimeout, () => {
+            keys.delete(key);
+            entry.keyGroup?.close(COMPLETED);
+          });
+        };
 
-      const open = (key: K): Entry<T> => {
-        if (keys.size >= maxGroups) {
-          throw new RangeError(
-            `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
+        const open = (key: K): Entry<T> => {
+          if (keys.size >= maxGroups) {
+            throw new RangeError(
+              `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
+            );
+          }
+          const keyGroup = new KeyGroup<T>(
+            group,
+            () => startIdling(key, entry),
           );
-        }
-        const keyGroup = new KeyGroup<T>(group, () => startIdling(key, entry));
-        const entry: Entry<T> = { keyGroup, alarm: undefined };
-        keys.set(key, entry);
-        keyGroups.add(keyGroup);
-        const collect = flattenSink<K, R>(
-          "groupBy",
-          (_, context) => transform(keyGroup.members, key, context),
-          output.sink(keyGroup),
-          keyGroup,
+          const entry: Entry<T> = { keyGroup, alarm: undefined };
+          keys.set(key, entry);
+          keyGroups.add(keyGroup);
+          const collect = flattenSink<K, R>(
+            "groupBy",
+            (_, context) => transform(keyGroup.members, key, context),
+            output.sink(keyGroup),
+            keyGroup,
+          );
+          const work = (): Step =>
+            attempt(() => collect(key), noop, keyGroup.onError);
+          group.spawn(work, () => {
+            entry.keyGroup = undefined;
+            keyGroups.delete(keyGroup);
+            keyGroup.stopReading();
+            keyGroup.detach();
+          }, keyGroup);
+          return entry;
+        };
+
+        const send = (key: K, entry: Entry<T>, value: T): Step => {
+          entry.alarm?.clear();
+          entry.alarm = undefined;
+          if (entry.keyGroup?.isRead) return entry.keyGroup.send(value, group);
+          startIdling(key, entry);
+        };
+
+        const route = callbackSink(keyOf, group, (key, value: T) => {
+          const known = keys.get(key);
+          if (known) return send(key, known, value);
+          send(key, open(key), value);
+          // A new group always has room, so it is the output that holds new keys back.
+          if (++opened % DEFAULT_CAPACITY === 0) {
+            return RESOLVED.then(() => output.waitForRoom(group));
+          }
+        });
+        const stopIdling = (): void => {
+          isReading = false;
+          for (const { alarm } of keys.values()) alarm?.clear();
+        };
+        const close = (end: End): void =>
+          keyGroups.forEach((keyGroup) => keyGroup.close(end));
+        const onFailure = (cause: unknown): void => {
+          if (group.cancelled) throw cause;
+          // Kept without cancelling, so that every group is drained first.
+          group.recordFailure(cause);
+          close({ failed: true, cause });
+        };
+        return attempt(
+          () => withCleanup(() => run(source, route, group), stopIdling),
+          () => close(COMPLETED),
+          onFailure,
         );
-        const work = (): Step =>
-          attempt(() => collect(key), noop, keyGroup.onError);
-        group.spawn(work, () => {
-          entry.keyGroup = undefined;
-          keyGroups.delete(keyGroup);
-          keyGroup.stopReading();
-          keyGroup.detach();
-        }, keyGroup);
-        return entry;
-      };
-
-      const send = (key: K, entry: Entry<T>, value: T): Step => {
-        entry.alarm?.clear();
-        entry.alarm = undefined;
-        if (entry.keyGroup?.isRead) return entry.keyGroup.send(value, group);
-        startIdling(key, entry);
-      };
-
-      const route = callbackSink(keyOf, group, (key, value: T) => {
-        const known = keys.get(key);
-        if (known) return send(key, known, value);
-        send(key, open(key), value);
-        // A new group always has room, so it is the output that holds new keys back.
-        if (++opened % DEFAULT_CAPACITY === 0) {
-          return RESOLVED.then(() => output.waitForRoom(group));
-        }
-      });
-      const stopIdling = (): void => {
-        isReading = false;
-        for (const { alarm } of keys.values()) alarm?.clear();
-      };
-      const close = (end: End): void =>
-        keyGroups.forEach((keyGroup) => keyGroup.close(end));
-      const onFailure = (cause: unknown): void => {
-        if (group.cancelled) throw cause;
-        // Kept without cancelling, so that every group is drained first.
-        group.recordFailure(cause);
-        close({ failed: true, cause });
-      };
-      return attempt(
-        () => withCleanup(() => run(source, route, group), stopIdling),
-        () => close(COMPLETED),
-        onFailure,
-      );
-    })
+      }),
   );
 }
 

@@ -24,13 +24,20 @@ import { runWithIdleTimer } from "./_run.ts";
  */
 export function keepAlive<T, R = T>(ms: number, value: R): Operator<T, T | R> {
   checkPositive("keepAlive", "ms", ms);
-  return operatorWithEmitter<T, T | R>((source, emitter, group) => {
-    const timer = new Timer(group, () => emitter.push(value));
-    const pass: Sink<T | R> = (it) => {
-      emitter.push(it);
-      return emitter.ready();
-    };
-    timer.start(ms);
-    return runWithIdleTimer<T | R>(source, pass, group, { emitter, timer, ms });
-  });
+  return operatorWithEmitter<T, T | R>(
+    "keepAlive",
+    (source, emitter, group) => {
+      const timer = new Timer(group, () => emitter.push(value));
+      const pass: Sink<T | R> = (it) => {
+        emitter.push(it);
+        return emitter.ready();
+      };
+      timer.start(ms);
+      return runWithIdleTimer<T | R>(source, pass, group, {
+        emitter,
+        timer,
+        ms,
+      });
+    },
+  );
 }

@@ -47,7 +47,7 @@ export function lines(
   const canonical = toCanonical(encoding);
   checkBoolean("read lines", "fatal", fatal);
   checkLimit("read lines", "maxLength", maxLength);
-  return operator((source, downstream, task) => {
+  return operator("lines", (source, downstream, task) => {
     const splitter = new LineSplitter(maxLength);
     const decoder = new LineDecoder(canonical, fatal, () => splitter.number);
     const passLines = (): Step => {

@@ -20,8 +20,10 @@ import { operator } from "./_operator.ts";
  */
 export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("map", "transform", transform);
-  return operator((source, downstream, task) =>
-    run(source, chainedSink(new Mapping(transform, downstream, task)), task)
+  return operator(
+    ["map", transform],
+    (source, downstream, task) =>
+      run(source, chainedSink(new Mapping(transform, downstream, task)), task),
   );
 }
 

@@ -64,50 +64,53 @@ export function mapConcurrent<T, R>(
   checkBoolean("mapConcurrent", "ordered", ordered);
   checkOptionalFunction("mapConcurrent", "key", key);
   checkOptionalFunction("mapConcurrent", "onUndelivered", onUndelivered);
-  return operatorWithEmitter((source, emitter, group) => {
-    const slots = slotsFor(concurrency);
-    const results = new Results(emitter, group, ordered, onUndelivered);
+  return operatorWithEmitter(
+    ["mapConcurrent", transform],
+    (source, emitter, group) => {
+      const slots = slotsFor(concurrency);
+      const results = new Results(emitter, group, ordered, onUndelivered);
 
-    /** Calls `transform` in a slot that has been taken, for a place in line. */
-    const start = (
-      value: T,
-      pending: PendingResult<R>,
-      onEnd?: () => void,
-    ): void => {
-      const finish = (result: R): void => {
-        results.fill(pending, result, onEnd);
+      /** Calls `transform` in a slot that has been taken, for a place in line. */
+      const start = (
+        value: T,
+        pending: PendingResult<R>,
+        onEnd?: () => void,
+      ): void => {
+        const finish = (result: R): void => {
+          results.fill(pending, result, onEnd);
+          group.leave();
+        };
+        group.enter();
+        try {
+          const outcome = transform(value, group.context);
+          if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);
+          else finish(outcome);
+        } catch (error) {
+          fail(error);
+        }
+      };
+      const fail = (error: unknown): void => {
+        group.fail(error);
         group.leave();
       };
-      group.enter();
-      try {
-        const outcome = transform(value, group.context);
-        if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);
-        else finish(outcome);
-      } catch (error) {
-        fail(error);
-      }
-    };
-    const fail = (error: unknown): void => {
-      group.fail(error);
-      group.leave();
-    };
 
-    if (key) {
-      const keys = new KeyedStarts(slots, group);
-      const sink = callbackSink(key, group, (it, value: T) => {
-        const pending = results.reserve();
-        return keys.add(it, (onEnd) => start(value, pending, onEnd));
-      });
-      results.onTaken = keys.release;
-      return run(source, sink, group);
-    }
-    // The source is read only with a slot in hand, for the call that comes next.
-    slots.tryTake();
-    results.onTaken = slots.release;
-    return run(source, (value) => {
-      group.throwIfCancelled();
-      start(value, results.reserve());
-      return slots.take(group);
-    }, group);
-  });
+      if (key) {
+        const keys = new KeyedStarts(slots, group);
+        const sink = callbackSink(key, group, (it, value: T) => {
+          const pending = results.reserve();
+          return keys.add(it, (onEnd) => start(value, pending, onEnd));
+        });
+        results.onTaken = keys.release;
+        return run(source, sink, group);
+      }
+      // The source is read only with a slot in hand, for the call that comes next.
+      slots.tryTake();
+      results.onTaken = slots.release;
+      return run(source, (value) => {
+        group.throwIfCancelled();
+        start(value, results.reserve());
+        return slots.take(group);
+      }, group);
+    },
+  );
 }

@@ -22,7 +22,8 @@ import { latestOperator } from "./_latest.ts";
  */
 export function mapLatest<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("mapLatest", "transform", transform);
-  return latestOperator((value, sink, task) =>
-    after(transform(value, task.context), sink)
+  return latestOperator(
+    ["mapLatest", transform],
+    (value, sink, task) => after(transform(value, task.context), sink),
   );
 }

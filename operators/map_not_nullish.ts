@@ -25,7 +25,7 @@ export function mapNotNullish<T, R>(
   transform: Callback<T, R>,
 ): Operator<T, NonNullable<R>> {
   checkFunction("mapNotNullish", "transform", transform);
-  return operator((source, downstream, task) => {
+  return operator(["mapNotNullish", transform], (source, downstream, task) => {
     const sink = callbackSink(
       transform,
       task,

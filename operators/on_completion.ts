@@ -40,28 +40,31 @@ export function onCompletion<T, R = T>(
   action: (cause: unknown, completion: Completion<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("onCompletion", "action", action);
-  return operator<T, T | R>((source, downstream, task) => {
-    const collector = new CollectorWatch(downstream, task);
-    const collect = (): Step =>
-      after(run(source, collector.sink, task), () => task.throwIfCancelled());
-    const completed = (emitter: Emitter<R>): unknown =>
-      action(
-        undefined,
-        Object.assign(emitter, { status: "completed" as const }),
-      );
-    const threw = (error: unknown): unknown =>
-      collector.hasThrown || task.isCancellation(error)
-        ? action(
+  return operator<T, T | R>(
+    ["onCompletion", action],
+    (source, downstream, task) => {
+      const collector = new CollectorWatch(downstream, task);
+      const collect = (): Step =>
+        after(run(source, collector.sink, task), () => task.throwIfCancelled());
+      const completed = (emitter: Emitter<R>): unknown =>
+        action(
           undefined,
-          mute(task, "cancelled", () => markHandled(Promise.reject(error))),
-        )
-        : action(error, mute(task, "failed", refuse));
-    return attempt(
-      collect,
-      () => runBlock<R>(completed, downstream, task),
-      (error) => rethrowAfter(task, error, () => threw(error)),
-    );
-  });
+          Object.assign(emitter, { status: "completed" as const }),
+        );
+      const threw = (error: unknown): unknown =>
+        collector.hasThrown || task.isCancellation(error)
+          ? action(
+            undefined,
+            mute(task, "cancelled", () => markHandled(Promise.reject(error))),
+          )
+          : action(error, mute(task, "failed", refuse));
+      return attempt(
+        collect,
+        () => runBlock<R>(completed, downstream, task),
+        (error) => rethrowAfter(task, error, () => threw(error)),
+      );
+    },
+  );
 }
 
 function mute(

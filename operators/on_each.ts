@@ -24,7 +24,7 @@ export function onEach<T extends In, In = T>(
   action: Callback<In>,
 ): Operator<T> {
   checkFunction("onEach", "action", action);
-  return operator((source, downstream, task) => {
+  return operator(["onEach", action], (source, downstream, task) => {
     const sink = callbackSink(action, task, (_, value: T) => downstream(value));
     return run(source, sink, task);
   });

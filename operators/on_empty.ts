@@ -25,7 +25,7 @@ export function onEmpty<T, R = T>(
   action: (emitter: Emitter<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("onEmpty", "action", action);
-  return operator<T, T | R>((source, downstream, task) => {
+  return operator<T, T | R>(["onEmpty", action], (source, downstream, task) => {
     let empty = true;
     const sink: Sink<T> = (value) => {
       empty = false;

@@ -25,10 +25,12 @@ export function onStart<T, R = T>(
   action: (emitter: Emitter<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("onStart", "action", action);
-  return operator<T, T | R>((source, downstream, task) =>
-    after(
-      runBlock<R>(action, downstream, task),
-      () => run(source, downstream, task),
-    )
+  return operator<T, T | R>(
+    ["onStart", action],
+    (source, downstream, task) =>
+      after(
+        runBlock<R>(action, downstream, task),
+        () => run(source, downstream, task),
+      ),
   );
 }

@@ -35,7 +35,7 @@ export function onSubscription<T>(
         "a SharedFlow (use onStart for a cold flow)",
         source,
       );
-    return new SharedFlow<T>({
+    return new SharedFlow<T>(["onSubscription", action], {
       get replayCache(): T[] {
         return hotSource.replayCache;
       },

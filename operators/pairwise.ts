@@ -18,7 +18,7 @@ import { operator } from "./_operator.ts";
  * ```
  */
 export function pairwise<T>(): Operator<T, [T, T]> {
-  return operator((source, downstream, task) => {
+  return operator("pairwise", (source, downstream, task) => {
     let latest: T | typeof NONE = NONE;
     const sink: Sink<T> = (value) => {
       const previous = latest;

@@ -2,7 +2,7 @@ import { startProducer } from "../channels/_producer.ts";
 import { queueOf } from "../channels/_registry.ts";
 import { Channel } from "../channels/channel.ts";
 import type { ReceiveChannel } from "../channels/types.ts";
-import { BufferedFlow, forCollection } from "../flow/_buffered.ts";
+import { bufferOf, forCollection, producerOf } from "../flow/_buffered.ts";
 import type { Flow } from "../flow/_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
@@ -28,7 +28,8 @@ export function produceIn<T>(
 ): (source: Flow<T>) => ReceiveChannel<T> {
   const owner = coroutineOf("produceIn", scope);
   return (source) => {
-    const { producer, options } = BufferedFlow.of(source);
+    const { producer = producerOf(source), options = {} } = bufferOf(source) ??
+      {};
     const channel = new Channel(forCollection(options));
     const queue = queueOf("produceIn", channel);
     const job = owner.child("produceIn");

@@ -29,7 +29,7 @@ import { permitSink } from "./_slots.ts";
 export function rateLimit<T>(count: number, perMs: number): Operator<T> {
   checkLimit("rateLimit", "count", count);
   checkPositive("rateLimit", "perMs", perMs);
-  return operator((source, downstream, task) => {
+  return operator("rateLimit", (source, downstream, task) => {
     if (count === Infinity) return run(source, downstream, task);
     // Each value holds a permit for `perMs`, which makes the window slide. Unlike
     // a `RateLimiter`, this has an end at which to clear its timers. So it needs no

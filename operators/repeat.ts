@@ -17,7 +17,7 @@ import { operator } from "./_operator.ts";
  */
 export function repeat<T>(times: number): Operator<T> {
   checkCount("repeat", "times", times);
-  return operator((source, downstream, task) => {
+  return operator("repeat", (source, downstream, task) => {
     let runs = 0;
     return restartLoop(task, () => runs < times, () => {
       runs++;

@@ -39,7 +39,7 @@ export function retry<T>(times: number, options?: RetryOptions): Operator<T> {
   const policy = retryPolicy("retry", times, options);
   const { resetOnValue = false } = options ?? {};
   checkBoolean("retry", "resetOnValue", resetOnValue);
-  return operator((source, downstream, task) => {
+  return operator("retry", (source, downstream, task) => {
     let attempt = 0;
     const resetting: Sink<T> = (value) => {
       attempt = 0;

@@ -34,7 +34,7 @@ export function retryWhen<T>(
   ) => Awaitable<boolean>,
 ): Operator<T> {
   checkFunction("retryWhen", "predicate", predicate);
-  return operator((source, downstream, task) => {
+  return operator(["retryWhen", predicate], (source, downstream, task) => {
     let attempt = 0;
     return runRetrying(
       source,

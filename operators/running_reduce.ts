@@ -21,7 +21,9 @@ import type { Reducer } from "./types.ts";
  */
 export function runningReduce<T>(reducer: Reducer<T, T>): Operator<T> {
   checkFunction("runningReduce", "reducer", reducer);
-  return operator((source, downstream, task) =>
-    run(source, accumulatorSink<T, T>(NONE, reducer, task, downstream), task)
+  return operator(
+    ["runningReduce", reducer],
+    (source, downstream, task) =>
+      run(source, accumulatorSink<T, T>(NONE, reducer, task, downstream), task),
   );
 }

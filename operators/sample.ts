@@ -26,7 +26,7 @@ import { operatorWithEmitter } from "./_operator.ts";
  */
 export function sample<T>(ms: number): Operator<T> {
   checkPositive("sample", "ms", ms);
-  return operatorWithEmitter((source, emitter, group) => {
+  return operatorWithEmitter("sample", (source, emitter, group) => {
     let pending: T | typeof NONE = NONE;
     const timer: Timer = new Timer(group, () => {
       timer.start(ms);

@@ -24,11 +24,10 @@ import type { Reducer } from "./types.ts";
  */
 export function scan<T, R>(initial: R, reducer: Reducer<T, R>): Operator<T, R> {
   checkFunction("scan", "reducer", reducer);
-  return operator((source, downstream, task) =>
+  return operator(["scan", reducer], (source, downstream, task) =>
     after(
       downstream(initial),
       () =>
         run(source, accumulatorSink(initial, reducer, task, downstream), task),
-    )
-  );
+    ));
 }

@@ -86,7 +86,7 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       });
     };
 
-    return createFlow((sink, parent) => {
+    return createFlow("share", (sink, parent) => {
       const shared = current ??= {
         buffer: sharingBuffer<T>(replay),
         upstream: new Group(),

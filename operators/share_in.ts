@@ -48,6 +48,6 @@ export function shareIn<T>(
       collect: (task) => run(source, (value) => buffer.emit(value, task), task),
       reset: () => buffer.resetReplayCache(),
     });
-    return new SharedFlow(buffer);
+    return new SharedFlow("shareIn", buffer);
   };
 }

@@ -71,6 +71,6 @@ export function stateIn<T, I>(
         }, task),
       reset: () => cell.write(initial),
     });
-    return new StateFlow(cell);
+    return new StateFlow("stateIn", cell);
   };
 }

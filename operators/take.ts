@@ -18,7 +18,7 @@ import { runUntilStop } from "./_run.ts";
  */
 export function take<T>(count: number): Operator<T> {
   checkCount("take", "count", count);
-  return operator((source, downstream, task) => {
+  return operator("take", (source, downstream, task) => {
     if (count === 0) return;
     let taken = 0;
     const sinkFor = (stop: () => never): Sink<T> => (value) =>

@@ -27,7 +27,7 @@ export function takeUntil<T>(
   notifier: Flow<unknown> | AbortSignal,
 ): Operator<T> {
   const trigger = toNotifier("takeUntil", notifier);
-  return operator((source, downstream, task) =>
+  return operator("takeUntil", (source, downstream, task) =>
     runBeside(
       source,
       // A listener ahead of ours may emit while the signal is being aborted.
@@ -36,6 +36,5 @@ export function takeUntil<T>(
         : (value) => notifier.aborted ? undefined : downstream(value),
       task,
       (group) => group.spawn(() => run(trigger, () => group.cancel(), group)),
-    )
-  );
+    ));
 }

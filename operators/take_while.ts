@@ -45,7 +45,7 @@ export function takeWhile<T>(
   checkOptions("takeWhile", options);
   const { inclusive = false } = options ?? {};
   checkBoolean("takeWhile", "inclusive", inclusive);
-  return operator((source, downstream, task) => {
+  return operator(["takeWhile", predicate], (source, downstream, task) => {
     const sinkFor = (stop: () => never): Sink<T> =>
       callbackSink(predicate, task, (keep, value) => {
         if (keep) return downstream(value);

@@ -50,7 +50,7 @@ export function throttle<T>(
       RangeError,
     );
   }
-  return operatorWithEmitter((source, emitter, group) => {
+  return operatorWithEmitter("throttle", (source, emitter, group) => {
     let pending: T | typeof NONE = NONE;
     let ended = false;
     const window: Timer = new Timer(group, () => {

@@ -48,12 +48,14 @@ export function through<T, R>(
   ) => Awaitable<WebPairLike<T, R> | NodeDuplexLike<R>>,
 ): Operator<T, R> {
   checkFunction("through", "create", create);
-  return operator((source, downstream, task) =>
-    withGroup(task, (group) =>
-      after(
-        create(group.context),
-        (transform) => pump(source, sidesOf(transform), downstream, group),
-      ))
+  return operator(
+    ["through", create],
+    (source, downstream, task) =>
+      withGroup(task, (group) =>
+        after(
+          create(group.context),
+          (transform) => pump(source, sidesOf(transform), downstream, group),
+        )),
   );
 }
 

@@ -32,7 +32,7 @@ export function timeout<T>(ms: number, options?: TimeoutOptions): Operator<T> {
   checkOptions("timeout", options);
   const { first = ms } = options ?? {};
   checkPositive("timeout", "first", first);
-  return operatorWithEmitter((source, emitter, group) => {
+  return operatorWithEmitter("timeout", (source, emitter, group) => {
     let limit = first;
     const timer = new Timer(group, () => {
       const message = `Timed out after ${limit} ms without a value`;

@@ -26,11 +26,13 @@ export function transform<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transform", "block", block);
-  return operator((source, downstream, task) =>
-    withBlockRunner(downstream, task, (runOneBlock) => {
-      const sink: Sink<T> = (value) =>
-        runOneBlock((emitter) => block(value, emitter));
-      return run(source, sink, task);
-    })
+  return operator(
+    ["transform", block],
+    (source, downstream, task) =>
+      withBlockRunner(downstream, task, (runOneBlock) => {
+        const sink: Sink<T> = (value) =>
+          runOneBlock((emitter) => block(value, emitter));
+        return run(source, sink, task);
+      }),
   );
 }

@@ -26,7 +26,9 @@ export function transformLatest<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transformLatest", "block", block);
-  return latestOperator((value, sink, task) =>
-    runBlock((emitter) => block(value, emitter), sink, task)
+  return latestOperator(
+    ["transformLatest", block],
+    (value, sink, task) =>
+      runBlock((emitter) => block(value, emitter), sink, task),
   );
 }

@@ -26,16 +26,18 @@ export function transformWhile<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => Awaitable<boolean>,
 ): Operator<T, R> {
   checkFunction("transformWhile", "block", block);
-  return operator((source, downstream, task) =>
-    withBlockRunner(downstream, task, (runOneBlock) => {
-      const sinkFor = (stop: () => never): Sink<T> => (value) => {
-        let more = false;
-        const step = runOneBlock((emitter) =>
-          after(block(value, emitter), (result) => more = result)
-        );
-        return after(step, () => more ? undefined : stop());
-      };
-      return runUntilStop(source, sinkFor, task);
-    })
+  return operator(
+    ["transformWhile", block],
+    (source, downstream, task) =>
+      withBlockRunner(downstream, task, (runOneBlock) => {
+        const sinkFor = (stop: () => never): Sink<T> => (value) => {
+          let more = false;
+          const step = runOneBlock((emitter) =>
+            after(block(value, emitter), (result) => more = result)
+          );
+          return after(step, () => more ? undefined : stop());
+        };
+        return runUntilStop(source, sinkFor, task);
+      }),
   );
 }

@@ -32,7 +32,7 @@ export function windowed<T>(
   const { step = 1 } = options ?? {};
   checkSize("windowed", "size", size);
   checkSize("windowed", "step", step);
-  return operator((source, downstream, task) => {
+  return operator("windowed", (source, downstream, task) => {
     const recent = new Ring<T>();
     let untilNext = size;
     const sink: Sink<T> = (value) => {

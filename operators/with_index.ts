@@ -26,7 +26,7 @@ export interface IndexedValue<T> {
  * ```
  */
 export function withIndex<T>(): Operator<T, IndexedValue<T>> {
-  return operator((source, downstream, task) => {
+  return operator("withIndex", (source, downstream, task) => {
     let index = 0;
     const sink: Sink<T> = (value) => downstream({ index: index++, value });
     return run(source, sink, task);

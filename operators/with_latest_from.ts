@@ -34,7 +34,7 @@ export function withLatestFrom(
   ...others: Flow<unknown>[]
 ): Operator<unknown, unknown[]> {
   checkFlows("withLatestFrom", others);
-  return operator((source, downstream, task) => {
+  return operator("withLatestFrom", (source, downstream, task) => {
     const latest = new Latest(others.length);
     const sink: Sink<unknown> = (value) =>
       latest.isComplete ? downstream([value, ...latest.values]) : undefined;

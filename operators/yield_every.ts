@@ -22,7 +22,7 @@ import { operator } from "./_operator.ts";
  */
 export function yieldEvery<T>(count: number): Operator<T> {
   checkLimit("yieldEvery", "count", count);
-  return operator((source, downstream, task) => {
+  return operator("yieldEvery", (source, downstream, task) => {
     const pause = (): Step => sleep(0, task);
     let passed = 0;
     const sink: Sink<T> = (value) =>

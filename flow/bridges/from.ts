@@ -56,20 +56,22 @@ export function from<T>(
 ): Flow<T> {
   // The usual result of a `flatMap…` callback goes first.
   if (options === undefined && Array.isArray(input) && !isThenable(input)) {
-    return createFlow((sink, task) => runArray(input, sink, task));
+    return createFlow("from", (sink, task) => runArray(input, sink, task));
   }
   const backlog = backlogOf("create flow", options);
   if (input instanceof Flow) return input;
   if (typeof input === "function") return fromFunction(input, backlog);
   if (!isThenable<unknown>(input)) {
     const read = readerOf("create flow", "input", input, undefined, backlog);
-    return isStream(input) ? fromOpenStream(read) : createFlow(read);
+    return isStream(input) ? fromOpenStream(read) : createFlow("from", read);
   }
   // Its rejection belongs to the collections, however late they start.
   if (tagOf(input) === "Promise") waitersOf(Promise.resolve(input));
   const promise = input as PromiseLike<T>;
-  return createFlow((sink, task) =>
-    runPromise(abortable(Promise.resolve(promise), task.context), sink, task)
+  return createFlow(
+    "from",
+    (sink, task) =>
+      runPromise(abortable(Promise.resolve(promise), task.context), sink, task),
   );
 }
 
@@ -86,7 +88,7 @@ function fromOpenStream<T>(read: Run<T>): Flow<T> {
       isUnread ? readOnce(noop, task) : undefined,
       () => task.throwIfCancelled(),
     );
-  return defineFlow({ run: readOnce, closeUnread });
+  return defineFlow({ name: "from", run: readOnce, closeUnread });
 }
 
 function fromFunction<T>(
@@ -94,18 +96,20 @@ function fromFunction<T>(
   backlog: BacklogOptions,
 ): Flow<T> {
   // A task of its own aborts the function's signal on an early stop too.
-  return createFlow((downstream, parent) =>
-    withGroup(parent, (group) => {
-      const context = new TokenContext(group);
-      const sink = linkedSink(downstream, group);
-      const input = make(context);
-      if (isThenable<unknown>(input)) {
-        return runPromise(input as PromiseLike<T>, sink, group);
-      }
-      const argument = "the function's result";
-      const read = readerOf("create flow", argument, input, context, backlog);
-      return read(sink, group);
-    })
+  return createFlow(
+    ["from", make],
+    (downstream, parent) =>
+      withGroup(parent, (group) => {
+        const context = new TokenContext(group);
+        const sink = linkedSink(downstream, group);
+        const input = make(context);
+        if (isThenable<unknown>(input)) {
+          return runPromise(input as PromiseLike<T>, sink, group);
+        }
+        const argument = "the function's result";
+        const read = readerOf("create flow", argument, input, context, backlog);
+        return read(sink, group);
+      }),
   );
 }
 

@@ -32,19 +32,21 @@ export function fromAsync<T = never>(
 ): Flow<T> {
   checkFunction("fromAsync", "open", open);
   // A task of its own aborts the function's signal on an early stop too.
-  return createFlow((downstream, parent) =>
-    withGroup(parent, (group) => {
-      const context = new TokenContext(group);
-      return after(open(context), (input) => {
-        if (input === null) return;
-        const argument = "the function's result";
-        if (typeof input === "string") {
-          const expected = "other than a string (wrap it in an array)";
-          badArgument("fromAsync", argument, expected, input);
-        }
-        const read = readerOf<T>("fromAsync", argument, input, context);
-        return read(linkedSink(downstream, group), group);
-      });
-    })
+  return createFlow(
+    ["fromAsync", open],
+    (downstream, parent) =>
+      withGroup(parent, (group) => {
+        const context = new TokenContext(group);
+        return after(open(context), (input) => {
+          if (input === null) return;
+          const argument = "the function's result";
+          if (typeof input === "string") {
+            const expected = "other than a string (wrap it in an array)";
+            badArgument("fromAsync", argument, expected, input);
+          }
+          const read = readerOf<T>("fromAsync", argument, input, context);
+          return read(linkedSink(downstream, group), group);
+        });
+      }),
   );
 }

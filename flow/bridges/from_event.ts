@@ -67,8 +67,9 @@ export function fromEvent(
   const backlog = backlogOf("fromEvent", options);
   const subscribe = subscriberOf(target, type, flagsOf(options));
   const name = `fromEvent("${String(type)}")`;
-  return createFlow((sink, task) =>
-    runPushed(name, subscribe, backlog, sink, task)
+  return createFlow(
+    "fromEvent",
+    (sink, task) => runPushed(name, subscribe, backlog, sink, task),
   );
 }
 

@@ -6,5 +6,5 @@ import { StateFlow } from "./state_flow.ts";
 export function countFlow(subscribers: SubscriberCount): StateFlow<number> {
   const cell = new Cell(subscribers.count);
   subscribers.onCount = (count) => cell.write(count);
-  return new StateFlow(cell);
+  return new StateFlow("subscriptionCount", cell);
 }

@@ -49,6 +49,7 @@ export function deriveState<const F extends readonly StateFlow<unknown>[], R>(
   checkOptionalFunction("deriveState", "equals", options?.equals);
   // The states give their values in the order of `inputs`.
   return new StateFlow(
+    ["deriveState", compute],
     new Derived(
       states,
       compute as (...values: unknown[]) => R,

@@ -49,7 +49,7 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
     checkCount(name, "extraBuffer", extraBuffer);
     checkOverflow(name, "replay + extraBuffer", replay + extraBuffer, overflow);
     const buffer = new SharedBuffer<T>(replay, extraBuffer, overflow);
-    super(buffer);
+    super("MutableSharedFlow", buffer);
     this.#buffer = buffer;
   }
 
@@ -77,6 +77,6 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
 
   /** A view that cannot emit. */
   asSharedFlow(): SharedFlow<T> {
-    return new SharedFlow(this.#buffer);
+    return new SharedFlow("SharedFlow", this.#buffer);
   }
 }

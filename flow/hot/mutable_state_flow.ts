@@ -38,7 +38,7 @@ export class MutableStateFlow<in out T> extends StateFlow<T> {
     checkOptions("create MutableStateFlow", options);
     checkOptionalFunction("create MutableStateFlow", "equals", options?.equals);
     const cell = new Cell<T>(initial, options?.equals);
-    super(cell);
+    super("MutableStateFlow", cell);
     this.#cell = cell;
   }
 
@@ -72,6 +72,6 @@ export class MutableStateFlow<in out T> extends StateFlow<T> {
 
   /** A view that cannot be written to. */
   asStateFlow(): StateFlow<T> {
-    return new StateFlow(this.#cell);
+    return new StateFlow("StateFlow", this.#cell);
   }
 }

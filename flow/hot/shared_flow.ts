@@ -1,5 +1,5 @@
 import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
-import { Flow } from "../_flow.ts";
+import { Flow, type StageName } from "../_flow.ts";
 import { type HotSource, hotSources } from "./_hot_source.ts";
 
 /**
@@ -10,8 +10,8 @@ export class SharedFlow<out T> extends Flow<T> {
   readonly #hotSource: HotSource<T>;
 
   /** @internal */
-  constructor(hotSource: HotSource<T>) {
-    super({ run: (sink, task) => hotSource.run(sink, task) });
+  constructor(name: StageName, hotSource: HotSource<T>) {
+    super({ name, run: (sink, task) => hotSource.run(sink, task) });
     this.#hotSource = hotSource;
     hotSources.set(this, hotSource);
   }

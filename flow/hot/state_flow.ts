@@ -1,5 +1,6 @@
 import { checkFunction } from "../../_core/check.ts";
 import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
+import type { StageName } from "../_flow.ts";
 import type { State } from "./_state.ts";
 import { SharedFlow } from "./shared_flow.ts";
 
@@ -20,8 +21,8 @@ export class StateFlow<out T> extends SharedFlow<T> {
   readonly subscribe: (listener: (value: T) => unknown) => () => void;
 
   /** @internal */
-  constructor(state: State<T>) {
-    super(state);
+  constructor(name: StageName, state: State<T>) {
+    super(name, state);
     this.#state = state;
     this.subscribe = (listener) => {
       checkFunction("subscribe", "listener", listener);
