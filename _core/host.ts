@@ -35,6 +35,7 @@ interface Host {
   readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
   readonly Atomics?: { waitAsync?: WaitAsync };
   readonly Deno?: unknown;
+  readonly navigator?: { readonly userAgent?: string };
   readonly MessageChannel?: typeof MessageChannel;
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
@@ -120,6 +121,11 @@ export function findWaitAsync(): WaitAsync | undefined {
 export function hasImmediates(): boolean {
   const { process } = globalThis as Host;
   return process?.getActiveResourcesInfo?.().includes("Immediate") ?? false;
+}
+
+/** Whether this is workerd, the runtime of Cloudflare Workers. */
+export function isWorkerd(): boolean {
+  return (globalThis as Host).navigator?.userAgent === "Cloudflare-Workers";
 }
 
 /** Whether `stream` is the standard output or error of this thread. */

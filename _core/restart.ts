@@ -1,4 +1,6 @@
-import { Alarm, sleep } from "./alarm.ts";
+import { Alarm } from "./alarm.ts";
+import { areTimersReal, now } from "./clock.ts";
+import { yieldToTimers } from "./event_loop.ts";
 import { loop, type Step, withCleanup } from "./step.ts";
 import type { Token } from "./token.ts";
 
@@ -31,14 +33,14 @@ export function restartLoop(
   const restartOrPause = (): Step => {
     if (++restarts === RESTARTS_BEFORE_CHECK) {
       alarm = new Alarm(0, reset);
-      alarmSetAt = Date.now();
+      alarmSetAt = now();
     }
     const isOverdue = alarm &&
       (restarts > MAX_BUSY_RESTARTS ||
-        Math.abs(Date.now() - alarmSetAt) > MAX_BUSY_MS);
+        (now() - alarmSetAt > MAX_BUSY_MS && areTimersReal()));
     if (!isOverdue) return body();
     reset();
-    return sleep(0, token);
+    return yieldToTimers(token);
   };
   return withCleanup(() => loop(condition, restartOrPause), reset);
 }

@@ -1,5 +1,5 @@
-import { sleep } from "../_core/alarm.ts";
 import { tokenOf } from "../_core/context.ts";
+import { yieldToTimers } from "../_core/event_loop.ts";
 import type { WaitOptions } from "../_core/types.ts";
 
 /**
@@ -18,5 +18,5 @@ import type { WaitOptions } from "../_core/types.ts";
  * ```
  */
 export function yieldNow(options?: WaitOptions): Promise<void> {
-  return sleep(0, tokenOf("yieldNow", options));
+  return yieldToTimers(tokenOf("yieldNow", options));
 }

@@ -1,0 +1,83 @@
+/**
+ * Reading the time. Tests replace the timers, and with them some of the clocks:
+ * one fake replaces `Date` alone, and another `performance.now` too.
+ */
+
+import { noop } from "./step.ts";
+
+/** Reading a clock this often takes some milliseconds, so a real one moves. */
+const READS_TO_SEE_A_TICK = 200_000;
+
+/** What is known of the global timers and clocks, while they stay the same. */
+interface Findings {
+  readonly setTimeout: unknown;
+  readonly dateNow: unknown;
+  readonly performanceNow: unknown;
+  readonly areTimersReal: boolean;
+  readonly timerClock: (() => number) | undefined;
+}
+
+let findings: Findings | undefined;
+
+/** Milliseconds since some fixed moment. A jump of the wall clock does not move it. */
+export function now(): number {
+  return typeof performance === "undefined" ? Date.now() : performance.now();
+}
+
+/**
+ * Whether `setTimeout` follows real time. The first call after the timers have
+ * been replaced sets and clears a timer, and may take some milliseconds.
+ */
+export function areTimersReal(): boolean {
+  return examineGlobals().areTimersReal;
+}
+
+/**
+ * The clock that `setTimeout` follows: `now` for real timers, and otherwise the
+ * clock that is faked with them. There is none if only the timers are faked.
+ */
+export function findTimerClock(): (() => number) | undefined {
+  return examineGlobals().timerClock;
+}
+
+function examineGlobals(): Findings {
+  const { setTimeout } = globalThis;
+  const dateNow = Date.now;
+  const performanceNow = globalThis.performance?.now;
+  if (
+    findings?.setTimeout !== setTimeout || findings.dateNow !== dateNow ||
+    findings.performanceNow !== performanceNow
+  ) {
+    const areTimersReal = timersLookReal() ?? isTicking(Date.now);
+    const timerClock = areTimersReal
+      ? now
+      : [now, dateNow].find((it) => !isTicking(it));
+    findings = {
+      setTimeout,
+      dateNow,
+      performanceNow,
+      areTimersReal,
+      timerClock,
+    };
+  }
+  return findings;
+}
+
+/** What `setTimeout` itself reveals. In a browser that may be nothing. */
+function timersLookReal(): boolean | undefined {
+  // The fakes of Sinon, Jest, Vitest and Bun have this mark.
+  if ("clock" in globalThis.setTimeout) return false;
+  const handle: unknown = globalThis.setTimeout(noop, 1000);
+  globalThis.clearTimeout(handle as ReturnType<typeof setTimeout>);
+  // Node, Deno and Bun return an object, and no fake copies this member of it.
+  if (typeof handle === "object" && handle) return "_onTimeout" in handle;
+}
+
+/** Whether a clock moves by itself. A fake one moves only when it is told to. */
+function isTicking(read: () => number): boolean {
+  const start = read();
+  for (let reads = 0; reads < READS_TO_SEE_A_TICK; reads++) {
+    if (read() !== start) return true;
+  }
+  return false;
+}

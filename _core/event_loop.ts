@@ -1,0 +1,65 @@
+/** The ways in which busy work lets timers and I/O run. */
+
+import { Alarm, sleep } from "./alarm.ts";
+import { findMessageChannel, findScheduler, isWorkerd } from "./host.ts";
+import { noop } from "./step.ts";
+import type { Token } from "./token.ts";
+import { type Registration, waitFor } from "./waiter.ts";
+
+/**
+ * Waits for a timer of 0 ms, and so for every timer that is due before it. That
+ * takes 1 to 4 ms. Under a fake clock it waits until that clock is moved.
+ */
+export function yieldToTimers(token: Token | undefined): Promise<void> {
+  return sleep(0, token);
+}
+
+/**
+ * Waits for one turn of the event loop, with no minimum delay. It ends under any
+ * fake clock too.
+ */
+export function yieldToEventLoop(token: Token | undefined): Promise<void> {
+  return waitFor(token, "a turn of the event loop", (resolve) => {
+    // The timer serves hosts that have nothing faster. It also keeps a fake clock
+    // from skipping ahead, or from taking the wait for a hang.
+    const alarm = new Alarm(0, () => resolve());
+    const turn = onNextTurn(() => resolve());
+    return {
+      unlink(): void {
+        alarm.clear();
+        turn?.unlink();
+      },
+    };
+  });
+}
+
+/**
+ * Calls `callback` on the next turn of the event loop, without using a timer.
+ * Returns nothing on a host that has no way to do that.
+ */
+export function onNextTurn(callback: () => void): Registration | undefined {
+  // On workerd, no timer can fire between two messages.
+  if (isWorkerd()) return undefined;
+
+  const scheduler = findScheduler();
+  if (scheduler) {
+    let action = callback;
+    scheduler.yield().then(() => action());
+    return { unlink: () => action = noop };
+  }
+
+  const Channel = findMessageChannel();
+  if (!Channel) return undefined;
+  const { port1, port2 } = new Channel();
+  const close = (): void => {
+    port1.onmessage = null;
+    port1.close();
+    port2.close();
+  };
+  port1.onmessage = () => {
+    close();
+    callback();
+  };
+  port2.postMessage(undefined);
+  return { unlink: close };
+}
