@@ -9,7 +9,7 @@ import {
 } from "../flow/_buffered.ts";
 import { run, type StageName } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink } from "./_flatten.ts";
+import { flattenSink, identity } from "./_flatten.ts";
 import { operator, operatorWithBuffer } from "./_operator.ts";
 import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
 import type { FlatMapper, MergeOptions } from "./types.ts";

@@ -61,7 +61,9 @@ export function timed<T>(
     }
     if (lastGap > 0) await sleep(lastGap, group);
   };
-  return createFlow((sink, task) =>
-    runWithQueue(new Queue<T>({ capacity: Infinity }), producer, sink, task)
+  return createFlow(
+    "timed",
+    (sink, task) =>
+      runWithQueue(new Queue<T>({ capacity: Infinity }), producer, sink, task),
   );
 }
