@@ -120,7 +120,11 @@ export function resolve(node: Node, seen: Set<Node> = new Set()): Node {
     const key = keyOf(node);
     const found = object.type === "ObjectExpression" && key !== undefined &&
       object.properties.find((it) => it.kind === "init" && keyOf(it) === key);
-    return found ? resolve(found.value, seen) : node;
+    const isReplaced = bindingOf(node.object)?.reads.some(({ parent }) =>
+      parent.type === "MemberExpression" && keyOf(parent) === key &&
+      isWritten(parent)
+    );
+    return found && !isReplaced ? resolve(found.value, seen) : node;
   }
   const binding = bindingOf(node);
   if (!binding || binding.writes.length > 0) return node;

@@ -66,6 +66,12 @@ function isCleanup(node: Node): boolean {
   });
 }
 
+/** Whether the node's own function runs it as cleanup, or is itself cleanup. */
+export function isInCleanup(node: Node): boolean {
+  const outer = ancestors(node).find((it) => isCleanup(it) || isFunction(it));
+  return outer !== undefined && isCleanup(outer);
+}
+
 function hasNullSignal(node: Node): boolean {
   const index = signatureOf(node)?.options;
   if (index === undefined) return false;
@@ -105,7 +111,12 @@ function blockOf(fn: Node, seen: Node[]): Block | undefined {
   const position = params.findIndex((param) =>
     CONTEXT_TYPES.has(typeNamedBy(param?.typeAnnotation) ?? "")
   );
-  if (position >= 0) return { fn, param: params[position], position };
+  if (position >= 0) {
+    const uses = usesOf(fn);
+    const isForCleanup = uses.length > 0 &&
+      uses.every((use) => use !== fn && isInCleanup(use));
+    return isForCleanup ? undefined : { fn, param: params[position], position };
+  }
   return seen.includes(fn) ? undefined : blockCalling(fn, [...seen, fn]);
 }
 

@@ -41,6 +41,7 @@ export function callerAt(use: Node): Caller | undefined {
   if (EVENTS.test(name) || OBSERVERS.test(name)) return "events";
   if (EVENT.test(name)) return "event";
   if (!source) return undefined;
+  if (name === "then") return isDiscarded(call) ? "event" : undefined;
   if (name === "forEach") {
     const sourceName = isCall(source) ? calleeName(source) : source.name;
     const isStream = /(stream|readable)$/i.test(sourceName ?? "");

@@ -3,6 +3,7 @@ import type { Rule } from "../_rule.ts";
 import {
   calleeName,
   contains,
+  descendants,
   functionAround,
   isCall,
   isFunction,
@@ -10,6 +11,7 @@ import {
   isUndefined,
   isVoid,
   type Node,
+  returnsOf,
 } from "../_tree.ts";
 import { isA, signatureOf, slotOf, valueOf } from "../_values.ts";
 
@@ -55,14 +57,26 @@ function isFallback(node: Node, handler: Node): boolean {
     case "SequenceExpression":
       return isFallback(node.children.at(-1)!, handler);
     case "CallExpression":
-      return isStaticCall(node, "Promise", "resolve")
-        ? node.arguments.some((it) => isFallback(it, handler))
-        : isA(node, "Flow") && !isA(node, "MaybeFlow");
+      if (isStaticCall(node, "Promise", "resolve")) {
+        return node.arguments.some((it) => isFallback(it, handler));
+      }
+      return (isA(node, "Flow") && !isA(node, "MaybeFlow")) ||
+        onlyMakesData(resolve(node.callee));
     case "Identifier":
     case "MemberExpression":
       return !isUndefined(node) && !mayBePromise(node, handler);
   }
   return false;
+}
+
+/** Whether this is a function that does nothing but return a literal. */
+function onlyMakesData(fn: Node): boolean {
+  if (!isFunction(fn)) return false;
+  const [result] = returnsOf(fn);
+  return /^(Literal|ArrayExpression|ObjectExpression)$/.test(result?.type) &&
+    !descendants(fn.body).some((it) =>
+      isCall(it) || it.type === "AssignmentExpression"
+    );
 }
 
 /** Whether a variable may hold work for the handler to wait for. */

@@ -1,4 +1,5 @@
 import { bindingOf, resolve } from "../_bindings.ts";
+import { isInCleanup } from "../_blocks.ts";
 import { optionOf, UNKNOWN } from "../_options.ts";
 import type { Rule } from "../_rule.ts";
 import {
@@ -20,7 +21,7 @@ export const noSwallowedCancellation: Rule = {
   check(node) {
     const guard = guardAt(node);
     const loop = guard && loopAround(node);
-    if (!guard || !loop) return;
+    if (!guard || !loop || isInCleanup(loop)) return;
     const waits = ownNodes(guard.tried).filter(throwsOnCancel).filter((call) =>
       isAwaited(call) && guardAround(call)?.handler === guard.handler
     );
@@ -78,6 +79,8 @@ function isAwaited(node: Node): boolean {
 }
 
 function isContext(node: Node): boolean {
+  // Code that owns a scope passes it on for jobs, and is not cancelled with it.
+  if (isA(node, "OwnedScope")) return false;
   if (isA(node, "Context") || isA(node, "Context.signal")) return true;
   const signal = optionOf(node, "signal");
   return signal !== undefined && signal !== UNKNOWN && signal !== node &&
@@ -93,7 +96,9 @@ function throwsOnCancel(node: Node): boolean {
 
 /** Whether a handler with no `throw` has another way to end the loop. */
 function mayLeave(handler: Node, loop: Node): boolean {
-  const tested = loop.test ? descendants(loop.test).map(nameOfVariable) : [];
+  const tested = ownNodes(loop)
+    .filter(({ test }) => test && !contains(handler, test))
+    .flatMap(({ test }) => descendants(test!).map(nameOfVariable));
   return ownNodes(handler).some((node) => {
     switch (node.type) {
       case "ReturnStatement":

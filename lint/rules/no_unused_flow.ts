@@ -65,9 +65,16 @@ function whyUnused(flow: Node, file: File): string | undefined {
 }
 
 function isNeverRead(flow: Node, file: File): boolean {
+  const binding = constantHolding(flow);
+  if (!binding || binding.reads.length > 0 || isExported(binding)) return false;
   // The template of a component can read a variable too.
   if (/\.(vue|svelte|astro)$/.test(file.name)) return false;
-  const binding = constantHolding(flow);
-  return binding?.reads.length === 0 && !isExported(binding) &&
-    !binding.id.name.startsWith("_");
+  // Deno's tree lacks what follows an empty statement, so the text decides.
+  const { id } = binding;
+  const scope = flow.parent.parent.parent;
+  const text = scope.parent ? file.text.slice(...scope.range) : file.text;
+  const code = text.replace(/^\s*(\/\/|\/?\*).*/gm, "");
+  return !id.name.startsWith("_") &&
+    code.split(/[^\p{ID_Continue}$]+/u).filter((it) => it === id.name).length <
+      2;
 }

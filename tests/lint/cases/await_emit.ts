@@ -15,6 +15,8 @@ export default [
     "socket.onmessage = ▸emit; source.subscribe({ next: ▸emit });",
     "const listener = (e) => ▸emit(e); socket.on('data', listener);",
     "setTimeout(() => ▸emit(1)); setInterval(async () => { await ▸emit(1); });",
+    "load().then(▸emit); load().then((it) => ▸emit(it));",
+    "await load().then(emit); await new Promise((done) => { load().then(emit).then(done); });",
     "await emit(1); return emit(2);",
     "await (a ? emit(1) : emitAll(other));",
     "const sent = emit(1); await prepare(); await sent;",

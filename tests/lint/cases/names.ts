@@ -29,6 +29,7 @@ let channel; channel = new Channel(); map(() => ▸channel.receive());
 let channel = new Channel(); channel = other; map(() => channel.receive());
 let rows = flowOf(1); if (a) rows = rows.pipe(take(1)); rows.collect(() => ▸delay(1));
 const app = { jobs: new Channel() }; map(() => ▸app.jobs.receive());
+const app = { jobs: new Channel() }; app.jobs = other; map(() => app.jobs.receive());
 function open() { return new Channel(); } const channel = open(); map(() => ▸channel.receive());
 export function read(channel?: ReceiveChannel<number> | null) { return map(() => ▸channel!.receive()); }
 import * as f from "@coldflow/flow"; export const read = (lock: f.Mutex) => f.map(() => ▸lock.lock());

@@ -4,6 +4,8 @@ catchError(() => ▸[]); catchError(() => (▸{ ok: false })); catchError(() => 
 catchError(async (e) => { log(e); return ▸"offline"; });
 catchError(() => ▸fallback); catchError((e) => ▸e.message);
 const guest = makeGuest(); catchError(() => ▸guest);
+const guest = () => ({ name }); catchError(() => ▸guest());
+const report = (e) => { log(e); return true; }; catchError((e) => report(e));
 catchError(() => ▸flowOf(0));
 catchError(() => ▸Promise.resolve(0));
 catchError(() => ▸cache.get(key) ?? 0);

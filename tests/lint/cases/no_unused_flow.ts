@@ -12,6 +12,8 @@ const rows = flowOf(1), _spare = flowOf(2); use({ rows });
 export const rows = flowOf(1);
 const rows = flowOf(1); export { rows };
 export default flowOf(1);
+const rows = flowOf(1);; use(rows);
+const rows = flowOf(1); use([, rows]);
 const rows = flowOf(1); type Rows = typeof rows;
 await rows.pipe(map(parse), toArray());
 rows.pipe(onEach(show), launchIn(app));

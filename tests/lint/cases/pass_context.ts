@@ -38,6 +38,8 @@ async function load(id, ctx) { await ▸fetch(id«, ctx»); } map(load);
 async function load(id, ctx) { await fetch(id); } other(load);
 export async function load(id: string, ctx: Context) { await ▸fetch(id«, ctx»); }
 export function load(options: WaitOptions = {}) { return ▸delay(1«, options»); }
+export async function worker(job: Scope) { await ▸delay(1«, job»); } createScope().launch(worker);
+async function close(ctx: Context) { await delay(1); } scope(async (ctx) => { try { work(); } finally { await close(ctx); } });
 export async function start(app: Scope) { app.launch(work); await delay(1); }
 map(function (this: Thing, n, ctx) { return ▸delay(1«, ctx»); });
 
