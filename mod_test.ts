@@ -39,7 +39,15 @@ const EXPORTS: Record<string, string> = {
   "./lint": "default",
 };
 
-const FOLDERS = ["_core", "scope", "channels", "flow", "operators", "testing"];
+const FOLDERS = [
+  "_core",
+  "scope",
+  "channels",
+  "flow",
+  "operators",
+  "workers",
+  "testing",
+];
 
 const locate = (path: string) => new URL(path, import.meta.url);
 const read = (path: string) => readFileSync(locate(path), "utf8");

@@ -4,9 +4,10 @@
 const LAYERS = {
   "mod.ts": "^mod\\.ts$",
   testing: "^testing/",
+  "flow/worker.ts": "^flow/worker\\.ts$",
+  workers: "^workers/",
   operators: "^operators/",
   "flow/mod.ts": "^flow/mod\\.ts$",
-  "flow/worker": "^flow/worker[./]",
   "flow/bridges": "^flow/bridges/",
   "flow/hot": "^flow/hot/",
   flow: "^flow/(?!mod\\.ts|worker\\.ts)[^/]+$",

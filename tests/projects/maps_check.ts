@@ -44,8 +44,7 @@ test("a stack trace names the line of the source", () => {
 test("a declaration leads to the line that declares it in the source", () => {
   using project = new Project("module", {});
   const root = join(project.path, PACKAGE);
-  // The second is an entry point.
-  for (const name of ["operators/take", "flow/worker"]) {
+  for (const name of ["operators/take", "workers/flows"]) {
     const file = join(root, `dist/${name}.d.ts`);
     const map = new SourceMap(JSON.parse(readFileSync(`${file}.map`, "utf8")));
     const source = lines(join(root, `${name}.ts`));

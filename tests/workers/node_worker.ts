@@ -1,6 +1,6 @@
 /** A `worker_threads` worker that serves the test flows. */
 import { parentPort } from "node:worker_threads";
-import { serveFlows } from "../../flow/worker.ts";
+import { serveFlows } from "../../workers/mod.ts";
 import { handlers } from "./worker_handlers.ts";
 
 serveFlows(parentPort!, handlers);

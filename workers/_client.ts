@@ -1,8 +1,8 @@
-import { after, noop, type Sink } from "../../_core/step.ts";
-import { Task } from "../../_core/task.ts";
-import type { Token } from "../../_core/token.ts";
-import { type Pusher, runPushed } from "../bridges/_push.ts";
-import { isNodeEmitter, listen } from "../bridges/_shapes.ts";
+import { after, noop, type Sink } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { type Pusher, runPushed } from "../flow/bridges/_push.ts";
+import { isNodeEmitter, listen } from "../flow/bridges/_shapes.ts";
 import { unpack } from "./_errors.ts";
 import {
   batchSize,

@@ -1,12 +1,12 @@
-import { Alarm, sleep } from "../../_core/alarm.ts";
-import { reportUncaught } from "../../_core/failure.ts";
-import { Group } from "../../_core/group.ts";
-import { attempt, noop, type Step } from "../../_core/step.ts";
-import { Task } from "../../_core/task.ts";
-import type { Token } from "../../_core/token.ts";
-import { waitFor } from "../../_core/waiter.ts";
-import { type Flow, run } from "../_flow.ts";
-import { listen } from "../bridges/_shapes.ts";
+import { Alarm, sleep } from "../_core/alarm.ts";
+import { reportUncaught } from "../_core/failure.ts";
+import { Group } from "../_core/group.ts";
+import { attempt, noop, type Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { waitFor } from "../_core/waiter.ts";
+import { type Flow, run } from "../flow/_flow.ts";
+import { listen } from "../flow/bridges/_shapes.ts";
 import { pack } from "./_errors.ts";
 import {
   batchSize,

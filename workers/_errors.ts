@@ -1,4 +1,4 @@
-import { tagOf } from "../bridges/_shapes.ts";
+import { tagOf } from "../flow/bridges/_shapes.ts";
 
 /**
  * A thrown value in a form that can always be posted. The platform's own clone

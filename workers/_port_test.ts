@@ -14,13 +14,13 @@ import {
   gate,
   hasSettled,
   Probe,
-} from "../../tests/support/bridge_probes.ts";
-import { failing } from "../../tests/support/sample_flows.ts";
+} from "../tests/support/bridge_probes.ts";
+import { failing } from "../tests/support/sample_flows.ts";
 import {
   captureReports,
   CountingController,
   settle,
-} from "../../tests/support/harness.ts";
+} from "../tests/support/harness.ts";
 
 const boom = new Error("boom");
 

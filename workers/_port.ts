@@ -1,11 +1,11 @@
-import { badArgument } from "../../_core/check.ts";
+import { badArgument } from "../_core/check.ts";
 import {
   has,
   isEventTarget,
   isNodeEmitter,
   listen,
   type NodeEmitter,
-} from "../bridges/_shapes.ts";
+} from "../flow/bridges/_shapes.ts";
 import type { Packed } from "./_errors.ts";
 
 /**
