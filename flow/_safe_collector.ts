@@ -36,7 +36,10 @@ class SafeCollector<T> extends Task {
   #isEmitting = false;
   /** The promise of the latest `emit` that had to wait or that failed. */
   #pendingEmit: Promise<void> = RESOLVED;
-  /** Whether the next `emit` means that the block swallowed the collector's error. */
+  /**
+   * Whether the collector threw. Another `emit` then means that the block
+   * swallowed the error.
+   */
   #mustNotEmit = false;
   #refusals = 0;
 
@@ -135,7 +138,7 @@ class SafeCollector<T> extends Task {
     };
   }
 
-  /** Answers an `emit` that must not reach the collector. */
+  /** Rejects an `emit` that must not reach the collector. */
   #refuse(): Promise<void> {
     if (!this.#isBlockRunning) {
       const advice = "await the work that emits, or use callbackFlow";

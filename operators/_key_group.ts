@@ -7,7 +7,7 @@ import { COMPLETED, type End } from "../channels/_send_end.ts";
 import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
 
-/** The task of one key's flow, and the buffer through which it is fed. */
+/** The task of one key's flow in `groupBy`, and the buffer that feeds it. */
 export class KeyGroup<T> extends Task {
   readonly members: Flow<T> = createFlow(
     "group",
@@ -18,7 +18,7 @@ export class KeyGroup<T> extends Task {
   #collected = false;
   #hasStoppedReading = false;
 
-  /** `onIdle` is told when the group begins to wait, or is no longer read. */
+  /** `onIdle` is called when the flow waits for a value, or stops reading. */
   constructor(parent: Token, onIdle: () => void) {
     super(parent);
     this.#onIdle = onIdle;
@@ -32,9 +32,10 @@ export class KeyGroup<T> extends Task {
     return this.#queue.send(value, token);
   }
 
-  /** Passes on how the source ended. */
+  /** Tells the key's flow how the source ended. */
   close(end: End): void {
-    // One that reads no more would never hear of the failure.
+    // A flow that has stopped reading would never see the failure, so cancel
+    // it.
     if (!this.#queue.close(end) && end.failed) this.cancel();
   }
 
@@ -46,7 +47,10 @@ export class KeyGroup<T> extends Task {
     this.#onIdle();
   }
 
-  /** Throws what the flow threw, unless the source's failure just came back. */
+  /**
+   * Rethrows the flow's error, unless it is the source's, which is already
+   * recorded.
+   */
   readonly onError = (error: unknown): void => {
     const { end } = this.#queue;
     if (!end?.failed || !Object.is(error, end.cause)) throw error;
@@ -66,7 +70,8 @@ export class KeyGroup<T> extends Task {
         "Cannot collect: a group of groupBy ends with the flow that its transform returned; read it inside that flow",
       );
     } catch (error) {
-      // A flow that stops reading must not outlive a failure that was queued.
+      // If the flow stops early while the source's failure is queued, throw
+      // that failure. Otherwise the flow would go on running after it.
       const { end } = this.#queue;
       throw isStopOrCancellation(error, task) && end?.failed
         ? end.cause

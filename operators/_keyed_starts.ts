@@ -6,13 +6,13 @@ import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 
 interface Call {
   readonly key: unknown;
-  /** Starts it. `onEnd` frees its key. */
+  /** Starts the call, which must call `onEnd` to free its key. */
   readonly start: (onEnd: () => void) => void;
 }
 
 /** Starts calls in free slots, one at a time for each key. */
 export class KeyedStarts {
-  /** Oldest first. It is short enough to search. */
+  /** Oldest first. It holds at most 64 calls, so a linear search is enough. */
   readonly #waiting: Call[] = [];
   readonly #busy = new Set<unknown>();
   readonly #sourceWait = new WaitQueue("a free slot or key");
@@ -25,7 +25,7 @@ export class KeyedStarts {
     this.#token = token;
   }
 
-  /** Takes a call, and waits until there is room for another. */
+  /** Adds a call, and waits until there is room for another. */
   add(key: unknown, start: Call["start"]): Step {
     this.#waiting.push({ key, start });
     this.#startAll();
@@ -42,8 +42,8 @@ export class KeyedStarts {
     return held < count && this.#waiting.length < DEFAULT_CAPACITY;
   }
 
-  // A slot goes to the oldest call that can run. Were it a younger one, ordered
-  // results could fill every slot while they wait for this one.
+  // A slot goes to the oldest call that can run. Otherwise the ordered results
+  // of later calls could fill every slot while they wait for that call.
   #startAll(): void {
     if (this.#isStarting) return;
     this.#isStarting = true;

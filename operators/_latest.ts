@@ -39,7 +39,9 @@ export function latestSink<T>(
   };
 }
 
-/** Makes a `…Latest` operator, whose runs send to a buffer that can fuse. */
+/**
+ * Makes a `…Latest` operator. A `buffer` right after it replaces its buffer.
+ */
 export function latestOperator<T, R>(
   name: StageName,
   work: (value: T, sink: Sink<R>, task: Task) => Step,

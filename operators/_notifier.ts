@@ -15,7 +15,8 @@ export function toNotifier(
   return createFlow("signal", (sink, task) => {
     const token = tokenOf(name, { signal: notifier })!;
     if (token.cancelled) return sink(undefined);
-    // Inside `abort()` itself, so that no value slips through after it.
+    // `runPushed` emits during the call of `abort()`, so no value of the source
+    // can pass after it.
     return runPushed(
       name,
       (pusher) => {

@@ -5,14 +5,14 @@ import { Ring } from "../_core/ring.ts";
 import { noop, toStep } from "../_core/step.ts";
 import type { SerialEmitter } from "./_serial_emitter.ts";
 
-/** Where the result of one call will stand. */
+/** Holds the result of one call, or `NONE` until there is one. */
 export interface PendingResult<R> {
   result: R | typeof NONE;
 }
 
 /**
- * The results of concurrent calls, on their way to the collector. Each gets
- * there or to `onUndelivered`, exactly once.
+ * Passes the results of concurrent calls to the collector. Each result goes
+ * either there or to `onUndelivered`, exactly once.
  */
 export class Results<R> {
   /** Called as the collector takes a result. */
@@ -22,7 +22,7 @@ export class Results<R> {
   readonly #emitter: SerialEmitter<R>;
   readonly #group: Group;
   readonly #isOrdered: boolean;
-  readonly #undeliver: (result: R) => void = noop;
+  readonly #discard: (result: R) => void = noop;
   #isFlushing = false;
 
   constructor(
@@ -36,11 +36,13 @@ export class Results<R> {
     this.#isOrdered = isOrdered;
     emitter.onFree = () => this.#flush();
     if (!onUndelivered) return;
-    // Whoever aborts has another async context.
+    // `onUndelivered` must run in the collection's async context, and not in
+    // that of the code that aborts.
     const inContext = captureContext();
-    this.#undeliver = (result) =>
+    this.#discard = (result) =>
       group.spawn(() => toStep(inContext(() => onUndelivered(result))));
-    // At once, as a call that is being waited for may need what a result holds.
+    // Give results up at once. A call that is still running may be waiting for
+    // a resource that one of them holds.
     emitter.onClosed = () => this.#discardUnreachable();
     group.addListener({ cancel: emitter.onClosed });
   }
@@ -51,10 +53,10 @@ export class Results<R> {
     return pending;
   }
 
-  /** `onFilled` is called once the result is in line, and before it is taken. */
+  /** Stores a result. `onFilled` is called before the collector can get it. */
   fill(pending: PendingResult<R>, result: R, onFilled?: () => void): void {
-    // What an aborted call returns may be cut short.
-    if (this.#group.cancelled) return this.#undeliver(result);
+    // An aborted call may return an incomplete result, so it is not emitted.
+    if (this.#group.cancelled) return this.#discard(result);
     pending.result = result;
     if (!this.#isOrdered) this.#queue.push(pending);
     onFilled?.();
@@ -77,15 +79,18 @@ export class Results<R> {
     if (emitter.isClosed) emitter.onClosed();
   }
 
-  /** After a cancellation, gives up all results but those ready and next in queue. */
+  /**
+   * Gives `onUndelivered` the results that can no longer be emitted: those
+   * behind an unfinished call, or all of them if the emitter is closed.
+   */
   #discardUnreachable(): void {
-    let isCut = this.#emitter.isClosed;
+    let isUnreachable = this.#emitter.isClosed;
     for (const pending of this.#queue.toArray()) {
       const { result } = pending;
-      isCut ||= result === NONE;
-      if (!isCut || result === NONE) continue;
+      isUnreachable ||= result === NONE;
+      if (!isUnreachable || result === NONE) continue;
       pending.result = NONE;
-      this.#undeliver(result);
+      this.#discard(result);
     }
   }
 }

@@ -28,7 +28,7 @@ export function permitSink<T>(
   };
 }
 
-/** How many things may run at once. */
+/** Checks the `concurrency` option of the function `name`, and returns it. */
 export function checkConcurrency(
   name: string,
   options: ConcurrencyOptions,

@@ -10,18 +10,19 @@ import { Coroutine } from "../scope/_coroutine.ts";
 
 export interface Branch<T> {
   readonly flow: Flow<T>;
-  /** Says that it will not be collected, unless it is by now. */
+  /** Stops waiting for this branch, unless its collection has started. */
   readonly close: () => void;
 }
 
 /**
- * Hands each value of one collection to several, and waits until all are done
- * with it. Each reads from a queue, and so stays in its own async context.
+ * Sends each value of one collection to several branches, and waits until all
+ * are done with it. Each branch reads from its own queue, so that it stays in
+ * its own async context.
  */
 export class Splitter<T> {
   readonly #group: Group;
-  /** The source can stop alone, while branches are still at work. */
-  readonly #reading: Task;
+  /** The source has its own task, so it can stop while branches still run. */
+  readonly #sourceTask: Task;
   readonly #queues = new Set<Queue<T>>();
   /** The branches that the source waits for: to start, or to finish a value. */
   readonly #awaited = new Set<Queue<T>>();
@@ -30,7 +31,7 @@ export class Splitter<T> {
 
   constructor(group: Group) {
     this.#group = group;
-    this.#reading = new Task(group);
+    this.#sourceTask = new Task(group);
   }
 
   branch(): Branch<T> {
@@ -54,41 +55,51 @@ export class Splitter<T> {
     return { flow, close };
   }
 
-  /** Collects `source` for the branches, and passes on how it ends. */
+  /** Collects `source` for the branches, and tells them how it ended. */
   feed(source: Flow<T>): Step {
-    const reading = this.#reading;
-    const untilDone = (): Step => {
-      reading.throwIfCancelled();
-      if (this.#awaited.size > 0) return this.#sourceWait.wait(reading);
-    };
-    const sink: Sink<T> = (value) => {
-      for (const queue of this.#queues) {
-        this.#awaited.add(queue);
-        queue.offer(value);
-      }
-      return untilDone();
-    };
-    const end = (how: End): void =>
-      this.#queues.forEach((queue) => queue.close(how));
-    if (this.#queues.size === 0) reading.cancel();
+    if (this.#queues.size === 0) this.#sourceTask.cancel();
     return attempt(
-      () =>
-        after(
-          this.#queues.size > 0 && untilDone(),
-          () => run(source, sink, reading),
-        ),
-      () => end(COMPLETED),
-      (error) => {
-        if (reading.isCancellation(error)) return;
-        // With no branch left to take it, it is the failure of the whole.
-        if (reading.cancelled) throw error;
-        this.#failure = { error };
-        end({ failed: true, cause: error });
-      },
+      () => this.#runSource(source),
+      () => this.#closeQueues(COMPLETED),
+      (error) => this.#onSourceError(error),
     );
   }
 
-  /** Takes what a terminal threw. The source's own failure cancels nothing. */
+  #runSource(source: Flow<T>): Step {
+    const started = this.#queues.size > 0 ? this.#waitForBranches() : undefined;
+    return after(started, () => run(source, this.#sendToAll, this.#sourceTask));
+  }
+
+  readonly #sendToAll: Sink<T> = (value) => {
+    for (const queue of this.#queues) {
+      this.#awaited.add(queue);
+      queue.offer(value);
+    }
+    return this.#waitForBranches();
+  };
+
+  #waitForBranches(): Step {
+    this.#sourceTask.throwIfCancelled();
+    if (this.#awaited.size > 0) return this.#sourceWait.wait(this.#sourceTask);
+  }
+
+  #onSourceError(error: unknown): void {
+    if (this.#sourceTask.isCancellation(error)) return;
+    // No branch is left to receive the error, so `tee` itself throws it.
+    if (this.#sourceTask.cancelled) throw error;
+    this.#failure = { error };
+    this.#closeQueues({ failed: true, cause: error });
+  }
+
+  #closeQueues(end: End): void {
+    for (const queue of this.#queues) queue.close(end);
+  }
+
+  /**
+   * Rethrows a terminal's error, which cancels the other terminals. The
+   * source's own failure is only recorded, because each of them gets it from
+   * its flow.
+   */
   readonly onError = (error: unknown): void => {
     if (!this.#failure || !Object.is(error, this.#failure.error)) throw error;
     this.#group.recordFailure(error);
@@ -106,7 +117,8 @@ export class Splitter<T> {
     }, task);
     done();
     return draining.catch((error) => {
-      // A branch that leaves at the same moment must not take the failure along.
+      // Record the source's failure here, or it would be lost if this branch
+      // stops at the same moment.
       if (this.#failure && !Object.is(error, this.#failure.error)) {
         group.recordFailure(this.#failure.error);
       }
@@ -121,14 +133,15 @@ export class Splitter<T> {
 
   #leave(queue: Queue<T>): void {
     this.#queues.delete(queue);
-    if (this.#queues.size === 0) this.#reading.cancel();
+    if (this.#queues.size === 0) this.#sourceTask.cancel();
     this.#release(queue);
   }
 }
 
 /**
- * The whole collection that `task` is part of, which a terminal with no signal
- * leaves no other way to cancel. What is older than `group` is not ours.
+ * Finds the outermost task of the collection that `task` belongs to. That is
+ * the only way to cancel a terminal that was given no signal. Tasks older than
+ * `group` are skipped, because `tee` did not start them.
  */
 function outermostSince(group: Group, task: Task): Task {
   let outermost = task;

@@ -13,16 +13,25 @@ import type { Operator } from "../flow/types.ts";
 import { callbackSink } from "./_callback_sink.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 
-/** How many places a chunk is given before it has values for them. */
-const MAX_ROOM = 1024;
+/** The greatest length with which a chunk's array is allocated in advance. */
+const MAX_PREALLOCATED = 1024;
 
 /** Options for {@linkcode chunked}. */
 export interface ChunkedOptions<T = unknown> {
-  /** Emits a chunk this many milliseconds after its first value, full or not. */
+  /**
+   * Emits a chunk this many milliseconds after its first value, even if it is
+   * not full.
+   *
+   * @default {Infinity}
+   */
   readonly timeout?: number | undefined;
-  /** What a value weighs, such as its bytes. It goes with `maxWeight`. */
+  /** Gives the weight of a value, such as its bytes. It needs `maxWeight`. */
   readonly weight?: Callback<T, number> | undefined;
-  /** What a chunk may weigh. A value that is heavier goes alone. */
+  /**
+   * The greatest total weight of a chunk. A chunk is emitted before the value
+   * that would take it over this limit. A value that is heavier than the limit
+   * gets a chunk of its own. It needs `weight`.
+   */
   readonly maxWeight?: number | undefined;
 }
 
@@ -30,6 +39,8 @@ export interface ChunkedOptions<T = unknown> {
  * Emits arrays of up to `size` values, never an empty one. The remainder is
  * emitted at the end, also before a failure of the source. The source waits
  * while the collector is busy.
+ *
+ * In RxJS, this is `bufferCount`. With `timeout`, it is close to `bufferTime`.
  *
  * @example In twos
  * ```ts
@@ -62,20 +73,21 @@ export function chunked<T>(
       const full = chunk;
       if (length === 0) return;
       if (length < full.length) full.length = length;
-      // The next is likely as long, and growing it would take a third of the time.
-      chunk = Array(Math.min(length, MAX_ROOM));
+      // The next chunk is likely to be as long. Growing its array value by
+      // value would take a third of this operator's time.
+      chunk = Array(Math.min(length, MAX_PREALLOCATED));
       length = total = 0;
       emitter.push(full);
     };
     const timer = timeout < Infinity ? new Timer(group, flush) : undefined;
-    const pass = (): Step => {
+    const flushAndWait = (): Step => {
       flush();
       return emitter.ready();
     };
     const add: Sink<T> = (value) => {
       if (emitter.isBusy) return addWhenFree(value);
       chunk[length++] = value;
-      if (length >= size) return pass();
+      if (length >= size) return flushAndWait();
       if (length === 1) timer?.start(timeout);
     };
     const addWhenFree = emitter.whenFree(add);
@@ -83,12 +95,12 @@ export function chunked<T>(
       checkNonNegative("chunked", "the result of weight", valueWeight);
       const overflows = length > 0 && total + valueWeight > maxWeight!;
       if (overflows || emitter.isBusy) {
-        return after(pass(), () => addWeighed(valueWeight, value));
+        return after(flushAndWait(), () => addWeighed(valueWeight, value));
       }
       total += valueWeight;
       if (total < maxWeight!) return add(value);
       chunk[length++] = value;
-      return pass();
+      return flushAndWait();
     };
     const sink = weight ? callbackSink(weight, group, addWeighed) : add;
     return attempt(() => run(source, sink, group), flush, (error) => {

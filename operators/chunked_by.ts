@@ -9,8 +9,8 @@ import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Emits arrays of neighbours that have the same key, by `Object.is`. A failure
- * of the source drops the last array, which may be cut short.
+ * Emits arrays of consecutive values that have the same key, by `Object.is`. If
+ * the source fails, the unfinished array is not emitted.
  *
  * @example The rows of each order
  * ```ts

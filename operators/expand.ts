@@ -1,12 +1,12 @@
 import { checkFunction } from "../_core/check.ts";
 import { linkedSink } from "../_core/collector_watch.ts";
-import { withGroup } from "../_core/group.ts";
+import { type Group, withGroup } from "../_core/group.ts";
 import { Permits } from "../_core/permits.ts";
 import { restartLoop } from "../_core/restart.ts";
 import { Ring } from "../_core/ring.ts";
-import { after, loop, type Step } from "../_core/step.ts";
+import { after, loop, type Sink, type Step } from "../_core/step.ts";
 import { WaitQueue } from "../_core/wait_queue.ts";
-import { run } from "../flow/_flow.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattenSink } from "./_flatten.ts";
 import { operator } from "./_operator.ts";
@@ -14,12 +14,13 @@ import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /**
- * Emits each value and, once the collector is done with it, gives it to
- * `transform`, whose values get the same treatment: a crawl, a walk through a
- * tree, a chain of pages. Up to `concurrency` of those flows run at once.
+ * Emits each value, and then gives it to `transform`. The values of the flow
+ * that it returns are emitted and expanded in the same way. Use it to crawl a
+ * site, walk a tree, or follow a chain of pages.
  *
- * Values wait for a place oldest first, and without limit, as holding back the
- * flows that make them would deadlock. The source is read only while none waits.
+ * Up to `concurrency` of those flows run at once. Other values wait, oldest
+ * first. Their number has no limit, because making the running flows wait would
+ * deadlock. The source is read only while no value is waiting.
  *
  * @example Walk a tree
  * ```ts
@@ -43,55 +44,70 @@ export function expand<T>(
   return operator(
     ["expand", transform],
     (source, downstream, task) =>
-      withGroup(task, (group) => {
-        const waiting = new Ring<T>();
-        const slots = slotsFor(concurrency);
-        const collector = new Permits(1, "the collector");
-        const onChange = new WaitQueue("a value to expand");
-        const onDrained = new WaitQueue("values that wait to be expanded");
-        /** The flows that can still emit, the source among them. */
-        let running = 1;
+      withGroup(
+        task,
+        (group) => runExpand(source, downstream, group, transform, concurrency),
+      ),
+  );
+}
 
-        const deliver = linkedSink(downstream, group);
-        const emit = permitSink(collector, group, (value: T) =>
-          after(deliver(value), () => {
-            collector.release();
-            waiting.push(value);
-            onChange.wakeNext();
-          }));
-        const collect = flattenSink("expand", transform, emit, group);
-        const onEnd = (): void => {
-          running--;
-          onChange.wakeNext();
-        };
+function runExpand<T>(
+  source: Flow<T>,
+  downstream: Sink<T>,
+  group: Group,
+  transform: FlatMapper<T, T>,
+  concurrency: number,
+): Step {
+  /** Values that were emitted, and have yet to be given to `transform`. */
+  const waiting = new Ring<T>();
+  const slots = slotsFor(concurrency);
+  const collectorLock = new Permits(1, "the collector");
+  const loopWait = new WaitQueue("a value to expand");
+  const sourceWait = new WaitQueue("values that wait to be expanded");
+  /** How many flows can still emit, including the source. */
+  let running = 1;
 
-        const expandOldest = permitSink(slots, group, () => {
-          const value = waiting.shift();
-          if (waiting.size === 0) {
-            onDrained.wakeNext();
-          }
-          running++;
-          group.spawn(() =>
-            collect(value), () => {
-            slots.release();
-            onEnd();
-          });
-        });
-        const untilDrained = (): Step =>
-          loop(() =>
-            waiting.size > 0, () =>
-            onDrained.wait(group));
+  const hasWaiting = (): boolean => waiting.size > 0;
+  const onFlowEnd = (): void => {
+    running--;
+    loopWait.wakeNext();
+  };
 
-        group.spawn(
-          () => run(source, (value) => after(emit(value), untilDrained), group),
-          onEnd,
-        );
-        return restartLoop(
-          group,
-          () => running > 0 || waiting.size > 0,
-          () =>
-            waiting.size > 0 ? expandOldest(undefined) : onChange.wait(group),
-        );
-      }),
+  // Every flow emits through this sink, one value at a time.
+  const deliver = linkedSink(downstream, group);
+  const onDelivered = (value: T): void => {
+    collectorLock.release();
+    waiting.push(value);
+    loopWait.wakeNext();
+  };
+  const emit = permitSink<T>(
+    collectorLock,
+    group,
+    (value) => after(deliver(value), () => onDelivered(value)),
+  );
+
+  // The source goes on only when no value is waiting.
+  const untilDrained = (): Step =>
+    loop(hasWaiting, () => sourceWait.wait(group));
+  const sourceSink: Sink<T> = (value) => after(emit(value), untilDrained);
+
+  // Each waiting value gets a flow of its own, as soon as a slot is free.
+  const collectInner = flattenSink("expand", transform, emit, group);
+  const onInnerEnd = (): void => {
+    slots.release();
+    onFlowEnd();
+  };
+  const expandOldest = permitSink<void>(slots, group, () => {
+    const value = waiting.shift();
+    if (!hasWaiting()) sourceWait.wakeNext();
+    running++;
+    group.spawn(() => collectInner(value), onInnerEnd);
+  });
+
+  group.spawn(() => run(source, sourceSink, group), onFlowEnd);
+  return restartLoop(
+    group,
+    () => running > 0 || hasWaiting(),
+    () => hasWaiting() ? expandOldest() : loopWait.wait(group),
   );
 }

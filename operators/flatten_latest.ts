@@ -4,8 +4,11 @@ import { flattenSink, identity } from "./_flatten.ts";
 import { latestOperator } from "./_latest.ts";
 
 /**
- * Collects the newest flow of a flow of flows. A new one cancels the one before
- * it, and waits for its cleanup. It has a buffer of 64.
+ * Emits the values of the newest flow in a flow of flows. A new inner flow
+ * cancels the one before it, and starts after that one's cleanup. A failure of
+ * the source also cancels the running one. The output has a buffer of 64.
+ *
+ * In RxJS, this is `switchAll`.
  *
  * @example Switch to another feed
  * ```ts
@@ -18,16 +21,10 @@ import { latestOperator } from "./_latest.ts";
  * ```
  */
 export function flattenLatest<T>(): Operator<FlowInput<T> & object, T> {
-  return latestOperator(
-    "flattenLatest",
-    (inner, sink, task) =>
-      flattenSink<FlowInput<T> & object, T>(
-        "flattenLatest",
-        identity,
-        sink,
-        task,
-      )(
-        inner,
-      ),
-  );
+  type Inner = FlowInput<T> & object;
+  const name = "flattenLatest";
+  return latestOperator<Inner, T>(name, (inner, sink, task) => {
+    const collect = flattenSink<Inner, T>(name, identity, sink, task);
+    return collect(inner);
+  });
 }

@@ -1,4 +1,3 @@
-import { Alarm } from "../_core/alarm.ts";
 import {
   checkFunction,
   checkLimit,
@@ -6,46 +5,47 @@ import {
   checkPositive,
 } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
-import {
-  attempt,
-  noop,
-  RESOLVED,
-  type Step,
-  withCleanup,
-} from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
-import { COMPLETED, type End } from "../channels/_send_end.ts";
-import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
-import { type Flow, run } from "../flow/_flow.ts";
+import type { Flow } from "../flow/_flow.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { flattenSink } from "./_flatten.ts";
-import { KeyGroup } from "./_key_group.ts";
+import { KeyRouter } from "./_key_router.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
 /** Options for {@linkcode groupBy}. */
 export interface GroupByOptions {
-  /** A key past this many is an error. There is no limit by default. */
+  /**
+   * How many keys may be remembered at once. One more is an error.
+   *
+   * @default {Infinity}
+   */
   readonly maxGroups?: number | undefined;
   /**
-   * A group that has waited this long for a value completes, and its key is
-   * forgotten, so a later value opens a new group. A key that is no longer read
-   * is forgotten after this long with no value. `Infinity` by default.
+   * After this many milliseconds of waiting for a value, a group completes and
+   * its key is forgotten. A later value of that key opens a new group. A key
+   * whose group is no longer read is forgotten in the same way. Without this
+   * option, every key is remembered until the collection ends.
+   *
+   * @default {Infinity}
    */
   readonly idleTimeout?: number | undefined;
 }
 
 /**
- * Splits a flow by key, and merges what `transform` makes of each group. Every
- * group runs from its first value on, so none waits for another to end.
+ * Splits a flow into one group for each key, gives each group to `transform`,
+ * and merges the flows that it returns. Each of those starts at the first value
+ * of its key, and they all run at once.
  *
- * A group can be collected once, inside the flow that `transform` returns. It
- * has a buffer of 64, as has the output; a full one holds the source back. Once
- * a group is no longer read, later values of its key are dropped.
+ * A group can be collected once, inside the flow that `transform` returns. Each
+ * group has a buffer of 64, and so has the output. The source waits for a
+ * buffer that is full. Once a group is no longer read, later values of its key
+ * are dropped.
  *
  * If the source fails, each group gets its values and then the failure. A flow
  * that had already stopped reading its group is cancelled.
+ *
+ * @throws {RangeError} From the collection, if there are more keys than
+ * `maxGroups`.
  *
  * @example The first of each letter
  * ```ts
@@ -74,97 +74,13 @@ export function groupBy<T, K, R>(
   const { maxGroups = Infinity, idleTimeout = Infinity } = options ?? {};
   checkLimit("groupBy", "maxGroups", maxGroups);
   checkPositive("groupBy", "idleTimeout", idleTimeout);
+  const settings = { keyOf, transform, maxGroups, idleTimeout };
   return operatorWithBuffer(
     ["groupBy", keyOf],
     (source, output, parent) =>
-      withGroup(parent, (group) => {
-        const keys = new Map<K, Entry<T>>();
-        /** Those whose flow is running, though its key may be forgotten. */
-        const keyGroups = new Set<KeyGroup<T>>();
-        let opened = 0;
-        let isReading = true;
-
-        const startIdling = (key: K, entry: Entry<T>): void => {
-          if (
-            idleTimeout === Infinity || !isReading || keys.get(key) !== entry
-          ) {
-            return;
-          }
-          entry.alarm ??= new Alarm(idleTimeout, () => {
-            keys.delete(key);
-            entry.keyGroup?.close(COMPLETED);
-          });
-        };
-
-        const open = (key: K): Entry<T> => {
-          if (keys.size >= maxGroups) {
-            throw new RangeError(
-              `Cannot groupBy: there are more keys than maxGroups, ${maxGroups}`,
-            );
-          }
-          const keyGroup = new KeyGroup<T>(
-            group,
-            () => startIdling(key, entry),
-          );
-          const entry: Entry<T> = { keyGroup, alarm: undefined };
-          keys.set(key, entry);
-          keyGroups.add(keyGroup);
-          const collect = flattenSink<K, R>(
-            "groupBy",
-            (_, context) => transform(keyGroup.members, key, context),
-            output.sink(keyGroup),
-            keyGroup,
-          );
-          const work = (): Step =>
-            attempt(() => collect(key), noop, keyGroup.onError);
-          group.spawn(work, () => {
-            entry.keyGroup = undefined;
-            keyGroups.delete(keyGroup);
-            keyGroup.stopReading();
-            keyGroup.detach();
-          }, keyGroup);
-          return entry;
-        };
-
-        const send = (key: K, entry: Entry<T>, value: T): Step => {
-          entry.alarm?.clear();
-          entry.alarm = undefined;
-          if (entry.keyGroup?.isRead) return entry.keyGroup.send(value, group);
-          startIdling(key, entry);
-        };
-
-        const route = callbackSink(keyOf, group, (key, value: T) => {
-          const known = keys.get(key);
-          if (known) return send(key, known, value);
-          send(key, open(key), value);
-          // A new group always has room, so it is the output that holds new keys back.
-          if (++opened % DEFAULT_CAPACITY === 0) {
-            return RESOLVED.then(() => output.waitForRoom(group));
-          }
-        });
-        const stopIdling = (): void => {
-          isReading = false;
-          for (const { alarm } of keys.values()) alarm?.clear();
-        };
-        const close = (end: End): void =>
-          keyGroups.forEach((keyGroup) => keyGroup.close(end));
-        const onFailure = (cause: unknown): void => {
-          if (group.cancelled) throw cause;
-          // Kept without cancelling, so that every group is drained first.
-          group.recordFailure(cause);
-          close({ failed: true, cause });
-        };
-        return attempt(
-          () => withCleanup(() => run(source, route, group), stopIdling),
-          () => close(COMPLETED),
-          onFailure,
-        );
-      }),
+      withGroup(
+        parent,
+        (group) => new KeyRouter(settings, output, group).collect(source),
+      ),
   );
-}
-
-/** What is known of a key. One whose flow has ended stays, with no keyGroup. */
-interface Entry<T> {
-  keyGroup: KeyGroup<T> | undefined;
-  alarm: Alarm | undefined;
 }

@@ -17,28 +17,40 @@ import type { ConcurrencyOptions } from "./types.ts";
 /** Options for {@linkcode mapConcurrent}. */
 export interface MapConcurrentOptions<T = unknown, R = unknown>
   extends ConcurrencyOptions {
-  /** Whether results keep the order of their inputs, as by default. */
+  /**
+   * Whether results are emitted in the order of their inputs. If not, each is
+   * emitted when its call finishes.
+   *
+   * @default {true}
+   */
   readonly ordered?: boolean | undefined;
   /**
-   * Calls with the same key run one at a time, in input order. Up to 64 values
-   * in all wait for their key without taking a place. Then the source waits,
-   * and so do the other keys.
+   * Calls with the same key run one at a time, in input order. A value that
+   * waits for its key does not count towards `concurrency`. It does delay the
+   * results after it, unless `ordered` is `false`.
+   *
+   * When 64 values in all are waiting, the source waits, and so every key does.
+   * If more must wait, use `groupBy` with a `buffer` in each group.
    */
   readonly key?: Callback<T> | undefined;
   /**
-   * Gets each result that the collector will not, also what an aborted call
-   * returns, exactly once. It is awaited before the collection settles.
+   * Is called once for each result that will never reach the collector,
+   * including what an aborted call returns. Use it to release resources. It is
+   * awaited before the collection ends.
    */
   readonly onUndelivered?: ((result: R) => unknown) | undefined;
 }
 
 /**
- * Like `map`, with up to `concurrency` calls under way. A result keeps its
- * call's place until the collector takes it, so nothing piles up behind a slow
- * call.
+ * Like `map`, but runs up to `concurrency` calls at once. A finished call
+ * counts towards `concurrency` until its result is emitted, so results do not
+ * pile up behind a slow call.
  *
- * A failure, of a call or of the source, aborts the calls under way and waits
- * for them. Results that were ready and next in line come before it.
+ * If a call or the source fails, the running calls are aborted and awaited.
+ * Results that are ready, with no unfinished call before them, are emitted
+ * before the failure.
+ *
+ * With `ordered: false`, it is like `mergeMap` with an async function in RxJS.
  *
  * @example Two at a time
  * ```ts
@@ -70,7 +82,10 @@ export function mapConcurrent<T, R>(
       const slots = slotsFor(concurrency);
       const results = new Results(emitter, group, ordered, onUndelivered);
 
-      /** Calls `transform` in a slot that has been taken, for a place in line. */
+      /**
+       * Calls `transform`, and stores its result in `pending`. The caller has
+       * taken a slot.
+       */
       const start = (
         value: T,
         pending: PendingResult<R>,
@@ -103,7 +118,8 @@ export function mapConcurrent<T, R>(
         results.onTaken = keys.release;
         return run(source, sink, group);
       }
-      // The source is read only with a slot in hand, for the call that comes next.
+      // Take the slot before reading each value, so that no value is read until
+      // its call can start.
       slots.tryTake();
       results.onTaken = slots.release;
       return run(source, (value) => {

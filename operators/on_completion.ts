@@ -11,9 +11,12 @@ import { operator } from "./_operator.ts";
 /** The context of an {@linkcode onCompletion} action. */
 export interface Completion<in T> extends Emitter<T> {
   /**
-   * `"failed"` is a failure upstream. `"cancelled"` is an abort, an early stop
-   * or a failure downstream. Only on `"completed"` can the action emit. On
-   * `"cancelled"`, `emit` rejects with what ended the flow.
+   * How the source ended:
+   *
+   * - `"completed"`: normally. Only then can the action emit.
+   * - `"failed"`: with a failure upstream. `emit` throws.
+   * - `"cancelled"`: by an abort, an early stop or a failure downstream. `emit`
+   *   rejects with the error that ended the flow.
    */
   readonly status: "completed" | "failed" | "cancelled";
 }
@@ -21,6 +24,8 @@ export interface Completion<in T> extends Emitter<T> {
 /**
  * Runs `action` however the source ends, like `finally`, and waits for it.
  * `cause` is set only when the source failed.
+ *
+ * In RxJS, this is `finalize`.
  *
  * @example Learn how it ended
  * ```ts
@@ -55,9 +60,10 @@ export function onCompletion<T, R = T>(
         collector.hasThrown || task.isCancellation(error)
           ? action(
             undefined,
-            mute(task, "cancelled", () => markHandled(Promise.reject(error))),
+            completionWithoutEmit(task, "cancelled", () =>
+              markHandled(Promise.reject(error))),
           )
-          : action(error, mute(task, "failed", refuse));
+          : action(error, completionWithoutEmit(task, "failed", refuseEmit));
       return attempt(
         collect,
         () => runBlock<R>(completed, downstream, task),
@@ -67,7 +73,7 @@ export function onCompletion<T, R = T>(
   );
 }
 
-function mute(
+function completionWithoutEmit(
   task: Task,
   status: "failed" | "cancelled",
   emit: () => Promise<void>,
@@ -75,7 +81,7 @@ function mute(
   return Object.assign(new TokenContext(task), { status, emit, emitAll: emit });
 }
 
-function refuse(): never {
+function refuseEmit(): never {
   throw new Error(
     'Cannot emit from onCompletion when the status is "failed": check the status first, or use catchError',
   );

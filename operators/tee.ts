@@ -1,5 +1,5 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
-import { withGroup } from "../_core/group.ts";
+import { type Group, withGroup } from "../_core/group.ts";
 import { entriesOf, isPlainObject } from "../_core/record.ts";
 import { after, attempt, noop, type Step } from "../_core/step.ts";
 import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
@@ -9,13 +9,20 @@ import { Splitter } from "./_splitter.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Feeds one collection to several terminals, and resolves to their results
- * under the same names. Each may collect its `flow` once.
+ * Collects a flow once for several terminals, and resolves to their results
+ * under the same names. Each is called as `terminal(flow, context)`, and may
+ * collect that `flow` once.
  *
  * The source starts when each terminal is collecting or has ended. It waits
- * until all are done with a value, and stops when all have dropped out. Its
- * failure comes out of each `flow`, and cancels none of them. Any other failure,
- * or an abort, cancels their collections and aborts their context.
+ * until all of them are done with a value, and stops when none is collecting
+ * any more.
+ *
+ * If the source fails, each terminal gets the failure from its `flow`, and none
+ * is cancelled. Any other failure, or an abort, cancels their collections and
+ * aborts their context.
+ *
+ * @throws {TypeError} From the collection, if one of the functions returns a
+ * flow, as an operator does.
  *
  * @example Three answers from one reading
  * ```ts
@@ -47,39 +54,55 @@ export function tee<T>(
   if (!isPlainObject(terminals)) {
     badArgument("tee", "terminals", "an object of terminals", terminals);
   }
-  const entries = entriesOf(terminals) as [
-    PropertyKey,
-    (flow: Flow<T>, context: Context) => unknown,
-  ][];
-  for (const [name, it] of entries) checkFunction("tee", String(name), it);
+  const entries = entriesOf(terminals) as NamedTerminal<T>[];
+  for (const [name, collect] of entries) {
+    checkFunction("tee", String(name), collect);
+  }
   return terminal("tee", options, (source, task) => {
+    // Call no terminal. `run` releases the source, and throws the reason.
     if (task.cancelled) return after(run(source, noop, task), () => terminals);
-    const results = entries.map((
-      [name],
-    ): [PropertyKey, unknown] => [name, undefined]);
-    const running = withGroup(task, (group) => {
-      const splitter = new Splitter<T>(group);
-      const branches = entries.map(() => splitter.branch());
-      entries.forEach(([name, collect], index) => {
-        const branch = branches[index];
-        const work = (): Step => {
-          group.throwIfCancelled();
-          return after(collect(branch.flow, group.context), (result) => {
-            if (result instanceof Flow) {
-              badArgument(
-                "tee",
-                String(name),
-                "a terminal, not an operator",
-                collect,
-              );
-            }
-            results[index][1] = result;
-          });
-        };
-        group.spawn(() => attempt(work, noop, splitter.onError), branch.close);
-      });
-      return splitter.feed(source);
-    });
-    return after(running, () => Object.fromEntries(results));
+    const results: unknown[] = [];
+    const running = withGroup(
+      task,
+      (group) => runTerminals(source, entries, results, group),
+    );
+    const namedResults = (): object =>
+      Object.fromEntries(entries.map(([name], i) => [name, results[i]]));
+    return after(running, namedResults);
   });
+}
+
+type NamedTerminal<T> = [
+  name: PropertyKey,
+  collect: (flow: Flow<T>, context: Context) => unknown,
+];
+
+/** Starts each terminal on a branch of `source`. They fill in `results`. */
+function runTerminals<T>(
+  source: Flow<T>,
+  terminals: NamedTerminal<T>[],
+  results: unknown[],
+  group: Group,
+): Step {
+  const splitter = new Splitter<T>(group);
+  const branches = terminals.map(() => splitter.branch());
+
+  const runOne = (index: number): Step => {
+    const [name, collect] = terminals[index];
+    group.throwIfCancelled();
+    return after(collect(branches[index].flow, group.context), (result) => {
+      if (result instanceof Flow) {
+        const expected = "a terminal, not an operator";
+        badArgument("tee", String(name), expected, collect);
+      }
+      results[index] = result;
+    });
+  };
+
+  for (const [index, branch] of branches.entries()) {
+    const work = (): Step =>
+      attempt(() => runOne(index), noop, splitter.onError);
+    group.spawn(work, branch.close);
+  }
+  return splitter.feed(source);
 }

@@ -6,8 +6,9 @@ import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Lets timers and I/O run after every `count` values. A flow that never really
- * waits would otherwise keep them out, and a timeout's abort with them.
+ * Lets timers and I/O run after every `count` values. Without it, a flow that
+ * never waits for the event loop blocks them, so not even a timeout can abort
+ * it.
  *
  * @example Stop a busy loop
  * ```ts

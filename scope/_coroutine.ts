@@ -37,7 +37,10 @@ class ScopeContext extends TokenContext {
     this.#coroutine = coroutine;
   }
 
-  /** Keeps Vue from wrapping it in a proxy, which has no private members. */
+  /**
+   * Keeps Vue from wrapping the scope in a proxy, which would break its private
+   * fields.
+   */
   get [Symbol.toStringTag](): string {
     return "Scope";
   }
@@ -50,7 +53,7 @@ class ScopeContext extends TokenContext {
 /** A block and the jobs that it launches. Every `Scope` and `Job` wraps one. */
 export class Coroutine<T = unknown> extends Group {
   ended = false;
-  /** How many calls of `result` are waiting, or have been answered. */
+  /** How many calls of `result` are waiting or have finished. */
   #resultCalls = 0;
   readonly #owner: Coroutine | undefined;
 
@@ -59,7 +62,10 @@ export class Coroutine<T = unknown> extends Group {
   readonly #onEnd = new List<() => void>();
   #value: T | undefined;
 
-  /** `owner` is the scope that launched this job. A failure here can fail it. */
+  /**
+   * `owner` is the scope that launched this job. This job's failure can fail
+   * it.
+   */
   constructor(
     parent: Token | undefined,
     options?: ScopeOptions,
@@ -94,7 +100,7 @@ export class Coroutine<T = unknown> extends Group {
     });
   }
 
-  /** What `dumpJobs` calls it. */
+  /** Its name in the output of `dumpJobs`. */
   get title(): string {
     if (!this.#owner) return this.name ?? "scope";
     return this.name ? `job ${this.name}` : "a job";
@@ -122,7 +128,7 @@ export class Coroutine<T = unknown> extends Group {
       },
       cancel: (reason?: unknown): void => this.abort(reason),
     });
-    // The assertion adds the getter, which the type of the call leaves out.
+    // The return type of `defineProperty` lacks the new getter, hence the cast.
     return Object.defineProperty(scope, "isActive", IS_ACTIVE) as
       & typeof scope
       & Scope;
@@ -172,7 +178,8 @@ export class Coroutine<T = unknown> extends Group {
       this.#resultCalls--;
       throw reason;
     }
-    // A reason that came from the parent gets the stack of the parent's caller.
+    // If the error is the parent's reason, the parent adds its own caller's
+    // stack.
     if (this.error !== this.parent?.reason) addCallerStack(this.error);
     if (this.failed || this.stopped) throw this.error;
     return this.#value as T;

@@ -4,7 +4,10 @@ import { Task } from "../_core/task.ts";
 import { type CancelListener, Token } from "../_core/token.ts";
 import { Coroutine } from "./_coroutine.ts";
 
-/** Deeper lines give their depth as a number, or the text would be quadratic. */
+/**
+ * Deeper levels show their depth as a number. Indenting them all would make the
+ * text grow with the square of the depth.
+ */
 const MAX_INDENT = 32;
 
 /** `dumpJobs` for a task. */
@@ -25,26 +28,31 @@ export function describeJobTree(root: Task): string {
   return lines.join("\n");
 }
 
-/** Nothing for the tasks of a flow's stages, which belong to their collection. */
+/**
+ * A stage's task has no title, because it is shown as part of its collection.
+ */
 function titleOf(task: Task): string | undefined {
   return task instanceof Coroutine ? task.title : task.name;
 }
 
-/** Each thing that is waited for under `root`, at any depth. */
+/** Describes everything that work under `root` waits for, at any depth. */
 export function waitsUnder(root: Task): string[] {
   return [...inspect(root, noop).waits.keys()];
 }
 
-/** Counts the waits under `task`. Tasks with a line of their own are listed in `parts`. */
+/**
+ * Counts the waits under `task`, except under the tasks that are listed
+ * separately. Those are returned in `parts`.
+ */
 function inspect(
   task: Task,
-  hasOwnLine: (task: Task) => unknown,
+  isListed: (task: Task) => unknown,
 ): { waits: Map<string, number>; parts: Task[] } {
   const waits = new Map<string, number>();
   const parts: Task[] = [];
   const pending = listenersOf(task).reverse();
   for (let next; (next = pending.pop());) {
-    if (next instanceof Task && hasOwnLine(next)) parts.push(next);
+    if (next instanceof Task && isListed(next)) parts.push(next);
     else if (next instanceof Token) {
       for (const below of listenersOf(next).reverse()) pending.push(below);
     } else if (next.waitingFor) {
