@@ -4,15 +4,17 @@ import type { Received } from "./_drain.ts";
 import type { Queue } from "./_queue.ts";
 import type { SelectClause } from "./types.ts";
 
-/** Runs the handler of the clause that was chosen, or throws in its place. */
+/**
+ * Runs the handler of the chosen clause, or throws if its channel has ended.
+ */
 export type Choice<R> = (context: Context) => Awaitable<R>;
 
-/** One way for a `select` to go on. */
+/** One operation that a `select` can choose. */
 export class Clause<R> implements SelectClause<R> {
   declare readonly "~result": R;
-  /** Takes effect if it can at once. */
+  /** Performs the operation if that needs no wait. */
   readonly poll: () => Choice<R> | undefined;
-  /** Registers to take effect later, and to call `choose` then. */
+  /** Waits for the operation, and calls `choose` when it has been performed. */
   readonly park: (
     choose: (choice: Choice<R>) => void,
   ) => Registration | undefined;

@@ -7,7 +7,7 @@ import type { Registration } from "../_core/waiter.ts";
 import type { End } from "./_send_end.ts";
 import type { ChannelResult } from "./types.ts";
 
-/** What a receiver that waited is given. */
+/** The result of a receive that may wait: a value, or the channel's end. */
 export type Received<T> = Exclude<
   ChannelResult<T>,
   { state: "empty" | "full" }
@@ -56,7 +56,8 @@ export class Drain<T> implements Pollable<T>, Receiver<T>, CancelListener {
   start(): Promise<void> {
     const reader = this.#reader;
     reader.resume();
-    // This takes as many microtasks as an `async` function with the loop in it.
+    // The extra `then` keeps the order of events the same as for an `async`
+    // function with the loop in it.
     return reader.hasFailed ? reader.done : reader.done.then(noop);
   }
 

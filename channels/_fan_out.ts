@@ -14,8 +14,8 @@ import { Channel } from "./channel.ts";
 import type { BroadcastOptions, ChannelOptions } from "./types.ts";
 
 /**
- * Copies each value to the queue of every subscriber, or to none: a send waits
- * until all have room, so a cancelled one is seen by nobody.
+ * Copies each value to the queue of every subscriber. A send waits until all of
+ * them have room, so a cancelled send reaches none of them.
  */
 export class FanOut<T> extends SendEnd<T> {
   /** The last value, kept only when conflating. */
@@ -75,18 +75,20 @@ export class FanOut<T> extends SendEnd<T> {
     return {
       unlink: (): void => {
         registration?.unlink();
-        // The close may have been waiting for this sender alone. It is passed
-        // on later, as the sender may be a `select` that is still settling.
+        // Subscribers are closed only when no sender waits, and this may have
+        // been the last. Close them in a microtask, because the sender may be a
+        // `select` that is still removing its clauses.
         if (this.end) RESOLVED.then(() => this.notifyReceivers(this.end!));
       },
     };
   }
 
-  /** Lets waiting senders in, now that `queue` no longer holds them up. */
+  /** Accepts the values of waiting senders, now that `queue` is not full. */
   #acceptSenders(queue: Queue<T>): void {
     this.#full.delete(queue);
     for (let next; this.#full.size === 0 && (next = this.senders.shift());) {
-      // In this order, a `select` that also subscribes cannot take effect twice.
+      // Resolve first. If the sender is a `select` that also receives from this
+      // broadcast, that removes its other clause before the value arrives.
       next.resolve();
       this.offer(next.value);
     }

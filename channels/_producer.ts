@@ -8,7 +8,10 @@ import { sendEnds } from "./_registry.ts";
 import { endWith, type SendEnd } from "./_send_end.ts";
 import type { ProducerScope } from "./types.ts";
 
-/** Also lets `dumpJobs` see a producer's `send`, which is not given a context. */
+/**
+ * Listens for a producer's cancellation. It also tells `dumpJobs` of a waiting
+ * `send`, which has no context to be found by.
+ */
 class ProducerListener<T> implements CancelListener {
   readonly cancel: CancelListener["cancel"];
   readonly #sendEnd: SendEnd<T>;
@@ -24,8 +27,8 @@ class ProducerListener<T> implements CancelListener {
 }
 
 /**
- * Starts `work` as the producer of `sendEnd`, and ties the two together:
- * cancelling either cancels the other, and the work's end closes the channel.
+ * Starts `work` as the producer of `sendEnd`. Cancelling either one cancels the
+ * other, and the channel closes when the work ends.
  */
 export function startProducer<T>(
   coroutine: Coroutine,
@@ -52,8 +55,9 @@ export function startProducer<T>(
 }
 
 /**
- * A producer's block that sends on what `read` gives. A close from outside
- * cancels the reading, but a value that already waits for room is still sent.
+ * Makes a producer's block that sends the values that `read` gives it. Closing
+ * the channel cancels `read`, but a value that is already waiting for room is
+ * still sent.
  */
 export function forwardingProducer<T>(
   read: (send: (value: T) => Promise<void>, context: Context) => Promise<void>,
@@ -91,7 +95,7 @@ export function toProducerScope<T>(
         // A cancellation closes the channel too, but must reject this wait.
         (done) => sendEnd.whenClosed(() => coroutine.cancelled || done()),
       ).finally(cleanup);
-      // The cleanup is waited for even if the block forgets to.
+      // The producer waits for the cleanup even if its block does not await it.
       coroutine.spawn(() => closed);
       return closed;
     },

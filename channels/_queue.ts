@@ -116,7 +116,7 @@ export class Queue<T> extends SendEnd<T> {
     }
   }
 
-  /** Waits until the senders that are waiting now have been let in. */
+  /** Waits until the buffer has accepted the senders that are waiting now. */
   async waitForRoom(token: Token): Promise<void> {
     for (
       let n = listValues(this.senders).length;
@@ -131,7 +131,9 @@ export class Queue<T> extends SendEnd<T> {
     }
   }
 
-  /** Takes the next value, and lets the first waiting sender in behind it. */
+  /**
+   * Takes the next value, and moves the first waiting sender's into the buffer.
+   */
   poll(): T | typeof NONE {
     if (!this.senders.isEmpty) {
       const sender = this.senders.shift()!;
@@ -144,7 +146,7 @@ export class Queue<T> extends SendEnd<T> {
     return value;
   }
 
-  /** `first`, and the values ready behind it, up to `max` in all. */
+  /** Returns `first` and the values that need no wait, up to `max` in all. */
   batch(first: T, max: number): T[] {
     const values = [first];
     while (values.length < max && this.hasValue) values.push(this.poll() as T);
@@ -180,7 +182,7 @@ export class Queue<T> extends SendEnd<T> {
     return waiter.promise;
   }
 
-  /** The value of a result, or the error for having none. */
+  /** Returns the value of a result, or throws if the channel has ended. */
   unwrap(result: Received<T>): T {
     if (result.state === "ok") return result.value;
     throw this.receiveError;

@@ -52,7 +52,9 @@ export abstract class SendEnd<T> {
   onCancel: ((reason: unknown) => void) | undefined;
   #onClose: List<(cause: unknown) => unknown> | undefined;
 
-  /** Takes a value if there is room, or a policy for when there is none. */
+  /**
+   * Accepts a value without waiting, or returns false if the sender must wait.
+   */
   abstract offer(value: T): boolean;
   /** Gives up a value that no receiver will get. */
   abstract undeliver(value: T): void;
@@ -66,7 +68,7 @@ export abstract class SendEnd<T> {
     return this.end!.failed ? this.end!.cause : new ClosedSendChannelError();
   }
 
-  /** Its state, for people. */
+  /** What `console.log` shows. */
   describe(): object {
     return {
       state: this.end ? "closed" : "open",

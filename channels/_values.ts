@@ -5,13 +5,19 @@ import { Token } from "../_core/token.ts";
 import type { Awaitable } from "../_core/types.ts";
 import type { Queue } from "./_queue.ts";
 
-/** Receives until the queue ends. Leaving ends a pending wait, and no more. */
+/**
+ * Iterates over a queue until it ends. `return` cancels a pending `next`, and
+ * leaves the queue open.
+ */
 export function valuesOf<T>(
   queue: Queue<T>,
   parent: Token | undefined,
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
   type Result = IteratorResult<T, undefined>;
-  /** A token for each wait, so that the signal is listened to only then. */
+  /**
+   * Each wait has its own token, so the signal has a listener only during a
+   * wait.
+   */
   const waits = new Set<Token>();
   let isOver = false;
 

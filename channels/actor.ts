@@ -6,7 +6,11 @@ import { queueOf } from "./_registry.ts";
 import { Channel } from "./channel.ts";
 import type { ChannelOptions, ReceiveChannel, SendChannel } from "./types.ts";
 
-/** The scope of an {@linkcode actor}. */
+/**
+ * The scope of an {@linkcode actor}.
+ *
+ * @category Channels
+ */
 export interface ActorScope<out T> extends Scope {
   /** The mailbox. It is cancelled with the actor. */
   readonly channel: ReceiveChannel<T>;
@@ -16,6 +20,8 @@ export interface ActorScope<out T> extends Scope {
  * Launches `block` in `scope`, and returns the sending end of its mailbox.
  * Closing the mailbox lets the actor finish what was sent. Once the actor ends,
  * sends are refused and unread messages go to `onUndelivered`.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example State that one task owns
  * ```ts
@@ -34,6 +40,8 @@ export interface ActorScope<out T> extends Scope {
  *
  * assertEquals(total, 3);
  * ```
+ *
+ * @category Channels
  */
 export function actor<T>(
   scope: Scope,
@@ -46,13 +54,13 @@ export function actor<T>(
   const channel = new Channel(options);
   const mailbox = queueOf("actor", channel);
   const job = owner.child("actor");
-  const shut = (): void => {
+  const closeMailbox = (): void => {
     const cause = job.failed ? job.error : job.reason;
     mailbox.close({ failed: job.cancelled, cause });
     mailbox.cancel(cause);
   };
-  job.addListener({ cancel: shut });
-  job.whenEnded(shut);
+  job.addListener({ cancel: closeMailbox });
+  job.whenEnded(closeMailbox);
   job.start(() => block(Object.assign(job.toScope(), { channel })));
   return channel;
 }

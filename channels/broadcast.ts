@@ -24,8 +24,11 @@ import type {
 } from "./types.ts";
 
 /**
- * A channel whose every subscriber receives every value sent after it
- * subscribed, and then the close. A value sent to no subscriber is gone.
+ * A channel that gives each value to all its subscribers. A subscriber gets the
+ * values that are sent after it subscribed, and then the close. A value that is
+ * sent while there is no subscriber is dropped.
+ *
+ * It is like a `Subject` in RxJS, but senders wait for slow subscribers.
  *
  * @example Two subscribers
  * ```ts
@@ -39,6 +42,8 @@ import type {
  *
  * assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
  * ```
+ *
+ * @category Channels
  */
 export class Broadcast<T> implements SendChannel<T> {
   readonly #fanOut: FanOut<T>;
@@ -83,7 +88,7 @@ export class Broadcast<T> implements SendChannel<T> {
     this.#fanOut.addCloseHandler(handler);
   }
 
-  /** `"Channel"`, by which Vue knows not to wrap it in a proxy. */
+  /** `"Channel"`. It keeps Vue from wrapping the broadcast in a proxy. */
   get [Symbol.toStringTag](): string {
     return "Channel";
   }
@@ -94,7 +99,10 @@ export class Broadcast<T> implements SendChannel<T> {
     return latest === NONE ? undefined : latest;
   }
 
-  /** Opens a subscription. Cancel it when done, or it holds up the senders. */
+  /**
+   * Opens a subscription. Cancel it when you are done, or senders will wait for
+   * it once it is full.
+   */
   subscribe(): ReceiveChannel<T> {
     return this.#fanOut.subscribe();
   }
@@ -111,10 +119,14 @@ export class Broadcast<T> implements SendChannel<T> {
 }
 
 /**
- * Broadcasts what `source` gives: a channel, which it consumes, or a block like
- * that of `produce`. It starts just after the first `subscribe()`, so all who
- * subscribe in that same turn get every value. Until then it keeps `scope`
- * open, unless it is closed or cancelled.
+ * Makes a `Broadcast` of the values of `source`. That is either a channel,
+ * which is cancelled at the end, or a block like that of `produce`.
+ *
+ * It starts just after the first `subscribe()`, so subscribers that are added
+ * together, with no `await` between them, all get every value. Until then,
+ * `scope` cannot finish, unless the broadcast is closed or cancelled.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example Share a producer
  * ```ts
@@ -131,6 +143,8 @@ export class Broadcast<T> implements SendChannel<T> {
  *   assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
  * });
  * ```
+ *
+ * @category Channels
  */
 export function broadcast<T>(
   scope: Scope,

@@ -12,7 +12,12 @@ import type {
   SendChannel,
 } from "./types.ts";
 
-/** A `select` clause that receives. It throws if the channel has ended. */
+/**
+ * A `select` clause that receives a value. If the channel has ended, the clause
+ * wins, and `select` rejects as `receive` would.
+ *
+ * @category Channels
+ */
 export function onReceive<T, R>(
   channel: ReceiveChannel<T>,
   handler: Callback<T, R>,
@@ -25,7 +30,11 @@ export function onReceive<T, R>(
   );
 }
 
-/** A `select` clause that receives a value or the channel's end, as a result. */
+/**
+ * A `select` clause that receives a value or the channel's end, as a result.
+ *
+ * @category Channels
+ */
 export function onReceiveCatching<T, R>(
   channel: ReceiveChannel<T>,
   handler: Callback<Exclude<ChannelResult<T>, { state: "empty" | "full" }>, R>,
@@ -36,9 +45,12 @@ export function onReceiveCatching<T, R>(
 }
 
 /**
- * A `select` clause that sends. If another clause wins, the value stays the
- * caller's. If this one wins because the channel has ended, it throws as `send`
- * does, and the value goes to `onUndelivered`.
+ * A `select` clause that sends `value`. If another clause wins, the value is
+ * not sent, and does not go to `onUndelivered`. If this one wins because the
+ * channel has ended, `select` rejects as `send` would, and the value goes to
+ * `onUndelivered`.
+ *
+ * @category Channels
  */
 export function onSend<T, R>(
   channel: SendChannel<T>,
@@ -62,7 +74,11 @@ export function onSend<T, R>(
     }));
 }
 
-/** A `select` clause that wins after `ms`. With 0 or less it is ready at once. */
+/**
+ * A `select` clause that wins after `ms`. With 0 or less it is ready at once.
+ *
+ * @category Channels
+ */
 export function onTimeout<R>(
   ms: number,
   handler: (context: Context) => Awaitable<R>,
@@ -75,7 +91,11 @@ export function onTimeout<R>(
   );
 }
 
-/** A `select` clause that wins when `job` has ended, in any way. */
+/**
+ * A `select` clause that wins when `job` has ended, in any way.
+ *
+ * @category Channels
+ */
 export function onJoin<R>(
   job: Job,
   handler: (context: Context) => Awaitable<R>,

@@ -18,6 +18,8 @@ import type { ReceiveChannel } from "./types.ts";
  * assertEquals(await consume(channel, (it) => it.receive()), 1);
  * assert(channel.isClosedForReceive);
  * ```
+ *
+ * @category Channels
  */
 export function consume<T, R>(
   channel: ReceiveChannel<T>,

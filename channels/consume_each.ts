@@ -8,8 +8,9 @@ import { consume } from "./consume.ts";
 import type { ReceiveChannel } from "./types.ts";
 
 /**
- * Calls `action` with each value in turn, and cancels the channel on every way
- * out. To share a channel between several consumers, use `for await`.
+ * Calls `action` with each value in turn, and cancels the channel at the end,
+ * also after a failure or an abort. To share a channel between several
+ * consumers, use `for await`.
  *
  * @example Sum a channel
  * ```ts
@@ -25,6 +26,8 @@ import type { ReceiveChannel } from "./types.ts";
  * await consumeEach(channel, (n) => sum += n);
  * assertEquals(sum, 3);
  * ```
+ *
+ * @category Channels
  */
 export function consumeEach<T>(
   channel: ReceiveChannel<T>,

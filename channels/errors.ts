@@ -1,4 +1,8 @@
-/** Thrown by a send to a channel that was closed without a cause. */
+/**
+ * Thrown by a send to a channel that was closed without a cause.
+ *
+ * @category Channels
+ */
 export class ClosedSendChannelError extends Error {
   /** Always `"ClosedSendChannelError"`. */
   override readonly name = "ClosedSendChannelError";
@@ -9,7 +13,11 @@ export class ClosedSendChannelError extends Error {
   }
 }
 
-/** Thrown by a receive from a drained channel that was closed without a cause. */
+/**
+ * Thrown by a receive from a drained channel that was closed without a cause.
+ *
+ * @category Channels
+ */
 export class ClosedReceiveChannelError extends Error {
   /** Always `"ClosedReceiveChannelError"`. */
   override readonly name = "ClosedReceiveChannelError";

@@ -9,8 +9,11 @@ import type { ChannelOptions, ProducerScope, ReceiveChannel } from "./types.ts";
 
 /**
  * Launches `block` in `scope`, and returns the channel that it sends to. The
- * channel closes when the block and its jobs end, and cancelling it cancels
- * them. A failure closes it with that cause and fails the scope.
+ * channel closes when the block and its jobs have ended, and cancelling the
+ * channel cancels them. If the block fails, the channel closes with that error,
+ * and the scope fails.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example An endless producer
  * ```ts
@@ -26,6 +29,8 @@ import type { ChannelOptions, ProducerScope, ReceiveChannel } from "./types.ts";
  *   assertEquals(await numbers.receive(), 2);
  * });
  * ```
+ *
+ * @category Channels
  */
 export function produce<T>(
   scope: Scope,

@@ -6,19 +6,34 @@ import { waitFor } from "../_core/waiter.ts";
 import { type Choice, Clause } from "./_clause.ts";
 import type { SelectClause } from "./types.ts";
 
-/** Options for {@linkcode select}. */
+/**
+ * Options for {@linkcode select}.
+ *
+ * @category Channels
+ */
 export interface SelectOptions extends WaitOptions {
-  /** Picks among ready clauses at random, so that none can starve another. */
+  /**
+   * Whether to pick at random among the clauses that are ready, so that a busy
+   * channel cannot keep the others from being chosen.
+   *
+   * @default {false}
+   */
   readonly unbiased?: boolean | undefined;
 }
 
-/** The union of what the handlers of some clauses give. */
+/**
+ * The union of what the handlers of some clauses give.
+ *
+ * @category Channels
+ */
 export type SelectResult<C> = C extends SelectClause<infer R> ? R : never;
 
 /**
- * Waits until one clause can take effect, and resolves to its handler's result.
- * Exactly one does: the others take and send nothing. Of several that are
- * ready, the first wins. Falsy entries are skipped.
+ * Waits until one of the clauses is ready, performs it, and resolves to its
+ * handler's result. The other clauses receive and send nothing. If several are
+ * ready, the first in the array wins. Falsy entries are skipped.
+ *
+ * @throws {RangeError} If there is no clause, or all are falsy.
  *
  * @example Receive with a deadline
  * ```ts
@@ -33,6 +48,8 @@ export type SelectResult<C> = C extends SelectClause<infer R> ? R : never;
  *
  * assertEquals(result, "silence");
  * ```
+ *
+ * @category Channels
  */
 export function select<
   C extends SelectClause<unknown> | false | 0 | "" | null | undefined,
@@ -72,7 +89,8 @@ async function choose<R>(clauses: Clause<R>[], task: Task): Promise<R> {
       const registrations = clauses.map((clause) => clause.park(resolve));
       return { unlink: () => registrations.forEach((it) => it?.unlink()) };
     });
-    // A value may have changed hands, so its handler runs even after an abort.
+    // A value may already have been sent or received, so the handler runs even
+    // after an abort.
     return await choice(task.context);
   } finally {
     task.detach();

@@ -10,20 +10,32 @@ import type { Scope } from "../scope/types.ts";
 import { produce } from "./produce.ts";
 import type { ReceiveChannel } from "./types.ts";
 
-/** Options for {@linkcode ticker}. */
+/**
+ * Options for {@linkcode ticker}.
+ *
+ * @category Channels
+ */
 export interface TickerOptions {
-  /** The wait before the first tick: one period by default. */
+  /**
+   * The milliseconds before the first tick.
+   *
+   * @default {ms}
+   */
   readonly initialDelay?: number | undefined;
   /**
-   * `"fixedPeriod"`, the default, keeps to a steady beat: a late receiver finds
-   * one tick waiting, and the others that it missed are skipped.
-   * `"fixedDelay"` waits a full period after each tick is received.
+   * `"fixedPeriod"` ticks on a fixed schedule. A late receiver finds one tick
+   * waiting, and the others that it missed are skipped. `"fixedDelay"` waits a
+   * full period after each tick is received.
+   *
+   * @default {"fixedPeriod"}
    */
   readonly mode?: "fixedPeriod" | "fixedDelay" | undefined;
 }
 
 /**
  * A channel that ticks every `ms`, until it or `scope` is cancelled.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example Wait for two ticks
  * ```ts
@@ -37,6 +49,8 @@ export interface TickerOptions {
  *   assertEquals((await ticks.receiveCatching()).state, "ok");
  * });
  * ```
+ *
+ * @category Channels
  */
 export function ticker(
   scope: Scope,
@@ -49,25 +63,29 @@ export function ticker(
   const { initialDelay = ms, mode = "fixedPeriod" } = options ?? {};
   checkDelay("ticker", "initialDelay", initialDelay);
   checkChoice("ticker", "mode", mode, ["fixedPeriod", "fixedDelay"]);
-  const steady = mode === "fixedPeriod";
+  const isFixedPeriod = mode === "fixedPeriod";
   return produce<void>(scope, async (producer) => {
     if (initialDelay > 0) await delay(initialDelay, producer);
-    const untilNext = steady ? metronome(ms) : () => ms;
+    const untilNext = isFixedPeriod ? fixedSchedule(ms) : () => ms;
     while (true) {
       await producer.send();
       await delay(untilNext(), producer);
     }
-  }, steady ? { capacity: 1, overflow: "dropLatest" } : {});
+  }, isFixedPeriod ? { capacity: 1, overflow: "dropLatest" } : {});
 }
 
-/** Gives the waits that keep to a beat of `ms`, though timers fire late. */
-function metronome(ms: number): () => number {
+/**
+ * Makes a function that gives the time until the next tick is due, so that late
+ * timers do not shift the schedule.
+ */
+function fixedSchedule(ms: number): () => number {
   let due: number | undefined;
   return () => {
     const now = performance.now();
     due = (due ?? now) + ms;
     if (due < now) due += Math.ceil((now - due) / ms) * ms;
-    // The cap serves fake timers that leave `performance.now` behind.
+    // Never wait longer than `ms`. Fake timers may not advance
+    // `performance.now`.
     return Math.min(ms, Math.ceil(due - now));
   };
 }

@@ -1,59 +1,100 @@
 import type { WaitOptions } from "../_core/types.ts";
 import type { Scope } from "../scope/types.ts";
 
-/** What a full buffer does with one more value. */
+/**
+ * What a full buffer does with one more value. `"suspend"` makes the sender
+ * wait, `"dropOldest"` drops the oldest buffered value, and `"dropLatest"`
+ * drops the new one.
+ *
+ * @category Channels
+ */
 export type Overflow = "suspend" | "dropOldest" | "dropLatest";
 
-/** How a channel buffers. */
+/**
+ * How a channel buffers.
+ *
+ * @category Channels
+ */
 export interface ChannelOptions<T> {
   /**
-   * How many values wait without holding up their senders: 0 by default, which
-   * makes sender and receiver meet. It may be `Infinity`.
+   * How many values are buffered before senders must wait. With 0, each `send`
+   * waits for a receiver. It may be `Infinity`.
+   *
+   * @default {0}
    */
   readonly capacity?: number | undefined;
-  /** `"suspend"` by default. A dropping policy needs a capacity. */
+  /**
+   * What a full buffer does. To drop values, the capacity must be at least 1.
+   *
+   * @default {"suspend"}
+   */
   readonly overflow?: Overflow | undefined;
   /**
-   * Gets each value that was sent but will never be received, exactly once:
-   * dropped, discarded by `cancel`, or left over from a failed `send`.
+   * Is called once for each value that was sent but will never be received: it
+   * was dropped, or discarded by `cancel`, or its `send` failed.
    */
   readonly onUndelivered?: ((value: T) => unknown) | undefined;
 }
 
-/** The outcome of a channel operation that does not throw, told by `state`. */
+/**
+ * The result of a channel operation that does not throw. Check its `state`.
+ *
+ * @category Channels
+ */
 export type ChannelResult<T> =
   | { readonly state: "ok"; readonly value: T }
   | { readonly state: "empty" }
   | { readonly state: "full" }
   | { readonly state: "closed"; readonly cause: unknown };
 
-/** The sending end of a channel. */
+/**
+ * The sending end of a channel.
+ *
+ * @category Channels
+ */
 export interface SendChannel<in T> {
   /** True once the channel is closed or cancelled. */
   readonly isClosedForSend: boolean;
   /**
    * Waits until a receiver or the buffer takes `value`. If it rejects, the
    * value was not sent and goes to `onUndelivered`.
+   *
+   * @throws {ClosedSendChannelError} As a rejection, if the channel was closed
+   * with no cause. If it has a cause, that is the rejection.
    */
   send(value: T, options?: WaitOptions): Promise<void>;
-  /** Sends without waiting. A refused value stays the caller's. */
+  /**
+   * Sends without waiting. If the state is not `"ok"`, the value was not sent,
+   * and does not go to `onUndelivered`.
+   */
   trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }>;
   /**
-   * Refuses later sends. Receivers still get buffered values and those of
-   * waiting senders, then `cause` if there is one. False if already closed.
+   * Refuses later sends. Receivers still get the buffered values and those of
+   * waiting senders, and then `cause` if there is one. Returns false if the
+   * channel was already closed.
    */
   close(cause?: unknown): boolean;
   /** Calls `handler` on close or cancel, or at once if that has happened. */
   onClose(handler: (cause: unknown) => unknown): void;
 }
 
-/** The receiving end of a channel. Leaving a `for await` loop leaves it open. */
+/**
+ * The receiving end of a channel. Leaving a `for await` loop leaves it open.
+ *
+ * @category Channels
+ */
 export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   /** True once the channel is closed and has nothing left to give. */
   readonly isClosedForReceive: boolean;
-  /** True when `receive` would wait, so not for a closed channel. */
+  /** True when `receive` would wait. It is false for a closed channel. */
   readonly isEmpty: boolean;
-  /** Waits for the next value. Rejects once the channel is closed and drained. */
+  /**
+   * Waits for the next value.
+   *
+   * @throws {ClosedReceiveChannelError} As a rejection, if the channel was
+   * closed with no cause and has no values left. If it has a cause, that is the
+   * rejection.
+   */
   receive(options?: WaitOptions): Promise<T>;
   /** Takes the next value without waiting. */
   tryReceive(): Exclude<ChannelResult<T>, { state: "full" }>;
@@ -74,6 +115,8 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
 /**
  * A scope that is also the sending end of a channel. Its `send` is cancelled
  * with it, and its members work when destructured.
+ *
+ * @category Channels
  */
 export interface ProducerScope<in T> extends Scope, SendChannel<T> {
   /**
@@ -84,14 +127,21 @@ export interface ProducerScope<in T> extends Scope, SendChannel<T> {
 }
 
 /**
- * Either how far a subscriber may fall behind before senders wait, at least 1,
- * or `conflated`: nobody waits, and a subscriber gets the latest value.
+ * How a broadcast buffers. `capacity`, at least 1, is how many values a
+ * subscriber may fall behind before senders wait. With `conflated`, senders
+ * never wait, and a slow subscriber gets only the latest value.
+ *
+ * @category Channels
  */
 export type BroadcastOptions = { readonly capacity: number } | {
   readonly conflated: true;
 };
 
-/** One branch of a `select`, whose handler gives an `R`. */
+/**
+ * One branch of a `select`, whose handler gives an `R`.
+ *
+ * @category Channels
+ */
 export interface SelectClause<out R> {
   /** Carries the handler's type. It does not exist at run time. */
   readonly "~result": R;

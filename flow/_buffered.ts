@@ -16,7 +16,7 @@ import {
   run,
 } from "./_flow.ts";
 
-/** The size of a buffer that nobody has chosen. */
+/** The capacity of a buffer when the user gives none. */
 export const DEFAULT_CAPACITY = 64;
 
 /** Sends values to `queue`, and may spawn more work in `group` that does. */
@@ -46,7 +46,8 @@ export async function runWithQueue<T>(
   try {
     await draining;
   } catch (error) {
-    // The collector's failure comes before any that `onUndelivered` adds.
+    // Record the collector's failure first, so that it is the one thrown even
+    // if `onUndelivered` fails too.
     group.recordFailure(error, token);
     queue.cancel(reason);
     group.failFromCollector(error);
@@ -82,10 +83,16 @@ function buffered<T>(
   };
 }
 
-/** The definition of a flow that ends in a buffer, with which a `buffer` can fuse. */
+/**
+ * The definition of a flow that ends in a buffer. A `buffer` right after it
+ * fuses with it: it runs the same producer with other options.
+ */
 export interface BufferedDefinition<T> extends FlowDefinition<T> {
   readonly producer: Producer<T>;
-  /** With no capacity, it has the default one, which a fused `buffer` replaces. */
+  /**
+   * If `capacity` is unset, the default applies, and a fused `buffer` replaces
+   * it.
+   */
   readonly options: ChannelOptions<T>;
   /** The stage before it, if the two share this buffer. */
   readonly fusedWith?: BufferedDefinition<T> | undefined;
@@ -120,7 +127,8 @@ export function forCollection<T>(
 ): ChannelOptions<T> {
   const { capacity = DEFAULT_CAPACITY, overflow, onUndelivered } = options;
   if (!onUndelivered) return { capacity, overflow };
-  // Whoever aborts, or sends to a `callbackFlow`, has another async context.
+  // `onUndelivered` must run in the collection's async context, and not in that
+  // of the code that aborts or sends.
   const inContext = captureContext();
   return {
     capacity,

@@ -15,7 +15,7 @@ export interface SinkObject<T> {
   emit(value: T): Step;
 }
 
-/** A sink that may have a chained stage behind it, which can be called directly. */
+/** A sink that may also offer its stage as an object, for direct calls. */
 export type ChainedSink<T> = Sink<T> & { stage?: SinkObject<T> };
 
 /** A stage that calls a user's `fn` with each value. */

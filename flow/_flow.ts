@@ -29,7 +29,7 @@ export interface FlowDefinition<T> {
   readonly source?: Flow<unknown> | undefined;
   /**
    * For a flow over a stream that is already open. If a collection is cancelled
-   * before it starts, this is called in place of `run`, to close the stream.
+   * before it starts, this is called instead of `run`, to close the stream.
    */
   readonly closeUnread?: ((task: Task) => Step) | undefined;
 }
@@ -55,6 +55,8 @@ export let definitionOf: <T>(source: Flow<T>) => FlowDefinition<T>;
  * assertEquals(sum, 12);
  * assertEquals(await numbers.pipe(last()), 3);
  * ```
+ *
+ * @category Builders
  */
 // deno-fmt-ignore
 export class Flow<out T> implements AsyncIterable<T> {
@@ -69,14 +71,21 @@ export class Flow<out T> implements AsyncIterable<T> {
     definitionOf = (source) => source.#definition;
   }
 
-  /** Keeps Vue from wrapping a flow in a proxy, which has no private members. */
+  /**
+   * Keeps Vue from wrapping a flow in a proxy, which would break its private
+   * fields.
+   */
   get [Symbol.toStringTag](): string {
     return "Flow";
   }
 
   /**
-   * Runs the flow, and calls `action` with each value, one at a time. It
-   * settles only when all that it started has finished, cleanup included.
+   * Runs the flow, and calls `action` with each value, one at a time. The
+   * promise settles only when all the work of the flow has ended, including its
+   * cleanup. It rejects with the error of the flow or of `action`, or with the
+   * signal's reason after an abort.
+   *
+   * In RxJS, this is `subscribe`.
    */
   collect(action: Callback<T> = noop, options?: WaitOptions): Promise<void> {
     checkFunction("collect", "action", action);
@@ -92,9 +101,9 @@ export class Flow<out T> implements AsyncIterable<T> {
   }
 
   /**
-   * The iterator for `for await`, with a signal. It computes a value only when
-   * one is asked for. Leaving it, or an abort, interrupts a waiting producer and
-   * waits for its cleanup.
+   * Returns an iterator for `for await`, and accepts a signal. The flow
+   * computes a value only when one is asked for. Leaving the loop, or an abort,
+   * cancels the flow and waits for its cleanup.
    */
   values(
     options?: WaitOptions,

@@ -14,7 +14,10 @@ export function iterate<T>(
   source: Run<T>,
   options?: WaitOptions,
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
-  /** The oldest unanswered `next`. There is rarely another, so it needs no array. */
+  /**
+   * The oldest `next` that waits for a value. There is rarely a second, so this
+   * one is kept out of the array.
+   */
   let oldest: Request<T> | undefined;
   const otherRequests: Request<T>[] = [];
   /** The source waits on this for the next request. */
@@ -61,9 +64,10 @@ export function iterate<T>(
   };
 
   /**
-   * Answers a call after the source's cleanup. Only the first answer throws the
-   * source's failure. `return` and `throw` pass their own outcome as `exit`, and
-   * are not told of an abort, since they wanted to stop anyway.
+   * Answers a call once the source has cleaned up. Only the first such answer
+   * throws the source's failure. `return` and `throw` pass their own outcome as
+   * `exit`. They do not throw an abort's reason, because their caller wanted to
+   * stop anyway.
    */
   const answerEnd = (exit?: () => Awaitable<undefined>): Promise<Result<T>> => {
     const answer = async (): Promise<Result<T>> => {

@@ -5,8 +5,14 @@ import { type Flow, withName } from "./_flow.ts";
 import { channelFlow } from "./channel_flow.ts";
 
 /**
- * A `channelFlow` for callback APIs. The block registers a callback, and must
- * end with `await awaitClose(cleanup)`, which takes the callback back.
+ * A `channelFlow` for APIs that take a callback. The block registers a
+ * callback, and must end with `await awaitClose(cleanup)`, where `cleanup`
+ * removes the callback.
+ *
+ * In RxJS, this is `new Observable(…)`.
+ *
+ * @throws {Error} From the collection, if the block returns while the channel
+ * is still open.
  *
  * @example Wrap a timer
  * ```ts
@@ -20,6 +26,8 @@ import { channelFlow } from "./channel_flow.ts";
  *
  * assertEquals(await ticks.pipe(take(2), toArray()), ["tick", "tick"]);
  * ```
+ *
+ * @category Builders
  */
 export function callbackFlow<T>(
   block: (producer: ProducerScope<T>) => unknown,

@@ -12,6 +12,8 @@ import { returnedFlow } from "./_safe_collector.ts";
  * completes when the block and its jobs have ended, or the channel is closed.
  * It has a buffer of 64, which a `buffer` just after it replaces.
  *
+ * @throws {Error} From the collection, if the block returns a flow.
+ *
  * @example Two senders
  * ```ts
  * import { channelFlow, delay, toArray } from "@coldflow/flow";
@@ -24,6 +26,8 @@ import { returnedFlow } from "./_safe_collector.ts";
  *
  * assertEquals(await both.pipe(toArray()), ["quick", "slow"]);
  * ```
+ *
+ * @category Builders
  */
 export function channelFlow<T>(
   block: (producer: ProducerScope<T>) => unknown,

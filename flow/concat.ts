@@ -14,6 +14,8 @@ import type { ValueOf } from "./types.ts";
  *
  * assertEquals(values, ["n", 1, 2]);
  * ```
+ *
+ * @category Builders
  */
 export function concat<F extends readonly Flow<unknown>[]>(
   ...flows: F

@@ -4,6 +4,8 @@ import { createFlow, type Flow } from "./_flow.ts";
 /**
  * A flow that completes at once.
  *
+ * In RxJS, this is `EMPTY`.
+ *
  * @example Nothing
  * ```ts
  * import { emptyFlow, toArray } from "@coldflow/flow";
@@ -11,6 +13,8 @@ import { createFlow, type Flow } from "./_flow.ts";
  *
  * assertEquals(await emptyFlow().pipe(toArray()), []);
  * ```
+ *
+ * @category Builders
  */
 export function emptyFlow<T = never>(): Flow<T> {
   return createFlow("emptyFlow", noop);

@@ -9,6 +9,10 @@ export { Flow } from "./_flow.ts";
  * Makes a flow from a block that emits. The block runs once per collection, and
  * its `finally` clauses run before the collection settles.
  *
+ * @throws {TypeError} If `block` is a generator function. Use `from` for that.
+ * @throws {Error} From the collection, if the block returns a flow, or does not
+ * await an `emit` that has to wait.
+ *
  * @example An endless sequence
  * ```ts
  * import { flow, take, toArray } from "@coldflow/flow";
@@ -20,6 +24,8 @@ export { Flow } from "./_flow.ts";
  *
  * assertEquals(await powers.pipe(take(4), toArray()), [1, 2, 4, 8]);
  * ```
+ *
+ * @category Builders
  */
 export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
   checkFunction("create flow", "block", block);

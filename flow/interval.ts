@@ -4,7 +4,8 @@ import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * Emits 0, 1, 2, … without end, waiting `ms` before each. The wait starts when
- * the collector is done; for a steady beat, see `ticker`.
+ * the collector is done with the value before. For a fixed schedule, use
+ * `ticker`.
  *
  * @example Three ticks
  * ```ts
@@ -13,6 +14,8 @@ import { createFlow, type Flow } from "./_flow.ts";
  *
  * assertEquals(await interval(1).pipe(take(3), toArray()), [0, 1, 2]);
  * ```
+ *
+ * @category Builders
  */
 export function interval(ms: number): Flow<number> {
   checkPositive("interval", "ms", ms);

@@ -15,6 +15,8 @@ import type { ValueOf } from "./types.ts";
  *
  * assertEquals(values, ["now", 0]);
  * ```
+ *
+ * @category Builders
  */
 export function merge<F extends readonly Flow<unknown>[]>(
   ...flows: F

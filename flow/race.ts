@@ -6,8 +6,9 @@ import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
 /**
- * Follows the flow that is first to emit, complete or fail, and cancels the
- * others. It settles after their cleanup. With no flows, it is empty.
+ * Collects all flows at once, until one emits, completes or fails. It then
+ * cancels the others, and goes on as that flow does. The collection ends after
+ * their cleanup. With no flows, it is empty.
  *
  * @example The quicker wins
  * ```ts
@@ -18,6 +19,8 @@ import type { ValueOf } from "./types.ts";
  *
  * assertEquals(values, ["a", "b"]);
  * ```
+ *
+ * @category Builders
  */
 export function race<F extends readonly Flow<unknown>[]>(
   ...flows: F

@@ -4,7 +4,11 @@ import { createFlow, type Flow } from "./_flow.ts";
 
 /**
  * Counts from `start` up to, but not including, `end`, which may be infinite.
- * A negative `step` counts down.
+ * `step` is 1 by default, and a negative one counts down.
+ *
+ * The `range` of RxJS takes a count instead of an end.
+ *
+ * @throws {RangeError} If `step` is 0, or `start` or `step` is not finite.
  *
  * @example Count down
  * ```ts
@@ -13,6 +17,8 @@ import { createFlow, type Flow } from "./_flow.ts";
  *
  * assertEquals(await range(6, 0, -2).pipe(toArray()), [6, 4, 2]);
  * ```
+ *
+ * @category Builders
  */
 export function range(start: number, end: number, step = 1): Flow<number> {
   checkNumber("range", "start", start, "a finite number", Number.isFinite);

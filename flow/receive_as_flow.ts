@@ -3,8 +3,8 @@ import type { ReceiveChannel } from "../channels/types.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 
 /**
- * A flow that borrows `channel`, and leaves it open. Each value goes to just
- * one of its collectors.
+ * A flow of the values of `channel`, which stays open when a collection ends.
+ * If there are several collectors, each value goes to only one of them.
  *
  * @example Take turns
  * ```ts
@@ -19,6 +19,8 @@ import { createFlow, type Flow } from "./_flow.ts";
  * assertEquals(await jobs.pipe(first()), 1);
  * assertEquals(await jobs.pipe(first()), 2);
  * ```
+ *
+ * @category Channels
  */
 export function receiveAsFlow<T>(channel: ReceiveChannel<T>): Flow<T> {
   const queue = queueOf("receiveAsFlow", channel);

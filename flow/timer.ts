@@ -13,6 +13,8 @@ import { createFlow, type Flow } from "./_flow.ts";
  *
  * assertEquals(await timer(1).pipe(toArray()), [0]);
  * ```
+ *
+ * @category Builders
  */
 export function timer(ms: number): Flow<number> {
   checkDelay("timer", "ms", ms);

@@ -16,9 +16,11 @@ import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValuesOf } from "./types.ts";
 
 /**
- * Emits a tuple of the first value of each flow, then of the second, and so on,
- * until one flow ends. The first flow runs in step with the collector, and the
- * others one value ahead.
+ * Emits a tuple of the first value of each flow, then of the second, and so on.
+ * The first flow waits for the collector, and the others run one value ahead.
+ *
+ * When one flow ends, the others are cancelled at once. A tuple that is already
+ * complete is still emitted.
  *
  * @example Number some letters
  * ```ts
@@ -29,6 +31,8 @@ import type { ValuesOf } from "./types.ts";
  *
  * assertEquals(await pairs.pipe(toArray()), [["a", 1], ["b", 2]]);
  * ```
+ *
+ * @category Builders
  */
 export function zip<F extends readonly Flow<unknown>[]>(
   ...flows: F
@@ -103,9 +107,10 @@ function zipInto(
   };
 
   // Resuming the others from inside the first input's sink saves two microtasks
-  // for each tuple (benchmark `zipArrays`). But they would inherit an async
-  // context that a block has entered around its `emit`. Every block adds a child
-  // task, so it is safe as long as nothing was ever added to `firstTask`.
+  // for each tuple (benchmark `zipArrays`). That is unsafe if the first input
+  // has a user's block, because the others would inherit any async context that
+  // the block has entered. Every block adds a listener to `firstTask`, so do it
+  // only while there has never been one.
   const firstTask = new Task(group);
   let directResumes = 0;
   const mayResumeDirectly = (): boolean =>

@@ -18,8 +18,9 @@ export function accumulatorSink<T, R>(
   let total = initial;
   const add: Callback<T, R> = (value, context) =>
     reducer(total as R, value, context);
-  const keep = (result: R): Step => next(total = result);
-  const fold = callbackSink(add, task, keep);
-  // Only callers whose totals are values start from `NONE`.
-  return (value) => total === NONE ? keep(value as unknown as R) : fold(value);
+  const setTotal = (result: R): Step => next(total = result);
+  const fold = callbackSink(add, task, setTotal);
+  // Only `runningReduce` starts from `NONE`, and there `R` is the same as `T`.
+  return (value) =>
+    total === NONE ? setTotal(value as unknown as R) : fold(value);
 }

@@ -35,8 +35,9 @@ export function flattenSink<T, R>(
     const inner = transform(value, ownContext);
     if (inner instanceof Flow) return run(inner, downstream, task);
     if (Array.isArray(inner)) return runArray(inner, downstream, task);
-    // A cancelled iterator is waited for only if this call has read the signal,
-    // and it may do so later. So the next call cannot reuse the context.
+    // The context records whether this call has read the signal, which decides
+    // whether a cancelled iterator is awaited. The call may still read it
+    // later, so the next call needs a new context.
     context = undefined;
     return after(inner, (input) => runInput(input, ownContext));
   };

@@ -14,7 +14,7 @@ import { operator, operatorWithBuffer } from "./_operator.ts";
 import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
 import type { FlatMapper, MergeOptions } from "./types.ts";
 
-/** `flatMapMerge`, under the name that its errors use. */
+/** Makes `flatMapMerge` or `flattenMerge`. Errors mention `name`. */
 export function mergeOperator<T, R>(
   name: string,
   transform: FlatMapper<T, R>,
@@ -36,9 +36,12 @@ export function mergeOperator<T, R>(
   });
 }
 
-/** The values of one inner flow, which wait for their turn. */
+/** Holds an inner flow's values until the earlier flows are done. */
 class InnerBuffer<R> extends Queue<R> {
-  /** Whether the flow ran to its end. Nothing may follow one that did not. */
+  /**
+   * Whether the flow completed. If not, the later flows' values are not
+   * emitted.
+   */
   isComplete = false;
 }
 

@@ -50,7 +50,10 @@ export function operatorWithEmitter<T, R>(
     ));
 }
 
-/** Makes an operator that sends to a buffer, with which a `buffer` can fuse. */
+/**
+ * Makes an operator that sends to a buffer. A `buffer` right after it changes
+ * that buffer, and adds no second one.
+ */
 export function operatorWithBuffer<T, R>(
   name: StageName,
   body: (source: Flow<T>, queue: Queue<R>, group: Group) => Step,

@@ -4,7 +4,7 @@ import type { Task } from "../_core/task.ts";
 import type { Flow } from "../flow/_flow.ts";
 import { runCatching } from "./_run.ts";
 
-/** Collects `source` again after each failure that `onFailure` does not throw. */
+/** Collects `source` again after each failure, until `onFailure` throws. */
 export function runRetrying<T>(
   source: Flow<T>,
   downstream: Sink<T>,

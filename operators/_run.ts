@@ -9,8 +9,9 @@ import { type Flow, run } from "../flow/_flow.ts";
 import type { SerialEmitter } from "./_serial_emitter.ts";
 
 /**
- * Collects `source` until the sink calls `stop`, which unwinds the upstream by
- * throwing. Each stop has its own identity, so no other stage mistakes it.
+ * Collects `source` until the sink calls `stop`. That throws an error through
+ * the source, which runs its cleanup, and the error is caught here. Each run
+ * has its own error object, so it never catches the stop of another stage.
  */
 export function runUntilStop<T>(
   source: Flow<T>,
@@ -44,8 +45,9 @@ export function runCatching<T>(
 }
 
 /**
- * Collects `source` in step with the collector, beside `helpers` that start
- * first and are cancelled when it ends. A failure of any fails them all.
+ * Collects `source` into `sink`, while other work runs beside it. `helpers`
+ * spawns that work first, and it is cancelled when the source ends. If either
+ * fails, the other is cancelled.
  */
 export function runBeside<T>(
   source: Flow<T>,
@@ -63,8 +65,8 @@ export function runBeside<T>(
 }
 
 /**
- * Collects `source` into a `sink` that pushes to `outlet`. `timer` stops at each
- * value, and starts again for `ms` once the collector is free.
+ * Collects `source` into a `sink` that pushes to `emitter`. `timer` stops at
+ * each value, and starts again for `ms` once the collector is free.
  */
 export function runWithIdleTimer<T>(
   source: Flow<T>,

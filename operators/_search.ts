@@ -8,7 +8,10 @@ import { callbackSink } from "./_callback_sink.ts";
 import { runUntilStop } from "./_run.ts";
 import { NoSuchElementError } from "./no_such_element_error.ts";
 
-/** A search that an abort cut short says nothing of what the flow holds. */
+/**
+ * Gives the result once the search has ended. After an abort it throws instead,
+ * because the flow may have held more values.
+ */
 function resultAfter<R>(
   searching: Step,
   task: Task,
@@ -20,7 +23,7 @@ function resultAfter<R>(
   });
 }
 
-/** Gives `found` the first value that `accepts` lets by, or else `NONE`. */
+/** Calls `found` with the first value that `accepts` is true for, or `NONE`. */
 export function search<T, R>(
   source: Flow<T>,
   task: Task,

@@ -13,7 +13,10 @@ export class SerialEmitter<T> {
   onFree: () => void = noop;
   /** Is called when the collector has thrown. */
   onClosed: () => void = noop;
-  /** Whether the collector has a value. It stays true if the collector throws. */
+  /**
+   * Whether the collector is working on a value. It stays true if the collector
+   * throws.
+   */
   isBusy = false;
   readonly #downstream: Sink<T>;
   readonly #group: Group;

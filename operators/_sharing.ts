@@ -33,25 +33,28 @@ export function checkStarted(name: string, started: SharingStarted): void {
   );
 }
 
-/** Runs `target`'s upstream in `job` whenever `started` wants it to run. */
+/** Starts and stops `target`'s upstream in `job`, as `started` says. */
 export function startSharing(
   job: Coroutine,
   started: SharingStarted,
   target: SharingTarget,
 ): void {
-  const obey = latestSink<Command>(job, (command, task) => {
+  const runCommand = latestSink<Command>(job, (command, task) => {
     if (command === "start") return target.collect(task);
     if (command === "reset") target.reset();
   });
   const commands = (pusher: Pusher<Command>): () => void =>
-    command(started, target.subscribers, pusher);
+    pushCommands(started, target.subscribers, pusher);
   job.start(() =>
-    runPushed("sharing", commands, { capacity: Infinity }, obey, job)
+    runPushed("sharing", commands, { capacity: Infinity }, runCommand, job)
   );
 }
 
-/** Turns the coming and going of subscribers into commands, until told to stop. */
-function command(
+/**
+ * Pushes commands as subscribers join and leave. It returns a function that
+ * stops doing so.
+ */
+function pushCommands(
   started: SharingStarted,
   subscribers: SubscriberCount,
   pusher: Pusher<Command>,
@@ -59,13 +62,13 @@ function command(
   if (typeof started !== "string") {
     return followDemand(started, subscribers, pusher);
   }
-  const startForGood = (): void => {
+  const startOnce = (): void => {
     subscribers.onDemand = noop;
     pusher.next("start");
     pusher.complete();
   };
-  if (started === "eagerly") startForGood();
-  else subscribers.onDemand = (wanted) => wanted && startForGood();
+  if (started === "eagerly") startOnce();
+  else subscribers.onDemand = (wanted) => wanted && startOnce();
   return () => subscribers.onDemand = noop;
 }
 

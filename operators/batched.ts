@@ -6,9 +6,9 @@ import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Emits, up to `max` at a time, all values that queued up while the collector
- * was busy. With no timer, it adds no delay, and batches grow with the load.
- * The source waits once `max` values are queued.
+ * Emits arrays of the values that arrived while the collector was busy, up to
+ * `max` in each. It uses no timer, so it adds no delay, and the arrays grow
+ * with the load. The source waits once `max` values are queued.
  *
  * @example A burst
  * ```ts
@@ -19,6 +19,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [[1, 2, 3], [4, 5]]);
  * ```
+ *
+ * @category Buffering
  */
 export function batched<T>(max: number): Operator<T, T[]> {
   checkLimit("batched", "max", max);

@@ -7,8 +7,8 @@ import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
 
 /**
- * Collects the flow into a `Broadcast`, from just after its first `subscribe()`.
- * Closing or cancelling the broadcast ends the collection.
+ * Collects the flow into a `Broadcast`. The collection starts just after the
+ * first `subscribe()`, and ends if the broadcast is closed or cancelled.
  *
  * @example Two readers of one collection
  * ```ts
@@ -23,6 +23,8 @@ import type { Scope } from "../scope/types.ts";
  *   assertEquals([await a.receive(), await b.receive()], ["hello", "hello"]);
  * });
  * ```
+ *
+ * @category Channels
  */
 export function broadcastIn<T>(
   scope: Scope,

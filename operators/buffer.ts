@@ -12,15 +12,27 @@ import {
 } from "../flow/_buffered.ts";
 import type { Operator } from "../flow/types.ts";
 
-/** Options for {@linkcode buffer}. */
+/**
+ * Options for {@linkcode buffer}.
+ *
+ * @category Buffering
+ */
 export type BufferOptions<T> = Omit<ChannelOptions<T>, "capacity">;
 
 /**
- * Lets the source run up to `capacity` values, 64 by default, ahead of the
- * collector. If the source fails, the collector still gets what was buffered.
+ * Lets the source run up to `capacity` values ahead of the collector. The
+ * default capacity is 64, even when `overflow` drops values. If the source
+ * fails, the collector still gets what was buffered.
  *
- * Just after another buffer it fuses with it: a default capacity is replaced,
- * given capacities add up, and a dropping policy replaces what came before.
+ * Right after a stage that already has a buffer, it changes that buffer and
+ * adds no second one. This is called fusing:
+ *
+ * - A default capacity is replaced: `merge(a, b).pipe(buffer(0))` has 0.
+ * - Given capacities add up: `buffer(10), buffer(5)` has 15.
+ * - An `overflow` that drops values replaces the earlier settings:
+ *   `buffer(10), conflate()` has 1, and drops the oldest value.
+ *
+ * @throws {RangeError} If `capacity` is 0 and `overflow` drops values.
  *
  * @example Keep the newest two
  * ```ts
@@ -31,6 +43,8 @@ export type BufferOptions<T> = Omit<ChannelOptions<T>, "capacity">;
  *
  * assertEquals(await recent.pipe(toArray()), [0, 4, 5]);
  * ```
+ *
+ * @category Buffering
  */
 export function buffer<T>(
   capacity?: number,
@@ -64,7 +78,7 @@ function fuse<T>(
   const capacity = before.capacity === undefined
     ? own.capacity
     : before.capacity + (own.capacity ?? 0);
-  // A policy that drops keeps the one place that it needs.
+  // A buffer that drops values needs a capacity of at least 1.
   const drops = (before.overflow ?? "suspend") !== "suspend";
   return {
     capacity: drops && capacity === 0 ? 1 : capacity,

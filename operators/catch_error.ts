@@ -7,8 +7,12 @@ import { operator } from "./_operator.ts";
 import { runCatching } from "./_run.ts";
 
 /**
- * Handles a failure of the source. `handler` may emit, rethrow, or return to
- * complete the flow. It never sees the collector's errors, aborts or stops.
+ * Handles a failure of the source. `handler` may emit values, throw, or return
+ * to complete the flow. It is not called for an error of the collector, an
+ * abort or an early stop.
+ *
+ * @throws {TypeError} From the collection, if `handler` returns a flow. Pass
+ * that flow to `emitAll` instead.
  *
  * @example Fall back
  * ```ts
@@ -20,6 +24,8 @@ import { runCatching } from "./_run.ts";
  *
  * assertEquals(await page.pipe(toArray()), ["cached"]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function catchError<T, R = T>(
   handler: (error: unknown, emitter: Emitter<R>) => unknown,
@@ -27,7 +33,8 @@ export function catchError<T, R = T>(
   checkFunction("catchError", "handler", handler);
   const handle = (cause: unknown, emitter: Emitter<R>): Step =>
     after(handler(cause, emitter), (result) => {
-      // The habit from RxJS, which would lose the failure and emit nothing.
+      // RxJS users return a flow here. Ignoring it would hide the failure and
+      // emit nothing.
       if (!(result instanceof Flow)) return;
       throw new TypeError(
         "Cannot catchError: the handler returned a flow; pass it to emitAll instead",

@@ -16,7 +16,11 @@ import { operatorWithEmitter } from "./_operator.ts";
 /** The greatest length with which a chunk's array is allocated in advance. */
 const MAX_PREALLOCATED = 1024;
 
-/** Options for {@linkcode chunked}. */
+/**
+ * Options for {@linkcode chunked}.
+ *
+ * @category Buffering
+ */
 export interface ChunkedOptions<T = unknown> {
   /**
    * Emits a chunk this many milliseconds after its first value, even if it is
@@ -51,6 +55,8 @@ export interface ChunkedOptions<T = unknown> {
  *
  * assertEquals(values, [[1, 2], [3, 4], [5]]);
  * ```
+ *
+ * @category Buffering
  */
 export function chunked<T>(
   size: number,

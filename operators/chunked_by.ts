@@ -21,6 +21,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(await orders.pipe(toArray()), [["a1", "a2"], ["b1"], ["a3"]]);
  * ```
+ *
+ * @category Buffering
  */
 export function chunkedBy<T extends In, In = T>(
   keyOf: Callback<In>,

@@ -8,8 +8,9 @@ import { latestSink } from "./_latest.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Like `collect`, but a new value aborts the call before it, and waits for it
- * to end.
+ * Like `collect`, but a new value aborts the running call of `action`. The next
+ * call starts when that one has ended. A failure of the source also aborts the
+ * running call.
  *
  * @example Draw only the last frame
  * ```ts
@@ -24,6 +25,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(drawn, [2]);
  * ```
+ *
+ * @category Terminals
  */
 export function collectLatest<T>(
   action: Callback<T>,

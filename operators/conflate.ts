@@ -3,8 +3,8 @@ import { renamedOperator } from "./_operator.ts";
 import { buffer } from "./buffer.ts";
 
 /**
- * Never holds the source back: a busy collector skips to the latest value. It
- * is `buffer(1, { overflow: "dropOldest" })`.
+ * Keeps only the latest value while the collector is busy, so the source never
+ * waits. It is `buffer(1, { overflow: "dropOldest" })`.
  *
  * @example The first and the latest
  * ```ts
@@ -13,6 +13,8 @@ import { buffer } from "./buffer.ts";
  *
  * assertEquals(await flowOf(1, 2, 3).pipe(conflate(), toArray()), [1, 3]);
  * ```
+ *
+ * @category Buffering
  */
 export function conflate<T>(): Operator<T> {
   return renamedOperator("conflate", buffer<T>(1, { overflow: "dropOldest" }));

@@ -14,6 +14,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await range(0, 10).pipe(filter((n) => n > 6), count()), 3);
  * ```
+ *
+ * @category Terminals
  */
 export function count(options?: WaitOptions): Terminal<unknown, number> {
   return terminal("count", options, (source, task) => {

@@ -7,8 +7,13 @@ import type { Operator } from "../flow/types.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 
 /**
- * Emits a value once `ms` have passed without a newer one. `ms` may depend on
- * the value. A pending value is emitted at the end, and dropped on a failure.
+ * Emits a value once `ms` milliseconds have passed without a newer one. `ms`
+ * may be a function of the value. A pending value is emitted at once when the
+ * source completes, and dropped if the source fails.
+ *
+ * The source runs at most one value ahead of a busy collector.
+ *
+ * In RxJS, this is `debounceTime`.
  *
  * @example The end of a burst
  * ```ts
@@ -19,32 +24,35 @@ import { operatorWithEmitter } from "./_operator.ts";
  *
  * assertEquals(values, ["kot"]);
  * ```
+ *
+ * @category Time
  */
 export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
   if (typeof ms !== "function") checkNonNegative("debounce", "ms", ms);
   return operatorWithEmitter("debounce", (source, emitter, group) => {
     let pending: T | undefined;
-    const release = (): void => {
+    const emitPending = (): void => {
       const value = pending as T;
       pending = undefined;
       emitter.push(value);
     };
-    const timer = new Timer(group, release);
-    const hold = (wait: number, value: T): void => {
+    const timer = new Timer(group, emitPending);
+    const schedule = (wait: number, value: T): void => {
       pending = value;
       if (wait > 0) return timer.start(wait);
       timer.cancel();
-      release();
+      emitPending();
     };
     const sink: Sink<T> = typeof ms === "number"
-      ? (value) => hold(ms, value)
+      ? (value) => schedule(ms, value)
       : (value) => {
-        // The value before is superseded now, however long `ms` takes to answer.
+        // The new value replaces the pending one now, even if `ms` is slow to
+        // return.
         timer.cancel();
         return after(ms(value, group.context), (wait) => {
           checkDelay("debounce", "the result of ms", wait);
           group.throwIfCancelled();
-          hold(wait, value);
+          schedule(wait, value);
         });
       };
     return after(run(source, emitter.whenFree(sink), group), timer.flush);

@@ -19,6 +19,8 @@ import { onEach } from "./on_each.ts";
  *   assertEquals(test.now, 3000);
  * });
  * ```
+ *
+ * @category Time
  */
 export function delayEach<T>(ms: number): Operator<T> {
   checkNonNegative("delayEach", "ms", ms);

@@ -7,7 +7,8 @@ import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Drops each value that `equals` the one emitted before it.
+ * Drops each value that `equals` the one emitted before it. `equals` is
+ * `Object.is` by default.
  *
  * @example Collapse repeats
  * ```ts
@@ -21,6 +22,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [1, 2, 1]);
  * ```
+ *
+ * @category Filtering
  */
 export function distinctUntilChanged<T extends In, In = T>(
   equals: (previous: In, value: In, context: Context) => Awaitable<boolean> =

@@ -7,7 +7,10 @@ import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Drops each value whose key is that of the one before it, by `Object.is`.
+ * Drops each value that has the same key as the value before it, by
+ * `Object.is`.
+ *
+ * In RxJS, `distinctUntilKeyChanged` does this for a property.
  *
  * @example The first of each run
  * ```ts
@@ -20,6 +23,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(await firsts.pipe(toArray()), ["ant", "bee"]);
  * ```
+ *
+ * @category Filtering
  */
 export function distinctUntilChangedBy<T extends In, In = T>(
   keyOf: Callback<In>,

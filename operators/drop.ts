@@ -7,6 +7,8 @@ import { operator } from "./_operator.ts";
 /**
  * Skips the first `count` values.
  *
+ * In RxJS, this is `skip`.
+ *
  * @example Skip a header line
  * ```ts
  * import { drop, flowOf, toArray } from "@coldflow/flow";
@@ -16,6 +18,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, ["a", "b"]);
  * ```
+ *
+ * @category Filtering
  */
 export function drop<T>(count: number): Operator<T> {
   checkCount("drop", "count", count);

@@ -8,6 +8,8 @@ import { take } from "./take.ts";
 /**
  * Skips values until `notifier` emits or aborts.
  *
+ * In RxJS, this is `skipUntil`.
+ *
  * @example Wait for a go
  * ```ts
  * import { dropUntil, onEach, range, toArray } from "@coldflow/flow";
@@ -21,12 +23,15 @@ import { take } from "./take.ts";
  *
  * assertEquals(await values.pipe(toArray()), [2, 3]);
  * ```
+ *
+ * @category Filtering
  */
 export function dropUntil<T>(
   notifier: Flow<unknown> | AbortSignal,
 ): Operator<T> {
   const trigger = toNotifier("dropUntil", notifier).pipe(take(1));
-  // A listener ahead of ours may emit while the signal is being aborted.
+  // An earlier listener of the signal may make the source emit before ours is
+  // called, so check the signal itself too.
   const isAborted = (): boolean => "aborted" in notifier && notifier.aborted;
   return operator("dropUntil", (source, downstream, task) => {
     let open = false;

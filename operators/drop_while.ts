@@ -7,7 +7,9 @@ import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Skips values until `predicate` refuses one, and emits that and all after it.
+ * Skips values while `predicate` accepts them, and emits all the rest.
+ *
+ * In RxJS, this is `skipWhile`.
  *
  * @example From three on
  * ```ts
@@ -21,6 +23,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [3, 1]);
  * ```
+ *
+ * @category Filtering
  */
 export function dropWhile<T extends In, In = T>(
   predicate: Callback<In>,

@@ -7,7 +7,8 @@ import { search } from "./_search.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Resolves to whether `predicate` accepts all values, and stops at a refusal.
+ * Resolves to whether `predicate` accepts all values. It stops the source at
+ * the first value that is not accepted.
  *
  * @example All positive
  * ```ts
@@ -16,6 +17,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assert(await flowOf(1, 2).pipe(every((n) => n > 0)));
  * ```
+ *
+ * @category Terminals
  */
 export function every<T>(
   predicate: Callback<T>,

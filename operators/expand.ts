@@ -34,6 +34,8 @@ import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
  *
  * assertEquals(await paths.pipe(toArray()), ["/", "a", "b", "a/x"]);
  * ```
+ *
+ * @category Concurrency
  */
 export function expand<T>(
   transform: FlatMapper<T, T>,

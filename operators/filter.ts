@@ -6,13 +6,17 @@ import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
-/** Keeps the values that a type guard accepts, and narrows their type. */
+/**
+ * Keeps the values that a type guard accepts, and narrows their type.
+ *
+ * @category Filtering
+ */
 export function filter<T, S extends T>(
   predicate: (value: T, context: Context) => value is S,
 ): Operator<T, S>;
 /**
- * Keeps the values that `predicate` accepts. One that takes a wider type, `In`,
- * does not widen the flow.
+ * Keeps the values that `predicate` accepts. The flow keeps its type `T`, even
+ * if `predicate` takes a wider type `In`.
  *
  * @example Odd numbers
  * ```ts
@@ -23,6 +27,8 @@ export function filter<T, S extends T>(
  *
  * assertEquals(values, [1, 3]);
  * ```
+ *
+ * @category Filtering
  */
 export function filter<T extends In, In = T>(
   predicate: Callback<In>,

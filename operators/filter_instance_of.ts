@@ -5,7 +5,11 @@ import { filter } from "./filter.ts";
 
 const WRAPPERS: object[] = [String, Number, Boolean, BigInt, Symbol];
 
-/** Keeps the primitives of a type, given its wrapper, such as `String`. */
+/**
+ * Keeps the primitives of a type, given its wrapper, such as `String`.
+ *
+ * @category Filtering
+ */
 export function filterInstanceOf<
   Wrapper extends
     | StringConstructor
@@ -29,6 +33,8 @@ export function filterInstanceOf<
  *
  * assertEquals(await messages.pipe(toArray()), ["x"]);
  * ```
+ *
+ * @category Filtering
  */
 export function filterInstanceOf<R>(
   type: abstract new (...args: never[]) => R,

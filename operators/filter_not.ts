@@ -17,6 +17,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [0, 2]);
  * ```
+ *
+ * @category Filtering
  */
 export function filterNot<T extends In, In = T>(
   predicate: Callback<In>,

@@ -14,6 +14,8 @@ import { filter } from "./filter.ts";
  *
  * assertEquals(values, [0, 1]);
  * ```
+ *
+ * @category Filtering
  */
 export function filterNotNullish<T>(): Operator<T, NonNullable<T>> {
   const isPresent = (value: T): value is NonNullable<T> =>

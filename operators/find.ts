@@ -4,7 +4,11 @@ import type { Terminal } from "../flow/types.ts";
 import { orUndefined, search } from "./_search.ts";
 import { terminal } from "./_terminal.ts";
 
-/** Resolves to the first value that a type guard accepts, or `undefined`. */
+/**
+ * Resolves to the first value that a type guard accepts, or `undefined`.
+ *
+ * @category Terminals
+ */
 export function find<T, S extends T>(
   predicate: (value: T, context: Context) => value is S,
   options?: WaitOptions,
@@ -19,6 +23,8 @@ export function find<T, S extends T>(
  *
  * assertEquals(await range(1, Infinity).pipe(find((n) => n * n > 50)), 8);
  * ```
+ *
+ * @category Terminals
  */
 export function find<T extends In, In = T>(
   predicate: Callback<In>,

@@ -4,8 +4,11 @@ import { orThrow, search } from "./_search.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Resolves to the first value, once the source has stopped and cleaned up. It
- * rejects with a `NoSuchElementError` if there is none.
+ * Resolves to the first value, once the source has stopped and cleaned up.
+ *
+ * In RxJS, this is `first` or `firstValueFrom`.
+ *
+ * @throws {NoSuchElementError} As a rejection, if the flow is empty.
  *
  * @example The start of an endless flow
  * ```ts
@@ -14,6 +17,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await range(1, Infinity).pipe(first()), 1);
  * ```
+ *
+ * @category Terminals
  */
 export function first<T>(options?: WaitOptions): Terminal<T, T> {
   return terminal(

@@ -13,6 +13,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await emptyFlow().pipe(firstOrUndefined()), undefined);
  * ```
+ *
+ * @category Terminals
  */
 export function firstOrUndefined<T>(
   options?: WaitOptions,

@@ -6,7 +6,11 @@ import { operator } from "./_operator.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**
- * Collects the flow that `transform` makes of each value, one after another.
+ * Calls `transform` with each value, and emits the values of the flow that it
+ * returns. Each inner flow ends before the next value is read.
+ * {@linkcode FlatMapper} says what else `transform` may return.
+ *
+ * In RxJS, this is `concatMap`.
  *
  * @example In order
  * ```ts
@@ -17,6 +21,8 @@ import type { FlatMapper } from "./types.ts";
  *
  * assertEquals(await both.pipe(toArray()), [1, -1, 2, -2]);
  * ```
+ *
+ * @category Transforming
  */
 export function flatMapConcat<T, R>(
   transform: FlatMapper<T, R>,

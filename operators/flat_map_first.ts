@@ -8,8 +8,11 @@ import { operator } from "./_operator.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**
- * Collects the flow that `transform` makes of a value, and ignores the values
- * that come while it runs.
+ * Calls `transform` with a value, and emits the values of the flow that it
+ * returns. Source values that arrive while that flow runs are dropped.
+ * {@linkcode FlatMapper} says what else `transform` may return.
+ *
+ * In RxJS, this is `exhaustMap`.
  *
  * @example Ignore a double click
  * ```ts
@@ -20,6 +23,8 @@ import type { FlatMapper } from "./types.ts";
  *
  * assertEquals(await saves.pipe(count()), 1);
  * ```
+ *
+ * @category Concurrency
  */
 export function flatMapFirst<T, R>(
   transform: FlatMapper<T, R>,

@@ -5,8 +5,14 @@ import { latestOperator } from "./_latest.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**
- * Collects the flow that `transform` makes of the newest value. A new value
- * cancels the flow before it, and waits for its cleanup. It has a buffer of 64.
+ * Calls `transform` with each value, and emits the values of the newest flow
+ * that it has returned. {@linkcode FlatMapper} says what else it may return.
+ *
+ * A new value cancels the running inner flow, and the next starts after its
+ * cleanup. A failure of the source also cancels it. The output has a buffer of
+ * 64.
+ *
+ * In RxJS, this is `switchMap`.
  *
  * @example Only the last search finishes
  * ```ts
@@ -19,6 +25,8 @@ import type { FlatMapper } from "./types.ts";
  *
  * assertEquals(await results.pipe(toArray()), ["ko"]);
  * ```
+ *
+ * @category Concurrency
  */
 export function flatMapLatest<T, R>(
   transform: FlatMapper<T, R>,

@@ -4,9 +4,13 @@ import { mergeOperator } from "./_merge.ts";
 import type { FlatMapper, MergeOptions } from "./types.ts";
 
 /**
- * Collects the flow that `transform` makes of each value, up to `concurrency`
- * at once, and emits their values as they come, through a buffer of 64. With
- * `ordered`, it emits them in the order of their inputs.
+ * Calls `transform` with each value, and runs up to `concurrency` of the flows
+ * that it returns at once. {@linkcode FlatMapper} says what else it may return.
+ *
+ * Their values are emitted as they arrive, through a buffer of 64. With
+ * `ordered`, they are emitted in the order of the source's values.
+ *
+ * In RxJS, this is `mergeMap`.
  *
  * @example The quicker comes first
  * ```ts
@@ -19,6 +23,8 @@ import type { FlatMapper, MergeOptions } from "./types.ts";
  *
  * assertEquals(await done.pipe(toArray()), [0, 20]);
  * ```
+ *
+ * @category Concurrency
  */
 export function flatMapMerge<T, R>(
   transform: FlatMapper<T, R>,

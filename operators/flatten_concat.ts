@@ -7,6 +7,8 @@ import { operator } from "./_operator.ts";
 /**
  * Collects each flow of a flow of flows, one after another.
  *
+ * In RxJS, this is `concatAll`.
+ *
  * @example Undo chunks
  * ```ts
  * import { flattenConcat, flowOf, toArray } from "@coldflow/flow";
@@ -16,6 +18,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [1, 2, 3]);
  * ```
+ *
+ * @category Transforming
  */
 export function flattenConcat<T>(): Operator<FlowInput<T> & object, T> {
   return operator("flattenConcat", (source, downstream, task) => {

@@ -19,6 +19,8 @@ import { latestOperator } from "./_latest.ts";
  *
  * assertEquals(await feeds.pipe(flattenLatest(), toArray()), [7]);
  * ```
+ *
+ * @category Concurrency
  */
 export function flattenLatest<T>(): Operator<FlowInput<T> & object, T> {
   type Inner = FlowInput<T> & object;

@@ -7,6 +7,8 @@ import type { MergeOptions } from "./types.ts";
 /**
  * Collects each flow of a flow of flows, up to `concurrency` at once.
  *
+ * In RxJS, this is `mergeAll`.
+ *
  * @example The quicker comes first
  * ```ts
  * import { flattenMerge, flowOf, timer, toArray } from "@coldflow/flow";
@@ -17,6 +19,8 @@ import type { MergeOptions } from "./types.ts";
  *
  * assertEquals(values, [7, 0]);
  * ```
+ *
+ * @category Concurrency
  */
 export function flattenMerge<T>(
   options: MergeOptions,

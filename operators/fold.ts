@@ -10,7 +10,10 @@ import { terminal } from "./_terminal.ts";
 import type { Reducer } from "./types.ts";
 
 /**
- * Resolves to the total that `reducer` makes of `initial` and every value.
+ * Calls `reducer` with the total so far and each value, starting from
+ * `initial`, and resolves to the final total.
+ *
+ * In RxJS, this is `reduce` with a seed.
  *
  * @example Sum
  * ```ts
@@ -19,6 +22,8 @@ import type { Reducer } from "./types.ts";
  *
  * assertEquals(await flowOf(1, 2, 3).pipe(fold(0, (sum, n) => sum + n)), 6);
  * ```
+ *
+ * @category Terminals
  */
 export function fold<T, R>(
   initial: R,
@@ -56,8 +61,7 @@ class Folding<T, R> {
   }
 
   #wait(result: PromiseLike<R>): Step {
-    return (this.#awaiter ??= createAwaiter((it) => void (this.total = it)))(
-      result,
-    );
+    this.#awaiter ??= createAwaiter((total) => void (this.total = total));
+    return this.#awaiter(result);
   }
 }

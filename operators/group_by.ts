@@ -12,7 +12,11 @@ import type { Operator } from "../flow/types.ts";
 import { KeyRouter } from "./_key_router.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
-/** Options for {@linkcode groupBy}. */
+/**
+ * Options for {@linkcode groupBy}.
+ *
+ * @category Concurrency
+ */
 export interface GroupByOptions {
   /**
    * How many keys may be remembered at once. One more is an error.
@@ -58,6 +62,8 @@ export interface GroupByOptions {
  *
  * assertEquals(await firsts.pipe(toArray()), ["ant", "bee"]);
  * ```
+ *
+ * @category Concurrency
  */
 export function groupBy<T, K, R>(
   keyOf: Callback<T, K>,

@@ -6,8 +6,9 @@ import { operatorWithEmitter } from "./_operator.ts";
 import { runWithIdleTimer } from "./_run.ts";
 
 /**
- * Also emits `value` after each `ms` of silence, from the start too. The time
- * that the collector takes does not count.
+ * Passes values on, and also emits `value` whenever the source has emitted
+ * nothing for `ms`, even before its first value. The time that the collector
+ * takes does not count.
  *
  * @example Heartbeats until the answer
  * ```ts
@@ -21,6 +22,8 @@ import { runWithIdleTimer } from "./_run.ts";
  *   assertEquals(await answer.pipe(toArray()), ["ping", "ping", "done"]);
  * });
  * ```
+ *
+ * @category Time
  */
 export function keepAlive<T, R = T>(ms: number, value: R): Operator<T, T | R> {
   checkPositive("keepAlive", "ms", ms);

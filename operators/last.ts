@@ -4,8 +4,11 @@ import { orThrow, searchLast } from "./_search.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Resolves to the last value. It rejects with a `NoSuchElementError` if there
- * is none.
+ * Resolves to the last value.
+ *
+ * In RxJS, this is `last` or `lastValueFrom`.
+ *
+ * @throws {NoSuchElementError} As a rejection, if the flow is empty.
  *
  * @example The end
  * ```ts
@@ -14,6 +17,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await flowOf(1, 2, 3).pipe(last()), 3);
  * ```
+ *
+ * @category Terminals
  */
 export function last<T>(options?: WaitOptions): Terminal<T, T> {
   return terminal(

@@ -13,6 +13,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await emptyFlow().pipe(lastOrUndefined()), undefined);
  * ```
+ *
+ * @category Terminals
  */
 export function lastOrUndefined<T>(
   options?: WaitOptions,

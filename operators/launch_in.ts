@@ -3,7 +3,12 @@ import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Job, Scope } from "../scope/types.ts";
 
 /**
- * Collects the flow in a job of `scope`, for the sake of its side effects.
+ * Collects the flow in a new job of `scope`, and returns the job. The values
+ * are ignored, so put `onEach` before it.
+ *
+ * In RxJS, `subscribe` does the work of both.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example Log in the background
  * ```ts
@@ -17,6 +22,8 @@ import type { Job, Scope } from "../scope/types.ts";
  *
  * assertEquals(log, [1, 2]);
  * ```
+ *
+ * @category Terminals
  */
 export function launchIn(scope: Scope): (source: Flow<unknown>) => Job<void> {
   coroutineOf("launchIn", scope);

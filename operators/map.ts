@@ -7,8 +7,11 @@ import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Emits what `transform` makes of each value. An asynchronous one is awaited
- * before the next value is read; see `mapConcurrent` to overlap them.
+ * Emits the result of `transform` for each value. If it returns a promise, that
+ * is awaited before the next value is read. To run several calls at once, use
+ * `mapConcurrent`.
+ *
+ * With an async function, it is like `concatMap` in RxJS.
  *
  * @example Double
  * ```ts
@@ -17,6 +20,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(await flowOf(1, 2).pipe(map((n) => n * 2), toArray()), [2, 4]);
  * ```
+ *
+ * @category Transforming
  */
 export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("map", "transform", transform);
@@ -27,8 +32,8 @@ export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   );
 }
 
-// A class, as an engine can inline one stage's method into the next, but not a
-// closure that every `map` shares. `onEach` shows the plain way.
+// A class, so that the engine can inline one stage into the next: see
+// `flow/_chain.ts`. `onEach` shows the plain way to write such an operator.
 class Mapping<T, R> extends ChainedStage<T, R, R> {
   emit(value: T): Step {
     const fn = this.fn;

@@ -14,7 +14,11 @@ import { type PendingResult, Results } from "./_results.ts";
 import { checkConcurrency, slotsFor } from "./_slots.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
-/** Options for {@linkcode mapConcurrent}. */
+/**
+ * Options for {@linkcode mapConcurrent}.
+ *
+ * @category Concurrency
+ */
 export interface MapConcurrentOptions<T = unknown, R = unknown>
   extends ConcurrencyOptions {
   /**
@@ -65,6 +69,8 @@ export interface MapConcurrentOptions<T = unknown, R = unknown>
  *
  * assertEquals(await doubled.pipe(toArray()), [6, 2, 4]);
  * ```
+ *
+ * @category Concurrency
  */
 export function mapConcurrent<T, R>(
   transform: Callback<T, R>,

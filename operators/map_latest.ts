@@ -5,8 +5,11 @@ import type { Operator } from "../flow/types.ts";
 import { latestOperator } from "./_latest.ts";
 
 /**
- * Like `map`, but a new value aborts the call before it, and waits for it to
- * end. It has a buffer of 64.
+ * Like `map`, but a new value aborts the running call. The next call starts
+ * when that one has ended. A failure of the source also aborts the running
+ * call. The output has a buffer of 64.
+ *
+ * In RxJS, this is `switchMap` with an async function.
  *
  * @example Only the last call finishes
  * ```ts
@@ -19,6 +22,8 @@ import { latestOperator } from "./_latest.ts";
  *
  * assertEquals(await results.pipe(toArray()), [2]);
  * ```
+ *
+ * @category Concurrency
  */
 export function mapLatest<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("mapLatest", "transform", transform);

@@ -6,7 +6,7 @@ import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Emits what `transform` makes of each value, unless `null` or `undefined`.
+ * Like `map`, but drops the results that are `null` or `undefined`.
  *
  * @example Look up what is known
  * ```ts
@@ -20,6 +20,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(await known.pipe(toArray()), [80]);
  * ```
+ *
+ * @category Transforming
  */
 export function mapNotNullish<T, R>(
   transform: Callback<T, R>,

@@ -1,6 +1,6 @@
 /**
- * The steps of `pipe`. An operator is a function from a flow to a flow, and a
- * terminal is a function from a flow to a result.
+ * The functions to pass to `pipe`. An operator is a function from a flow to a
+ * flow, and a terminal is a function from a flow to a result.
  *
  * @module
  */

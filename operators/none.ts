@@ -6,7 +6,8 @@ import { search } from "./_search.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Resolves to whether `predicate` accepts no value, and stops at the first.
+ * Resolves to whether `predicate` accepts no value. It stops the source at the
+ * first value that is accepted.
  *
  * @example No negative
  * ```ts
@@ -15,6 +16,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assert(await flowOf(1, 2).pipe(none((n) => n < 0)));
  * ```
+ *
+ * @category Terminals
  */
 export function none<T>(
   predicate: Callback<T>,

@@ -8,7 +8,11 @@ import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
-/** The context of an {@linkcode onCompletion} action. */
+/**
+ * The context of an {@linkcode onCompletion} action.
+ *
+ * @category Errors and lifecycle
+ */
 export interface Completion<in T> extends Emitter<T> {
   /**
    * How the source ended:
@@ -40,6 +44,8 @@ export interface Completion<in T> extends Emitter<T> {
  *
  * assertEquals(ending, "cancelled");
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function onCompletion<T, R = T>(
   action: (cause: unknown, completion: Completion<R>) => unknown,

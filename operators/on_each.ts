@@ -7,7 +7,10 @@ import { operator } from "./_operator.ts";
 
 /**
  * Calls `action` with each value, and waits for it before passing the value on.
- * One that takes a wider type, such as `console.log`, does not widen the flow.
+ * The flow keeps its type, even if `action` takes a wider one, as `console.log`
+ * does.
+ *
+ * In RxJS, this is `tap`.
  *
  * @example Log what passes
  * ```ts
@@ -19,6 +22,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(log, [1, 2]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function onEach<T extends In, In = T>(
   action: Callback<In>,

@@ -8,6 +8,8 @@ import { operator } from "./_operator.ts";
 /**
  * Runs `action`, which may emit, if the source completes without a value.
  *
+ * It does the work of `defaultIfEmpty` in RxJS.
+ *
  * @example A default
  * ```ts
  * import { emptyFlow, onEmpty, toArray } from "@coldflow/flow";
@@ -20,6 +22,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [0]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function onEmpty<T, R = T>(
   action: (emitter: Emitter<R>) => unknown,

@@ -8,6 +8,8 @@ import { operator } from "./_operator.ts";
 /**
  * Runs `action`, which may emit, before each collection of the source.
  *
+ * It does the work of `startWith` in RxJS.
+ *
  * @example A first value
  * ```ts
  * import { flowOf, onStart, toArray } from "@coldflow/flow";
@@ -20,6 +22,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [0, 1]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function onStart<T, R = T>(
   action: (emitter: Emitter<R>) => unknown,

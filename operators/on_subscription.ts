@@ -6,8 +6,12 @@ import { SharedFlow } from "../flow/hot/shared_flow.ts";
 import type { Emitter } from "../flow/types.ts";
 
 /**
- * Runs `action` for each collector of a shared flow once it is subscribed, so
- * that nothing emitted from then on is missed. What it emits comes first.
+ * Runs `action` for each new collector of a shared flow. The collector is
+ * already subscribed, so it misses nothing that is emitted while `action` runs.
+ * It gets the values that `action` emits first.
+ *
+ * @throws {TypeError} If the source is not a `SharedFlow`. Use `onStart` for a
+ * cold flow.
  *
  * @example Listen, then ask
  * ```ts
@@ -22,6 +26,8 @@ import type { Emitter } from "../flow/types.ts";
  *
  * assertEquals(await reply, "pong");
  * ```
+ *
+ * @category Sharing and state
  */
 export function onSubscription<T>(
   action: (emitter: Emitter<T>) => unknown,

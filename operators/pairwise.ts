@@ -5,7 +5,7 @@ import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
 /**
- * Emits each value but the first, together with the one before it.
+ * Emits `[previous, value]` for each value after the first.
  *
  * @example Neighbours
  * ```ts
@@ -16,6 +16,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, [[1, 2], [2, 3]]);
  * ```
+ *
+ * @category Transforming
  */
 export function pairwise<T>(): Operator<T, [T, T]> {
   return operator("pairwise", (source, downstream, task) => {

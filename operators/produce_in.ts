@@ -11,6 +11,8 @@ import type { Scope } from "../scope/types.ts";
  * Collects the flow into a channel, as `produce` would. The channel has a
  * buffer of 64, unless a `buffer` just before this sets another.
  *
+ * @throws {Error} If `scope` has finished.
+ *
  * @example Pull from a flow
  * ```ts
  * import { produceIn, range, scope } from "@coldflow/flow";
@@ -22,6 +24,8 @@ import type { Scope } from "../scope/types.ts";
  *   assertEquals(await numbers.receiveMany(3), [1, 2, 3]);
  * });
  * ```
+ *
+ * @category Channels
  */
 export function produceIn<T>(
   scope: Scope,

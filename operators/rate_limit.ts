@@ -9,9 +9,12 @@ import { operator } from "./_operator.ts";
 import { permitSink } from "./_slots.ts";
 
 /**
- * Lets at most `count` values pass in any `perMs` milliseconds. It drops
- * nothing: the source waits. To limit when a later stage starts its calls, or
- * to share one limit among collections, use a `RateLimiter`.
+ * Lets at most `count` values pass in any period of `perMs` milliseconds. The
+ * window slides, and each collection has its own. It drops nothing: the source
+ * waits.
+ *
+ * To limit when a later stage starts its calls, or to share one limit among
+ * collections, use a `RateLimiter`.
  *
  * @example Two a second
  * ```ts
@@ -25,22 +28,25 @@ import { permitSink } from "./_slots.ts";
  *   assertEquals(await times.pipe(toArray()), [0, 0, 1000, 1000, 2000]);
  * });
  * ```
+ *
+ * @category Time
  */
 export function rateLimit<T>(count: number, perMs: number): Operator<T> {
   checkLimit("rateLimit", "count", count);
   checkPositive("rateLimit", "perMs", perMs);
   return operator("rateLimit", (source, downstream, task) => {
     if (count === Infinity) return run(source, downstream, task);
-    // Each value holds a permit for `perMs`, which makes the window slide. Unlike
-    // a `RateLimiter`, this has an end at which to clear its timers. So it needs no
-    // clock, and is exact under fake timers that replace only `setTimeout`.
-    const turns = new Permits(count, "a turn of rateLimit");
+    // Each value holds a permit for `perMs`, which makes the window slide. A
+    // `RateLimiter` reads the clock instead, because it never ends and so could
+    // not clear such timers. Timers alone stay exact in tests that fake only
+    // `setTimeout`.
+    const permits = new Permits(count, "a turn of rateLimit");
     const alarms = new List<Alarm>();
-    const pass = permitSink(turns, task, (value: T) => {
+    const pass = permitSink(permits, task, (value: T) => {
       const link: Link<Alarm> = alarms.add(
         new Alarm(perMs, () => {
           link.unlink();
-          turns.release();
+          permits.release();
         }),
       );
       return downstream(value);

@@ -7,8 +7,9 @@ import { runningReduce } from "./running_reduce.ts";
 import type { Reducer } from "./types.ts";
 
 /**
- * Like `fold`, starting from the first value. It rejects with a
- * `NoSuchElementError` if there is none.
+ * Like `fold`, but starts from the first value.
+ *
+ * @throws {NoSuchElementError} As a rejection, if the flow is empty.
  *
  * @example Product
  * ```ts
@@ -17,6 +18,8 @@ import type { Reducer } from "./types.ts";
  *
  * assertEquals(await flowOf(2, 3, 4).pipe(reduce((a, b) => a * b)), 24);
  * ```
+ *
+ * @category Terminals
  */
 export function reduce<T>(
   reducer: Reducer<T, T>,

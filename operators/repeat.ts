@@ -14,6 +14,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(await flowOf(1, 2).pipe(repeat(2), toArray()), [1, 2, 1, 2]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function repeat<T>(times: number): Operator<T> {
   checkCount("repeat", "times", times);

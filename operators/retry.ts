@@ -8,15 +8,25 @@ import { runRetrying } from "./_retrying.ts";
 
 export type { Backoff } from "../scope/types.ts";
 
-/** Options for {@linkcode retry}. */
+/**
+ * Options for {@linkcode retry}.
+ *
+ * @category Errors and lifecycle
+ */
 export interface RetryOptions extends RetryPolicyOptions {
-  /** Has a value reset the count and the backoff, as a connection that worked should. */
+  /**
+   * Whether each value resets the count of retries and the backoff. Use it for
+   * a connection that may fail again long after it has recovered.
+   *
+   * @default {false}
+   */
   readonly resetOnValue?: boolean | undefined;
 }
 
 /**
- * Collects the source again after a failure, up to `times` more times. Values
- * emitted before a failure are not taken back.
+ * Collects the source again after a failure, up to `times` more times, and then
+ * fails with the last error. `times` may be `Infinity`. Values that were
+ * emitted before a failure may be emitted again by the next attempt.
  *
  * @example Third time lucky
  * ```ts
@@ -34,6 +44,8 @@ export interface RetryOptions extends RetryPolicyOptions {
  *
  * assertEquals(values, ["ok"]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function retry<T>(times: number, options?: RetryOptions): Operator<T> {
   const policy = retryPolicy("retry", times, options);

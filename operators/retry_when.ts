@@ -6,8 +6,9 @@ import { operator } from "./_operator.ts";
 import { runRetrying } from "./_retrying.ts";
 
 /**
- * Collects the source again after a failure, for as long as `predicate` says
- * so. `attempt` counts from 0. It sees only what `catchError` would.
+ * Collects the source again after a failure, if `predicate` returns true.
+ * `attempt` counts from 0. Like `catchError`, it ignores an error of the
+ * collector, an abort and an early stop.
  *
  * @example Wait, then try again
  * ```ts
@@ -25,6 +26,8 @@ import { runRetrying } from "./_retrying.ts";
  *
  * assertEquals(await steady.pipe(toArray()), ["ok"]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function retryWhen<T>(
   predicate: (

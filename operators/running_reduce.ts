@@ -9,6 +9,8 @@ import type { Reducer } from "./types.ts";
 /**
  * Emits the first value, and then the running total after each later one.
  *
+ * In RxJS, this is `scan` with no seed.
+ *
  * @example The highest so far
  * ```ts
  * import { flowOf, runningReduce, toArray } from "@coldflow/flow";
@@ -18,6 +20,8 @@ import type { Reducer } from "./types.ts";
  *
  * assertEquals(await highs.pipe(toArray()), [2, 2, 3]);
  * ```
+ *
+ * @category Transforming
  */
 export function runningReduce<T>(reducer: Reducer<T, T>): Operator<T> {
   checkFunction("runningReduce", "reducer", reducer);

@@ -7,9 +7,11 @@ import type { Operator } from "../flow/types.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 
 /**
- * Every `ms` from the start of collection, emits the latest value if there is a
- * new one. It never holds the source back, and drops a value pending at the end.
- * A tick that finds the collector busy is skipped.
+ * Every `ms` from the start of the collection, emits the latest value if there
+ * is a new one. If the collector is busy then, nothing is emitted. The source
+ * never waits, and a value that is pending when it ends is dropped.
+ *
+ * In RxJS, this is `sampleTime`.
  *
  * @example One reading a second
  * ```ts
@@ -23,6 +25,8 @@ import { operatorWithEmitter } from "./_operator.ts";
  *   assertEquals(await readings.pipe(toArray()), [2, 5]);
  * });
  * ```
+ *
+ * @category Time
  */
 export function sample<T>(ms: number): Operator<T> {
   checkPositive("sample", "ms", ms);

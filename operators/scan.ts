@@ -9,6 +9,8 @@ import type { Reducer } from "./types.ts";
 /**
  * Emits `initial`, and then the running total after each value.
  *
+ * The `scan` of RxJS does not emit `initial`. Add `drop(1)` to match it.
+ *
  * @example A running sum
  * ```ts
  * import { flowOf, scan, toArray } from "@coldflow/flow";
@@ -21,6 +23,8 @@ import type { Reducer } from "./types.ts";
  *
  * assertEquals(values, [0, 1, 3, 6]);
  * ```
+ *
+ * @category Transforming
  */
 export function scan<T, R>(initial: R, reducer: Reducer<T, R>): Operator<T, R> {
   checkFunction("scan", "reducer", reducer);

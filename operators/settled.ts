@@ -3,7 +3,11 @@ import { tokenOf } from "../_core/context.ts";
 import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 
-/** How a call for `input` ended, in the form of `Promise.allSettled`. */
+/**
+ * How a call for `input` ended, in the form of `Promise.allSettled`.
+ *
+ * @category Errors and lifecycle
+ */
 export type Settled<T, R> =
   | { readonly status: "fulfilled"; readonly value: R; readonly input: T }
   | {
@@ -13,8 +17,10 @@ export type Settled<T, R> =
   };
 
 /**
- * Wraps a callback so that a failure becomes a value, and the flow goes on. A
- * cancellation is still thrown.
+ * Wraps a callback of `map` or `mapConcurrent` so that its failure becomes a
+ * value, and the flow goes on. The result is
+ * `{ status: "fulfilled", value, input }` or
+ * `{ status: "rejected", reason, input }`. A cancellation is still thrown.
  *
  * @example Keep the bad ones apart
  * ```ts
@@ -29,6 +35,8 @@ export type Settled<T, R> =
  * assertEquals(good, { status: "fulfilled", value: 1n, input: "1" });
  * assertEquals([bad.status, bad.input], ["rejected", "one"]);
  * ```
+ *
+ * @category Errors and lifecycle
  */
 export function settled<T, R>(fn: Callback<T, R>): Callback<T, Settled<T, R>> {
   checkFunction("settled", "fn", fn);

@@ -7,13 +7,21 @@ import type { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
 import type { Operator } from "../flow/types.ts";
 import { sharingBuffer } from "./_sharing.ts";
 
-/** Options for {@linkcode share}. */
+/**
+ * Options for {@linkcode share}.
+ *
+ * @category Sharing and state
+ */
 export interface ShareOptions {
-  /** How many of this run's latest values a new collector gets. 0 by default. */
+  /**
+   * How many of the current run's latest values a new collector gets first.
+   *
+   * @default {0}
+   */
   readonly replay?: number | undefined;
 }
 
-/** One collection of the upstream, and those who read it. */
+/** One collection of the upstream, and the state of its collectors. */
 interface SharedRun<T> {
   readonly buffer: SharedBuffer<T>;
   readonly upstream: Group;
@@ -23,10 +31,16 @@ interface SharedRun<T> {
 }
 
 /**
- * Shares one collection among all who collect at the same time. It starts with
- * the first of them, and is cancelled and waited for by the last to leave.
- * Completion and failure reach them all, and the next collector starts it anew.
- * One that comes before any has been given a failure is given that failure too.
+ * Runs the source once for all collectors that are active at the same time. The
+ * first collector starts it. The last one to leave cancels it, and waits for
+ * its cleanup.
+ *
+ * When the source completes or fails, so does every collector. The next
+ * collector then starts a new run, with nothing to replay. But until some
+ * collector has received a run's failure, a new collector joins that run and
+ * fails too.
+ *
+ * With `replay`, it is like `shareReplay` with `refCount: true` in RxJS.
  *
  * @example One request for two readers
  * ```ts
@@ -39,6 +53,8 @@ interface SharedRun<T> {
  *
  * assertEquals(values, [1, 1]);
  * ```
+ *
+ * @category Sharing and state
  */
 export function share<T>(options?: ShareOptions): Operator<T> {
   checkOptions("share", options);
@@ -58,7 +74,8 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       const { buffer, upstream } = shared;
       const before = previous;
       previous = upstream;
-      // At once: with no reader to hold it back, a busy upstream never yields.
+      // Cancel the moment that the last subscriber leaves. With none to wait
+      // for, a synchronous upstream would run forever.
       buffer.subscribers.onCount = (count) => {
         if (count > 0 || upstream.failed) return;
         retire(shared);
@@ -68,7 +85,8 @@ export function share<T>(options?: ShareOptions): Operator<T> {
         run(source, (value) => buffer.emit(value, upstream), upstream);
       upstream.spawn(() => after(before?.idle(), collect), () => {
         if (previous === upstream) previous = undefined;
-        // A failed round stays until it is seen, so retries all join the next.
+        // A failed run stays current until a collector has received the
+        // failure, so that collectors which retry all join the same new run.
         if (!upstream.failed) retire(shared);
         buffer.close({ failed: upstream.failed, cause: upstream.error });
       });

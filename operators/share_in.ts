@@ -6,18 +6,32 @@ import type { Scope } from "../scope/types.ts";
 import { checkStarted, sharingBuffer, startSharing } from "./_sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
-/** Options for {@linkcode shareIn}. */
+/**
+ * Options for {@linkcode shareIn}.
+ *
+ * @category Sharing and state
+ */
 export interface ShareInOptions {
   /** When the upstream runs. */
   readonly started: SharingStarted;
-  /** How many of the latest values a new collector gets first. 0 by default. */
+  /**
+   * How many of the latest values a new collector gets first.
+   *
+   * @default {0}
+   */
   readonly replay?: number | undefined;
 }
 
 /**
  * Collects the flow once, in `scope`, for any number of collectors. It buffers
- * 64 values, or `replay` if more. The shared flow never completes, and a failure
- * of the upstream fails the scope; `share` passes both on.
+ * 64 values, or `replay` if that is more.
+ *
+ * The shared flow never completes, and a failure of the upstream fails the
+ * scope. If collectors must see the end or the failure, use `share`.
+ *
+ * It does the work of `shareReplay` and `connectable` in RxJS.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example One run for two collectors
  * ```ts
@@ -30,6 +44,8 @@ export interface ShareInOptions {
  *
  * assertEquals(values, [0, 0]);
  * ```
+ *
+ * @category Sharing and state
  */
 export function shareIn<T>(
   scope: Scope,

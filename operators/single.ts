@@ -5,8 +5,10 @@ import { orThrow, searchSingle } from "./_search.ts";
 import { terminal } from "./_terminal.ts";
 
 /**
- * Resolves to the only value. It rejects with a `NoSuchElementError` if there
- * is none, and with a `RangeError` as soon as there is a second.
+ * Resolves to the only value.
+ *
+ * @throws {NoSuchElementError} As a rejection, if the flow is empty.
+ * @throws {RangeError} As a rejection, as soon as there is a second value.
  *
  * @example Exactly one
  * ```ts
@@ -16,6 +18,8 @@ import { terminal } from "./_terminal.ts";
  * assertEquals(await flowOf(1).pipe(single()), 1);
  * await assertRejects(() => flowOf(1, 2).pipe(single()), RangeError);
  * ```
+ *
+ * @category Terminals
  */
 export function single<T>(options?: WaitOptions): Terminal<T, T> {
   return terminal(

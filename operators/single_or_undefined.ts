@@ -13,6 +13,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await flowOf(1, 2).pipe(singleOrUndefined()), undefined);
  * ```
+ *
+ * @category Terminals
  */
 export function singleOrUndefined<T>(
   options?: WaitOptions,

@@ -11,19 +11,29 @@ import type { Scope } from "../scope/types.ts";
 import { checkStarted, startSharing } from "./_sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
-/** Options for {@linkcode stateIn}. */
+/**
+ * Options for {@linkcode stateIn}.
+ *
+ * @category Sharing and state
+ */
 export interface StateInOptions<I, T = I> {
   /** When the upstream runs. */
   readonly started: SharingStarted;
-  /** The value before the first one, and again once replay has expired. */
+  /** The value until the upstream emits, and again after `replayExpiration`. */
   readonly initial: I;
-  /** A value that equals the current one is ignored. `Object.is` by default. */
+  /**
+   * A value that equals the current one is ignored.
+   *
+   * @default {Object.is}
+   */
   readonly equals?: ((a: T, b: T) => boolean) | undefined;
 }
 
 /**
  * Collects the flow once, in `scope`, into a state. A failure of the upstream
  * fails the scope.
+ *
+ * @throws {Error} If `scope` has finished.
  *
  * @example The latest value at hand
  * ```ts
@@ -37,12 +47,18 @@ export interface StateInOptions<I, T = I> {
  *
  * assertEquals(state.value, 2);
  * ```
+ *
+ * @category Sharing and state
  */
 export function stateIn<T>(
   scope: Scope,
   options: StateInOptions<NoInfer<T>>,
 ): (source: Flow<T>) => StateFlow<T>;
-/** The same, with an `initial` of another type, such as `undefined`. */
+/**
+ * The same, with an `initial` of another type, such as `undefined`.
+ *
+ * @category Sharing and state
+ */
 export function stateIn<T, I>(
   scope: Scope,
   options: StateInOptions<I, T | I>,

@@ -15,6 +15,8 @@ import { runUntilStop } from "./_run.ts";
  *
  * assertEquals(await range(0, Infinity).pipe(take(2), toArray()), [0, 1]);
  * ```
+ *
+ * @category Filtering
  */
 export function take<T>(count: number): Operator<T> {
   checkCount("take", "count", count);

@@ -5,9 +5,9 @@ import { operator } from "./_operator.ts";
 import { runBeside } from "./_run.ts";
 
 /**
- * Completes when `notifier` emits or aborts. The source is cancelled, and a
- * value that the collector already has is finished with. A notifier that
- * completes without a value changes nothing.
+ * Emits values until `notifier` emits or aborts, and then cancels the source
+ * and completes. If the collector is busy with a value, it may finish. A
+ * notifier that completes without a value has no effect.
  *
  * @example A graceful stop
  * ```ts
@@ -22,6 +22,8 @@ import { runBeside } from "./_run.ts";
  *
  * assertEquals(await values.pipe(toArray()), [0, 1, 2]);
  * ```
+ *
+ * @category Filtering
  */
 export function takeUntil<T>(
   notifier: Flow<unknown> | AbortSignal,
@@ -30,7 +32,8 @@ export function takeUntil<T>(
   return operator("takeUntil", (source, downstream, task) =>
     runBeside(
       source,
-      // A listener ahead of ours may emit while the signal is being aborted.
+      // An earlier listener of the signal may make the source emit before ours
+      // is called, so check the signal itself too.
       notifier instanceof Flow
         ? downstream
         : (value) => notifier.aborted ? undefined : downstream(value),

@@ -6,19 +6,31 @@ import { callbackSink } from "./_callback_sink.ts";
 import { operator } from "./_operator.ts";
 import { runUntilStop } from "./_run.ts";
 
-/** Options for {@linkcode takeWhile}. */
+/**
+ * Options for {@linkcode takeWhile}.
+ *
+ * @category Filtering
+ */
 export interface TakeWhileOptions {
-  /** Also emits the value that ends it. False by default. */
+  /**
+   * Whether to emit the first value that `predicate` does not accept.
+   *
+   * @default {false}
+   */
   readonly inclusive?: boolean | undefined;
 }
 
-/** Emits values while a type guard accepts them, and narrows their type. */
+/**
+ * Emits values while a type guard accepts them, and narrows their type.
+ *
+ * @category Filtering
+ */
 export function takeWhile<T, S extends T>(
   predicate: (value: T, context: Context) => value is S,
   options?: { readonly inclusive?: false | undefined },
 ): Operator<T, S>;
 /**
- * Emits values until `predicate` refuses one, then stops the source.
+ * Emits values while `predicate` accepts them, and then stops the source.
  *
  * @example Below three
  * ```ts
@@ -32,6 +44,8 @@ export function takeWhile<T, S extends T>(
  *
  * assertEquals(values, [1, 2]);
  * ```
+ *
+ * @category Filtering
  */
 export function takeWhile<T extends In, In = T>(
   predicate: Callback<In>,

@@ -37,6 +37,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(results, { total: 5, head: 1, even: [2, 4] });
  * ```
+ *
+ * @category Terminals
  */
 export function tee<T, Results extends object>(
   terminals: {

@@ -11,18 +11,38 @@ import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 
-/** Options for {@linkcode throttle}. At least one edge must be on. */
+/**
+ * Options for {@linkcode throttle}. At least one of them must be true.
+ *
+ * @category Time
+ */
 export interface ThrottleOptions {
-  /** Emits the value that opens a window. True by default. */
+  /**
+   * Whether to emit the value that starts a window.
+   *
+   * @default {true}
+   */
   readonly leading?: boolean | undefined;
-  /** Emits a window's last value as it closes, opening the next. False by default. */
+  /**
+   * Whether to emit a window's last value when the window ends. That starts the
+   * next window.
+   *
+   * @default {false}
+   */
   readonly trailing?: boolean | undefined;
 }
 
 /**
- * Emits at most one value every `ms`, and drops the rest. A trailing value
- * pending at the end is emitted when its window closes, and dropped on a
- * failure. The source waits while the collector is busy.
+ * Emits at most one value in each window of `ms`, and drops the rest. The
+ * source waits while the collector is busy.
+ *
+ * If the source completes while a trailing value is pending, that value is
+ * emitted when its window ends. If the source fails, it is dropped.
+ *
+ * In RxJS, this is `throttleTime`. With only `trailing`, it is close to
+ * `auditTime`.
+ *
+ * @throws {RangeError} If `leading` and `trailing` are both false.
  *
  * @example The start of a burst
  * ```ts
@@ -31,6 +51,8 @@ export interface ThrottleOptions {
  *
  * assertEquals(await flowOf(1, 2, 3).pipe(throttle(1000), toArray()), [1]);
  * ```
+ *
+ * @category Time
  */
 export function throttle<T>(
   ms: number,

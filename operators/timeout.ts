@@ -6,15 +6,26 @@ import { TimeoutError } from "../scope/timeout_error.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 import { runWithIdleTimer } from "./_run.ts";
 
-/** Options for {@linkcode timeout}. */
+/**
+ * Options for {@linkcode timeout}.
+ *
+ * @category Time
+ */
 export interface TimeoutOptions {
-  /** The limit for the first value, if not `ms`. Either may be `Infinity`. */
+  /**
+   * The time limit for the first value. Like `ms`, it may be `Infinity`.
+   *
+   * @default {ms}
+   */
   readonly first?: number | undefined;
 }
 
 /**
- * Fails with a `TimeoutError`, after the source's cleanup, if the source is
- * silent for `ms`. The time that the collector takes does not count.
+ * Fails if the source emits nothing for `ms` milliseconds. The time that the
+ * collector takes does not count. The source runs at most one value ahead of
+ * the collector.
+ *
+ * @throws {TimeoutError} From the collection, after the source's cleanup.
  *
  * @example A silent source
  * ```ts
@@ -26,6 +37,8 @@ export interface TimeoutOptions {
  *   TimeoutError,
  * );
  * ```
+ *
+ * @category Time
  */
 export function timeout<T>(ms: number, options?: TimeoutOptions): Operator<T> {
   checkPositive("timeout", "ms", ms);

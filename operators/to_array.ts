@@ -14,6 +14,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await range(0, 3).pipe(toArray()), [0, 1, 2]);
  * ```
+ *
+ * @category Terminals
  */
 export function toArray<T>(options?: WaitOptions): Terminal<T, T[]> {
   return terminal("toArray", options, (source, task) => {

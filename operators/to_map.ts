@@ -10,6 +10,8 @@ import { terminal } from "./_terminal.ts";
  * key wins. TypeScript types `[key, value]` as a plain array, so write
  * `as const` after it, or name the types: `toMap<string, number>()`.
  *
+ * @throws {TypeError} As a rejection, if a value is not an array.
+ *
  * @example Index by a key
  * ```ts
  * import { flowOf, map, toMap } from "@coldflow/flow";
@@ -22,6 +24,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(lengths.get("bird"), 4);
  * ```
+ *
+ * @category Terminals
  */
 export function toMap<K, V>(
   options?: WaitOptions,

@@ -7,8 +7,11 @@ import { observableKey } from "../flow/bridges/_shapes.ts";
 import type { Observer } from "../flow/bridges/types.ts";
 
 /**
- * A flow as an interop Observable. It is also async iterable, which is how the
- * web's `Observable.from` and the types of RxJS's `from` know it.
+ * A flow as an Observable that other libraries accept. It is also async
+ * iterable, because the web's `Observable.from` and the types of RxJS's `from`
+ * need that.
+ *
+ * @category Bridges
  */
 export interface FlowObservable<T> extends AsyncIterable<T> {
   /** Starts a collection. Unsubscribing cancels it. */
@@ -18,9 +21,12 @@ export interface FlowObservable<T> extends AsyncIterable<T> {
 }
 
 /**
- * Makes an Observable that collects the flow once for each subscriber. An
- * observer cannot hold the flow back, nor wait for its cleanup. A failure that
- * no observer can take goes to `reportError`, as does what an observer throws.
+ * Makes an Observable that collects the flow once for each subscriber. The flow
+ * does not wait for an observer, and `unsubscribe` does not wait for the flow's
+ * cleanup.
+ *
+ * What an observer throws goes to `reportError`. So does a failure of the flow,
+ * if the observer has no `error` method or has unsubscribed.
  *
  * @example Subscribe
  * ```ts
@@ -32,6 +38,8 @@ export interface FlowObservable<T> extends AsyncIterable<T> {
  *
  * assertEquals(seen, [1, 2]);
  * ```
+ *
+ * @category Bridges
  */
 export function toObservable<T>(): (source: Flow<T>) => FlowObservable<T> {
   return (source) => {
@@ -45,7 +53,8 @@ export function toObservable<T>(): (source: Flow<T>) => FlowObservable<T> {
         return subscribe(source, observer);
       },
       [Symbol.asyncIterator]: () => source[Symbol.asyncIterator](),
-      // RxJS picks its key as it loads, which may be before a polyfill does.
+      // RxJS uses this key if it was loaded before a polyfill of
+      // `Symbol.observable`.
       ...{ "@@observable": () => observable },
       [observableKey()]: () => observable,
     };

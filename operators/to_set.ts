@@ -14,6 +14,8 @@ import { terminal } from "./_terminal.ts";
  *
  * assertEquals(await flowOf(1, 2, 1).pipe(toSet()), new Set([1, 2]));
  * ```
+ *
+ * @category Terminals
  */
 export function toSet<T>(options?: WaitOptions): Terminal<T, Set<T>> {
   return terminal("toSet", options, (source, task) => {

@@ -21,6 +21,8 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(await twice.pipe(toArray()), [1, 1, 2, 2]);
  * ```
+ *
+ * @category Transforming
  */
 export function transform<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,

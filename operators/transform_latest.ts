@@ -4,8 +4,9 @@ import type { Emitter, Operator } from "../flow/types.ts";
 import { latestOperator } from "./_latest.ts";
 
 /**
- * Like `transform`, but a new value cancels the block before it, and waits for
- * its cleanup. It has a buffer of 64.
+ * Like `transform`, but a new value cancels the running block. The next block
+ * starts after its cleanup. A failure of the source also cancels the running
+ * block. The output has a buffer of 64.
  *
  * @example A state and a result
  * ```ts
@@ -21,6 +22,8 @@ import { latestOperator } from "./_latest.ts";
  *
  * assertEquals(values, ["loading a", "loading b", "loaded b"]);
  * ```
+ *
+ * @category Concurrency
  */
 export function transformLatest<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,

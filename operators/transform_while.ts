@@ -21,6 +21,8 @@ import { runUntilStop } from "./_run.ts";
  *
  * assertEquals(await pages.pipe(toArray()), [1, 2, 3]);
  * ```
+ *
+ * @category Transforming
  */
 export function transformWhile<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => Awaitable<boolean>,

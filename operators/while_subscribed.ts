@@ -1,16 +1,33 @@
 import { checkNonNegative, checkOptions } from "../_core/check.ts";
 
-/** Options for {@linkcode whileSubscribed}. */
+/**
+ * Options for {@linkcode whileSubscribed}.
+ *
+ * @category Sharing and state
+ */
 export interface WhileSubscribedOptions {
-  /** How long the upstream runs on after the last collector leaves. 0 by default. */
+  /**
+   * How many milliseconds the upstream keeps running after the last collector
+   * leaves.
+   *
+   * @default {0}
+   */
   readonly stopTimeout?: number | undefined;
-  /** How long replayed values outlast the upstream. `Infinity` by default. */
+  /**
+   * This many milliseconds after the upstream stops, the replayed values are
+   * cleared, or the state is reset to `initial`.
+   *
+   * @default {Infinity}
+   */
   readonly replayExpiration?: number | undefined;
 }
 
 /**
- * When a shared upstream runs: from now on, from the first collector on, or as
- * {@linkcode whileSubscribed} says.
+ * When a shared upstream runs. `"eagerly"` starts it at once, and `"lazily"` at
+ * the first collector; neither stops it. {@linkcode whileSubscribed} runs it
+ * only while it has collectors.
+ *
+ * @category Sharing and state
  */
 export type SharingStarted = "eagerly" | "lazily" | {
   readonly stopTimeout: number;
@@ -39,6 +56,8 @@ export type SharingStarted = "eagerly" | "lazily" | {
  * assertEquals(await clock.pipe(first()), 0);
  * assertEquals(await clock.pipe(first()), 1);
  * ```
+ *
+ * @category Sharing and state
  */
 export function whileSubscribed(
   options?: WhileSubscribedOptions,

@@ -5,14 +5,24 @@ import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
-/** Options for {@linkcode windowed}. */
+/**
+ * Options for {@linkcode windowed}.
+ *
+ * @category Buffering
+ */
 export interface WindowedOptions {
-  /** How many values lie between the starts of two windows. 1 by default. */
+  /**
+   * How many values each window starts after the one before it.
+   *
+   * @default {1}
+   */
   readonly step?: number | undefined;
 }
 
 /**
  * Emits each full window of `size` values, as a new array.
+ *
+ * In RxJS, this is `bufferCount(size, step)`, which also emits partial windows.
  *
  * @example Sliding threes
  * ```ts
@@ -23,6 +33,8 @@ export interface WindowedOptions {
  *
  * assertEquals(values, [[1, 2, 3], [2, 3, 4]]);
  * ```
+ *
+ * @category Buffering
  */
 export function windowed<T>(
   size: number,

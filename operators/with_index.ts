@@ -3,7 +3,11 @@ import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 
-/** A value and its place in a flow. */
+/**
+ * A value and its position in a flow.
+ *
+ * @category Transforming
+ */
 export interface IndexedValue<T> {
   /** Counts from 0. */
   readonly index: number;
@@ -12,7 +16,7 @@ export interface IndexedValue<T> {
 }
 
 /**
- * Pairs each value with its index.
+ * Emits `{ index, value }` for each value. The index counts from 0.
  *
  * @example Number the values
  * ```ts
@@ -24,6 +28,8 @@ export interface IndexedValue<T> {
  *   value: "a",
  * }]);
  * ```
+ *
+ * @category Transforming
  */
 export function withIndex<T>(): Operator<T, IndexedValue<T>> {
   return operator("withIndex", (source, downstream, task) => {

@@ -6,8 +6,9 @@ import { operator } from "./_operator.ts";
 import { runBeside } from "./_run.ts";
 
 /**
- * Emits each value in a tuple with the latest value of each of `others`. Those
- * start first; a value that comes before all have emitted is dropped.
+ * Emits each value in a tuple with the latest value of each of `others`. They
+ * start before the source. Until all of them have emitted, the source's values
+ * are dropped.
  *
  * @example Add the current setting
  * ```ts
@@ -26,6 +27,8 @@ import { runBeside } from "./_run.ts";
  *   "kg",
  * ], [2, "kg"]]);
  * ```
+ *
+ * @category Transforming
  */
 export function withLatestFrom<T, F extends readonly Flow<unknown>[]>(
   ...others: F

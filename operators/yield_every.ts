@@ -20,6 +20,8 @@ import { operator } from "./_operator.ts";
  *
  * await assertRejects(() => busy.pipe(count({ signal })), DOMException);
  * ```
+ *
+ * @category Time
  */
 export function yieldEvery<T>(count: number): Operator<T> {
   checkLimit("yieldEvery", "count", count);

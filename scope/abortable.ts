@@ -6,8 +6,8 @@ import type { WaitOptions } from "../_core/types.ts";
 import { Waiter } from "../_core/waiter.ts";
 
 /**
- * Waits for `promise`, or walks away from it when the signal aborts. The work
- * behind it goes on, and its outcome is then ignored.
+ * Waits for `promise`, but rejects with the signal's reason as soon as that
+ * aborts. The work behind the promise goes on, and its outcome is ignored.
  *
  * @example Leave work that ignores signals
  * ```ts
@@ -19,6 +19,8 @@ import { Waiter } from "../_core/waiter.ts";
  *
  * await assertRejects(() => abortable(stuck, { signal }), Error, "Too late");
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function abortable<T>(
   promise: PromiseLike<T>,

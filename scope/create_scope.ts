@@ -6,13 +6,23 @@ import { waitFor } from "../_core/waiter.ts";
 import { checkScopeOptions, Coroutine } from "./_coroutine.ts";
 import type { Scope, ScopeOptions } from "./types.ts";
 
-/** A scope that lives until its owner cancels or disposes of it. */
+/**
+ * A scope that lives until its owner cancels or disposes of it.
+ *
+ * @category Scopes and jobs
+ */
 export interface OwnedScope extends Scope, AsyncDisposable {
-  /** Waits until no job is running. Rejects only on its own abort. */
+  /**
+   * Waits until no job is running. It rejects only if the signal in `options`
+   * aborts.
+   */
   join(options?: WaitOptions): Promise<void>;
 }
 
-/** Has no block, so it ends only when cancelled and has nobody to throw to. */
+/**
+ * The coroutine of `createScope`. It has no block, so it ends only when
+ * cancelled, and has no caller to throw a failure to.
+ */
 class Root extends Coroutine {
   protected override get throwsFailures(): boolean {
     return false;
@@ -27,12 +37,15 @@ class Root extends Coroutine {
 }
 
 /**
- * Makes a scope for something with a life of its own, such as a server or a
- * component. Disposing of it cancels its jobs and waits for their cleanup.
+ * Makes a scope for a long-lived object, such as a server or a component.
+ * Disposing of the scope cancels its jobs and waits for their cleanup.
  *
- * A job's failure cancels the scope, unless it is a `supervisor`. Either way
- * the failure goes to the job's `result()` if asked for, or else to `onError`.
- * Once cancelled, the scope finishes with its last job, and `launch` throws.
+ * A job's failure cancels the scope, unless `supervisor` is set. If the job's
+ * `result()` has been called, that rejects with the failure. Otherwise the
+ * failure goes to `onError`.
+ *
+ * A cancelled scope finishes when its last job ends. After that, `launch`
+ * throws.
  *
  * @example Stop background work on the way out
  * ```ts
@@ -47,6 +60,8 @@ class Root extends Coroutine {
  *
  * assert(stopped);
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function createScope(options?: ScopeOptions): OwnedScope {
   const root = new Root(checkScopeOptions("createScope", options), options);

@@ -4,9 +4,9 @@ import { tokenOf } from "../_core/context.ts";
 import type { WaitOptions } from "../_core/types.ts";
 
 /**
- * Waits `ms` milliseconds. `Infinity` waits until the signal aborts, and waits
- * beyond the 24.8 days that `setTimeout` can hold work too. A negative wait is
- * already due.
+ * Waits `ms` milliseconds, or rejects with the signal's reason when that
+ * aborts. `ms` may be `Infinity`, or more than the 24.8 days that `setTimeout`
+ * allows. A negative `ms` counts as 0.
  *
  * @example Give up a wait
  * ```ts
@@ -19,6 +19,8 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * await assertRejects(() => waiting, Error, "Shutting down");
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function delay(ms: number, options?: WaitOptions): Promise<void> {
   checkDelay("delay", "ms", ms);

@@ -3,10 +3,12 @@ import { describeJobTree } from "./_job_tree.ts";
 import type { Scope } from "./types.ts";
 
 /**
- * Shows why a program hangs: the tree of jobs and collections under `scope`
- * that have not ended, each with what it waits for in the library. It sees a
- * wait only if that was given the context. The text is meant for people, and
- * its wording may change.
+ * Describes the running jobs and collections under `scope` as a tree, with what
+ * each is waiting for. Use it to find out why a program hangs.
+ *
+ * It shows only the library's own waits, such as `delay` or `receive`, and only
+ * if they were given the context. The text is meant for people, and its wording
+ * may change.
  *
  * @example Find the job that waits
  * ```ts
@@ -18,6 +20,8 @@ import type { Scope } from "./types.ts";
  *
  * assertEquals(dumpJobs(app), "scope\n  job mailer: waits for receive");
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function dumpJobs(scope: Scope): string {
   return describeJobTree(coroutineOf("dumpJobs", scope));

@@ -20,6 +20,8 @@ import type { Scope, ScopeOptions } from "./types.ts";
  *
  * assertEquals(sum, 3);
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function scope<T>(
   block: (scope: Scope) => Awaitable<T>,

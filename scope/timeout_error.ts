@@ -1,6 +1,8 @@
 /**
- * Thrown by `withTimeout` and the `timeout` operator. It is an ordinary
- * failure, so it never vanishes as a cancellation would.
+ * Thrown by `withTimeout` and the `timeout` operator. It counts as a failure
+ * and not as a cancellation, so it is never silently ignored.
+ *
+ * @category Errors and lifecycle
  */
 export class TimeoutError extends Error {
   /** Always `"TimeoutError"`. */

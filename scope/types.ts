@@ -5,14 +5,18 @@ import type {
   WaitOptions,
 } from "../_core/types.ts";
 
-/** A handle on work started with `launch`. It is not a thenable. */
+/**
+ * A handle on work started with `launch`. It is not a thenable.
+ *
+ * @category Scopes and jobs
+ */
 export interface Job<T = unknown> {
   /** True until the job ends or is cancelled. */
   readonly isActive: boolean;
   /**
-   * `"active"` while the block or a child runs, and `"cancelling"` from a
-   * cancellation or a failure until all cleanup has ended. Then it tells how
-   * the job ended, which is `"failed"` also if its cleanup threw.
+   * `"active"` while the block or a child runs. `"cancelling"` after a
+   * cancellation or a failure, until all cleanup has ended. After that it says
+   * how the job ended. A job whose cleanup threw is `"failed"`.
    *
    * @example Follow a cancellation
    * ```ts
@@ -39,7 +43,10 @@ export interface Job<T = unknown> {
    * rejects with its failure or the reason it was cancelled for.
    */
   result(options?: WaitOptions): Promise<T>;
-  /** Waits for the job to end in any way. Rejects only on its own abort. */
+  /**
+   * Waits for the job to end in any way. It rejects only if the signal in
+   * `options` aborts.
+   */
   join(options?: WaitOptions): Promise<void>;
   /** Aborts the job and its children, but not its scope. */
   cancel(reason?: unknown): void;
@@ -47,7 +54,11 @@ export interface Job<T = unknown> {
   cancelAndJoin(): Promise<void>;
 }
 
-/** A context that owns concurrent jobs. Its methods work when destructured. */
+/**
+ * A context that owns concurrent jobs. Its methods work when destructured.
+ *
+ * @category Scopes and jobs
+ */
 export interface Scope extends Context {
   /**
    * True until the scope finishes or is cancelled. Read it from the scope each
@@ -55,11 +66,14 @@ export interface Scope extends Context {
    */
   readonly isActive: boolean;
   /**
-   * Runs `block` in a child scope, up to its first wait before returning. In a
-   * cancelled scope the block never starts; a finished scope throws.
+   * Starts `block` as a job, with a child scope of its own. The block runs up
+   * to its first `await` before `launch` returns. In a cancelled scope, the
+   * block never starts.
    *
-   * To repeat work, loop. A job that launches its successor in its own scope
-   * stays in memory until that has ended.
+   * To repeat work, use a loop. If each job launches the next in its own scope,
+   * they all stay in memory until the last has ended.
+   *
+   * @throws {Error} If the scope has finished.
    */
   launch<T>(
     block: (scope: Scope) => Awaitable<T>,
@@ -69,44 +83,92 @@ export interface Scope extends Context {
   cancel(reason?: unknown): void;
 }
 
-/** Options for `launch`. */
+/**
+ * Options for `launch`.
+ *
+ * @category Scopes and jobs
+ */
 export interface LaunchOptions {
-  /** What `dumpJobs` calls the job: the block's own name by default. */
+  /**
+   * The job's name in `dumpJobs`.
+   *
+   * @default {block.name}
+   */
   readonly name?: string | undefined;
 }
 
-/** Options for `scope` and `createScope`. */
+/**
+ * Options for `scope` and `createScope`.
+ *
+ * @category Scopes and jobs
+ */
 export interface ScopeOptions extends WaitOptions {
-  /** Keeps a job's failure from cancelling the scope and its other jobs. */
+  /**
+   * Keeps a job's failure from cancelling the scope and its other jobs.
+   *
+   * @default {false}
+   */
   readonly supervisor?: boolean | undefined;
   /**
-   * Gets each job's failure that the scope does not throw and whose `result()`
-   * nobody asked for. Without it, such a failure is an uncaught error.
+   * Is called with a job's failure, if the scope does not throw it and nobody
+   * has called the job's `result()`. Without this option, such a failure is
+   * reported as an uncaught error.
    */
   readonly onError?: ((error: unknown) => unknown) | undefined;
 }
 
-/** How the wait before a retry grows. */
+/**
+ * How the wait before a retry grows.
+ *
+ * @category Errors and lifecycle
+ */
 export interface Backoff {
-  /** The first wait, in milliseconds. 100 by default. */
+  /**
+   * The first wait, in milliseconds.
+   *
+   * @default {100}
+   */
   readonly initial?: number | undefined;
-  /** What each wait is multiplied by for the next. 2 by default. */
+  /**
+   * Each wait is this many times as long as the one before it.
+   *
+   * @default {2}
+   */
   readonly factor?: number | undefined;
-  /** The longest wait. 30,000 by default, or `initial` if that is longer. */
+  /**
+   * The longest wait, in milliseconds.
+   *
+   * @default {Math.max(initial, 30_000)}
+   */
   readonly max?: number | undefined;
-  /** The share of a wait, from 0 to 1, that may be cut at random. 0.5 by default. */
+  /**
+   * Each wait is shortened at random by up to this fraction, from 0 to 1.
+   *
+   * @default {0.5}
+   */
   readonly jitter?: number | undefined;
 }
 
-/** When and how soon to try again, for `retry` and `withRetry`. */
+/**
+ * When and how soon to try again, for `retry` and `withRetry`.
+ *
+ * @category Errors and lifecycle
+ */
 export interface RetryPolicyOptions {
-  /** Which failures are worth a retry. All by default. */
+  /**
+   * Returns whether to retry after this error. By default, every failure is
+   * retried.
+   */
   readonly when?: Callback<unknown, boolean> | undefined;
-  /** Without it, a retry starts at once. `{}` gives the defaults. */
+  /**
+   * Waits longer before each retry. `{}` gives the defaults. Without this
+   * option, a retry starts at once.
+   */
   readonly backoff?: Backoff | undefined;
   /**
-   * Gives the wait before a retry, which is taken with no jitter or cap, or
-   * `undefined` for the backoff's. `attempt` counts from 0.
+   * Returns the milliseconds to wait before a retry, or `undefined` to use
+   * `backoff`. Neither `jitter` nor `max` applies to its result. `attempt`
+   * counts from 0. It is called only if a retry follows.
    */
   readonly delay?:
     | ((
@@ -115,7 +177,10 @@ export interface RetryPolicyOptions {
       context: Context,
     ) => Awaitable<number | undefined>)
     | undefined;
-  /** Is awaited before the wait of `ms` that leads to a retry. */
+  /**
+   * Is called and awaited before the wait for a retry, which will take `ms`. It
+   * is called only if a retry follows.
+   */
   readonly onRetry?:
     | ((
       error: unknown,

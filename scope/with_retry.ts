@@ -8,12 +8,17 @@ import { Coroutine } from "./_coroutine.ts";
 import { retryPolicy } from "./_retry_policy.ts";
 import type { RetryPolicyOptions, Scope } from "./types.ts";
 
-/** Options for {@linkcode withRetry}. */
+/**
+ * Options for {@linkcode withRetry}.
+ *
+ * @category Scopes and jobs
+ */
 export interface WithRetryOptions extends RetryPolicyOptions, WaitOptions {}
 
 /**
- * Runs `block` again after a failure, up to `times` more times. Each try is a
- * scope of its own, whose jobs have ended before the next starts. A try that is
+ * Runs `block` again after a failure, up to `times` more times, and then
+ * rejects with the last error. `times` may be `Infinity`. Each attempt has its
+ * own scope, whose jobs end before the next attempt starts. An attempt that is
  * cancelled is not repeated.
  *
  * @example Third time lucky
@@ -26,6 +31,8 @@ export interface WithRetryOptions extends RetryPolicyOptions, WaitOptions {}
  *
  * assertEquals(await withRetry(2, flaky, { backoff: { initial: 1 } }), "ok");
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function withRetry<T>(
   times: number,

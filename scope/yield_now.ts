@@ -16,6 +16,8 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * assert(fired);
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function yieldNow(options?: WaitOptions): Promise<void> {
   return yieldToTimers(tokenOf("yieldNow", options));

@@ -28,8 +28,9 @@ class WaitingEmit<T> extends Waiter {
   }
 
   /**
-   * Ends the wait, and tells whether the value is to be emitted. It is not if the
-   * same abort has both made room and cancelled this emit.
+   * Ends the wait, and returns whether to emit the value. One abort can both
+   * cancel this emit and make room for it, by removing a subscriber. The value
+   * is then not emitted.
    */
   release(): boolean {
     const isAborted = this.token?.cancelled;
@@ -40,16 +41,17 @@ class WaitingEmit<T> extends Waiter {
 }
 
 /**
- * One buffer for all subscribers of a shared flow. Positions count values from
- * the start, with `#head <= #slowest, #replayFrom <= #end`. Counting readers
- * per entry finds the slowest subscriber without looking at each.
+ * One buffer for all subscribers of a shared flow. A position is the index of a
+ * value since the flow was made. `#slowest` and `#replayFrom` always lie
+ * between `#head` and `#end`. Each entry counts its readers, so the slowest
+ * subscriber is found without visiting every subscriber.
  */
 export class SharedBuffer<T> implements HotSource<T> {
   readonly subscribers: SubscriberCount = new SubscriberCount();
   readonly #replay: number;
   readonly #capacity: number;
   readonly #overflow: Overflow;
-  /** Positions `#head` to `#end`. The last entry waits for its value. */
+  /** The entries from `#head` to `#end`. The last one has no value yet. */
   readonly #entries = new Ring<Entry<T>>();
   readonly #emitters = new List<WaitingEmit<T>>();
   readonly #waitSet = new WaitSet();
@@ -57,7 +59,10 @@ export class SharedBuffer<T> implements HotSource<T> {
   #slowest = 0;
   #replayFrom = 0;
   #end = 0;
-  /** With no capacity: the emit whose value not every subscriber has taken. */
+  /**
+   * If the capacity is 0, the emit that waits for all subscribers to take its
+   * value.
+   */
   #offered: WaitingEmit<T> | undefined;
   #closed: End | undefined;
 
@@ -115,7 +120,8 @@ export class SharedBuffer<T> implements HotSource<T> {
     let position = this.#offered ? this.#slowest : this.#replayFrom;
     this.#slowest = Math.min(this.#slowest, position);
     this.#entryAt(position).readers++;
-    // A subscriber whose values were dropped was moved on with the slowest.
+    // If this subscriber's next value was dropped, `#skipOldest` has already
+    // counted it at `#slowest`.
     const leaveEntry = (): Entry<T> => {
       const entry = this.#entryAt(position = Math.max(position, this.#slowest));
       entry.readers--;
@@ -171,7 +177,10 @@ export class SharedBuffer<T> implements HotSource<T> {
     oldest.readers = 0;
   }
 
-  /** Lets in the emitters that now fit, and frees what nobody will read. */
+  /**
+   * Accepts the waiting emits that now fit, and frees entries that nobody will
+   * read.
+   */
   #update(): void {
     this.#findSlowest();
     const room = Math.max(this.#capacity, 1);

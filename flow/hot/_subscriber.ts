@@ -43,7 +43,8 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
 
   /** Runs `onSubscribed`, and then delivers the values that are there already. */
   start(onSubscribed: () => Step = noop): void {
-    // A collector may subscribe again when it gets its first value, and so on.
+    // A collector may subscribe again from its first value, and so on without
+    // limit. `trampoline` keeps that from overflowing the stack.
     trampoline(
       () => this.reader.start(onSubscribed),
       () => this.reader.start(() => RESOLVED.then(onSubscribed)),

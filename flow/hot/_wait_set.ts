@@ -27,8 +27,9 @@ export class WaitSet {
   }
 
   /**
-   * Counts a subscriber that has left. The promise keeps its handler and its
-   * async context alive, and only waking everyone frees them.
+   * Counts a subscriber that has left. The shared promise keeps its handler and
+   * async context in memory until it resolves. So when enough have left, wake
+   * everyone, and the others park again.
    */
   noteLeaving(): void {
     if (++this.#left * MAX_LEFT_RATIO >= this.#parked) this.wakeAll();
@@ -39,7 +40,10 @@ export class WaitSet {
   };
 }
 
-/** One subscriber's use of a `WaitSet`. After `leave`, the set no longer reaches it. */
+/**
+ * One subscriber's link to a `WaitSet`. After `leave`, the set holds no
+ * reference to the subscriber.
+ */
 export class WaitSetMember {
   readonly #waitSet: WaitSet;
   #onWake: () => void;

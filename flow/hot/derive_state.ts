@@ -11,11 +11,13 @@ import type { StateFlowOptions } from "./mutable_state_flow.ts";
 import { StateFlow } from "./state_flow.ts";
 
 /**
- * A state computed from others. It is always current and never half updated,
- * needs no scope, and subscribes to its inputs only while it has subscribers.
- * `compute` must be synchronous, and runs again only when an input has changed,
- * by `Object.is`. What it throws goes to whoever reads or collects the state.
- * A result that `equals` the last one is dropped, and the old value stays.
+ * Makes a state that is computed from other states. Its value is always
+ * current, and never mixes old and new inputs. It needs no scope, and
+ * subscribes to its inputs only while it has subscribers itself.
+ *
+ * `compute` must be synchronous. It runs again only when an input has changed,
+ * by `Object.is`. If it throws, reading or collecting the state throws that
+ * error. If its result `equals` the last one, the old value stays.
  *
  * @example A total
  * ```ts
@@ -29,6 +31,8 @@ import { StateFlow } from "./state_flow.ts";
  *
  * assertEquals(total.value, 15);
  * ```
+ *
+ * @category Sharing and state
  */
 export function deriveState<const F extends readonly StateFlow<unknown>[], R>(
   inputs: F,

@@ -9,19 +9,38 @@ import { SharedBuffer } from "./_shared_buffer.ts";
 import { SharedFlow } from "./shared_flow.ts";
 import type { StateFlow } from "./state_flow.ts";
 
-/** Options for {@linkcode MutableSharedFlow}. */
+/**
+ * Options for {@linkcode MutableSharedFlow}.
+ *
+ * @category Sharing and state
+ */
 export interface SharedFlowOptions {
-  /** How many of the latest values a new collector gets first. 0 by default. */
+  /**
+   * How many of the latest values a new collector gets first.
+   *
+   * @default {0}
+   */
   readonly replay?: number | undefined;
-  /** How many more a slow collector may fall behind by. 0 by default. */
+  /**
+   * How many values are buffered for slow collectors, in addition to `replay`.
+   *
+   * @default {0}
+   */
   readonly extraBuffer?: number | undefined;
-  /** What a full buffer does: `"suspend"`, the default, holds `emit` back. */
+  /**
+   * What a full buffer does. With `"suspend"`, `emit` waits.
+   *
+   * @default {"suspend"}
+   */
   readonly overflow?: Overflow | undefined;
 }
 
 /**
- * An event bus with backpressure. All collectors read one buffer, each at its
- * own pace. With no collector, only the replayed values are kept.
+ * A hot flow that you emit values into, such as an event bus. All collectors
+ * read one buffer, each at its own pace, and `emit` can wait for the slowest.
+ * With no collector, only the values for `replay` are kept.
+ *
+ * In RxJS, this is `Subject`, or `ReplaySubject` with `replay`.
  *
  * @example Publish and subscribe
  * ```ts
@@ -35,12 +54,19 @@ export interface SharedFlowOptions {
  *
  * assertEquals(await heard, ["open", "close"]);
  * ```
+ *
+ * @category Sharing and state
  */
 export class MutableSharedFlow<in out T> extends SharedFlow<T> {
   readonly #buffer: SharedBuffer<T>;
   #subscriptionCount: StateFlow<number> | undefined;
 
-  /** Makes a shared flow, by default one with no buffer. */
+  /**
+   * Makes a shared flow, by default one with no buffer.
+   *
+   * @throws {RangeError} If `overflow` drops values, and `replay` and
+   * `extraBuffer` are both 0.
+   */
   constructor(options?: SharedFlowOptions) {
     const name = "create MutableSharedFlow";
     checkOptions(name, options);
@@ -58,7 +84,10 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
     return this.#subscriptionCount ??= countFlow(this.#buffer.subscribers);
   }
 
-  /** Waits until the buffer has room or, with none, all collectors have it. */
+  /**
+   * Emits `value`, and waits until the buffer has room for it. If there is no
+   * buffer, it waits until every collector has taken the value.
+   */
   emit(value: T, options?: WaitOptions): Promise<void> {
     const token = tokenOf("emit", options);
     if (!token && this.#buffer.tryEmit(value)) return RESOLVED;
@@ -70,7 +99,7 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
     return this.#buffer.tryEmit(value);
   }
 
-  /** Forgets the replayed values. Present collectors still get them. */
+  /** Clears the values for `replay`. Existing collectors still get them. */
   resetReplayCache(): void {
     this.#buffer.resetReplayCache();
   }

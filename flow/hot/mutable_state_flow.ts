@@ -7,14 +7,24 @@ import { countFlow } from "./_count_flow.ts";
 import { Cell } from "./_state.ts";
 import { StateFlow } from "./state_flow.ts";
 
-/** Options for {@linkcode MutableStateFlow} and `deriveState`. */
+/**
+ * Options for {@linkcode MutableStateFlow} and `deriveState`.
+ *
+ * @category Sharing and state
+ */
 export interface StateFlowOptions<T> {
-  /** A value that equals the current one is ignored. `Object.is` by default. */
+  /**
+   * A value that equals the current one is ignored.
+   *
+   * @default {Object.is}
+   */
   readonly equals?: ((a: T, b: T) => boolean) | undefined;
 }
 
 /**
  * A value that can be watched. Writing never waits.
+ *
+ * In RxJS, this is `BehaviorSubject`.
  *
  * @example Wait for a condition
  * ```ts
@@ -28,6 +38,8 @@ export interface StateFlowOptions<T> {
  *
  * assertEquals(await finished, 100);
  * ```
+ *
+ * @category Sharing and state
  */
 export class MutableStateFlow<in out T> extends StateFlow<T> {
   readonly #cell: Cell<T>;
@@ -57,7 +69,7 @@ export class MutableStateFlow<in out T> extends StateFlow<T> {
     return this.#subscriptionCount ??= countFlow(this.#cell.subscribers);
   }
 
-  /** Sets the value to what `change` makes of it. */
+  /** Sets the value to `change(value)`. */
   update(change: (value: T) => T): void {
     checkFunction("update", "change", change);
     this.value = change(this.value);

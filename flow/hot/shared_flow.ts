@@ -5,6 +5,8 @@ import { type HotSource, hotSources } from "./_hot_source.ts";
 /**
  * A hot flow: it runs whether or not it is collected, gives each value to all
  * its collectors, and never completes. This is the read-only view.
+ *
+ * @category Sharing and state
  */
 export class SharedFlow<out T> extends Flow<T> {
   readonly #hotSource: HotSource<T>;

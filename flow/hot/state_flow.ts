@@ -7,16 +7,19 @@ import { SharedFlow } from "./shared_flow.ts";
 /**
  * A shared flow that always has a value. A collector gets the current one, then
  * each change; a slow one skips to the latest. This is the read-only view.
+ *
+ * @category Sharing and state
  */
 export class StateFlow<out T> extends SharedFlow<T> {
   readonly #state: State<T>;
 
   /**
-   * Calls `listener` now, and synchronously after each change, until the
-   * function returned is called. It works unbound, and so fits React's
-   * `useSyncExternalStore` and Svelte's store contract. What `listener` throws
-   * goes to `reportError`. Changes that listeners make are told in turn, once the
-   * running listener has returned.
+   * Calls `listener` now, and synchronously after each change. It returns a
+   * function that unsubscribes. It needs no `this`, so it fits React's
+   * `useSyncExternalStore` and Svelte's store contract.
+   *
+   * What `listener` throws goes to `reportError`. If a listener changes the
+   * state, listeners are called for that change after it has returned.
    */
   readonly subscribe: (listener: (value: T) => unknown) => () => void;
 
