@@ -63,15 +63,17 @@ export function onSend<T, R>(
     sendEnd.undeliver(value);
     throw error;
   };
-  return new Clause(() => {
+  const poll: Clause<R>["poll"] = () => {
     if (sendEnd.end) return refusal(sendEnd.sendError);
     return sendEnd.offer(value) ? handler : undefined;
-  }, (choose) =>
+  };
+  const park: Clause<R>["park"] = (choose) =>
     sendEnd.enqueue({
       value,
       resolve: () => choose(handler),
       reject: (error) => choose(refusal(error)),
-    }));
+    });
+  return new Clause(poll, park);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { linkedSink } from "../_core/collector_watch.ts";
-import { withGroup } from "../_core/group.ts";
-import type { Sink } from "../_core/step.ts";
+import { type Group, withGroup } from "../_core/group.ts";
+import type { Sink, Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { checkFlows, createFlow, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
@@ -27,25 +27,39 @@ export function race<F extends readonly Flow<unknown>[]>(
 ): Flow<ValueOf<F[number]>>;
 export function race<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("race", flows);
-  return createFlow("race", (downstream, task) =>
-    withGroup(task, (group) => {
-      const sink = linkedSink(downstream, group);
-      const inputs = flows.map(() => new Task(group));
-      let winner: Task | undefined;
-      inputs.forEach((input, index) => {
-        const win = (): void => {
-          if (winner) return;
-          winner = input;
-          for (const other of inputs) if (other !== input) other.cancel();
-        };
-        const pass: Sink<T> = (value) => {
-          win();
-          // Cancelling one loser can make another emit before it is cancelled too.
-          if (winner !== input) input.cancel();
-          input.throwIfCancelled();
-          return sink(value);
-        };
-        group.spawn(() => run(flows[index], pass, input), win, input);
-      });
-    }));
+  return createFlow(
+    "race",
+    (downstream, task) =>
+      withGroup(task, (group) => startRace(flows, downstream, group)),
+  );
+}
+
+/** Runs each flow in a task of its own, so that the losers can be cancelled. */
+function startRace<T>(
+  flows: Flow<T>[],
+  downstream: Sink<T>,
+  group: Group,
+): void {
+  const sink = linkedSink(downstream, group);
+  const inputs = flows.map(() => new Task(group));
+  let winner: Task | undefined;
+
+  const tryToWin = (input: Task): void => {
+    if (winner) return;
+    winner = input;
+    for (const other of inputs) if (other !== input) other.cancel();
+  };
+
+  const sinkFor = (input: Task): Sink<T> => (value) => {
+    tryToWin(input);
+    // Cancelling one loser can make another emit before it is cancelled too.
+    if (winner !== input) input.cancel();
+    input.throwIfCancelled();
+    return sink(value);
+  };
+
+  for (const [index, input] of inputs.entries()) {
+    const collect = (): Step => run(flows[index], sinkFor(input), input);
+    group.spawn(collect, () => tryToWin(input), input);
+  }
 }

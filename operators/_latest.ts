@@ -46,13 +46,9 @@ export function latestOperator<T, R>(
   name: StageName,
   work: (value: T, sink: Sink<R>, task: Task) => Step,
 ): Operator<T, R> {
-  return operatorWithBuffer(name, (source, queue, group) =>
-    run(
-      source,
-      latestSink(
-        group,
-        (value: T, task) => work(value, queue.sink(task), task),
-      ),
-      group,
-    ));
+  return operatorWithBuffer(name, (source, queue, group) => {
+    const runOne = (value: T, task: Task): Step =>
+      work(value, queue.sink(task), task);
+    return run(source, latestSink(group, runOne), group);
+  });
 }

@@ -1,6 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
-import { toStep } from "../_core/step.ts";
+import { type Step, toStep } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
@@ -33,18 +34,12 @@ export function collectLatest<T>(
   options?: WaitOptions,
 ): Terminal<T, void> {
   checkFunction("collectLatest", "action", action);
+  const call = (value: T, task: Task): Step =>
+    toStep(action(value, task.context));
   return terminal(
     "collectLatest",
     options,
     (source, parent) =>
-      withGroup(parent, (group) =>
-        run(
-          source,
-          latestSink(
-            group,
-            (value: T, task) => toStep(action(value, task.context)),
-          ),
-          group,
-        )),
+      withGroup(parent, (group) => run(source, latestSink(group, call), group)),
   );
 }

@@ -1,3 +1,5 @@
+import type { Group } from "../_core/group.ts";
+import type { Sink } from "../_core/step.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { toNotifier } from "./_notifier.ts";
@@ -34,13 +36,11 @@ export function dropUntil<T>(
   // called, so check the signal itself too.
   const isAborted = (): boolean => "aborted" in notifier && notifier.aborted;
   return operator("dropUntil", (source, downstream, task) => {
-    let open = false;
-    return runBeside(
-      source,
-      (value) => open || isAborted() ? downstream(value) : undefined,
-      task,
-      (group) =>
-        group.spawn(() => run(trigger, () => void (open = true), group)),
-    );
+    let isNotified = false;
+    const sink: Sink<T> = (value) =>
+      isNotified || isAborted() ? downstream(value) : undefined;
+    const watchNotifier = (group: Group): void =>
+      group.spawn(() => run(trigger, () => void (isNotified = true), group));
+    return runBeside(source, sink, task, watchNotifier);
   });
 }

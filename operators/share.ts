@@ -66,7 +66,7 @@ export function share<T>(options?: ShareOptions): Operator<T> {
     /** The latest upstream that has not ended, which a new one waits for. */
     let previous: Group | undefined;
 
-    const retire = (shared: SharedRun<T>): void => {
+    const refuseNewCollectors = (shared: SharedRun<T>): void => {
       if (current === shared) current = undefined;
     };
 
@@ -78,7 +78,7 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       // for, a synchronous upstream would run forever.
       buffer.subscribers.onCount = (count) => {
         if (count > 0 || upstream.failed) return;
-        retire(shared);
+        refuseNewCollectors(shared);
         upstream.cancel();
       };
       const collect = (): Step =>
@@ -87,14 +87,16 @@ export function share<T>(options?: ShareOptions): Operator<T> {
         if (previous === upstream) previous = undefined;
         // A failed run stays current until a collector has received the
         // failure, so that collectors which retry all join the same new run.
-        if (!upstream.failed) retire(shared);
+        if (!upstream.failed) refuseNewCollectors(shared);
         buffer.close({ failed: upstream.failed, cause: upstream.error });
       });
     };
 
     const leave = (shared: SharedRun<T>, task: Task): Step => {
       const { upstream } = shared;
-      if (--shared.collectors === 0 || shared.reported) retire(shared);
+      if (--shared.collectors === 0 || shared.reported) {
+        refuseNewCollectors(shared);
+      }
       if (shared.collectors > 0) return task.finish();
       return after(upstream.idle(), () => {
         if (upstream.failed && !shared.reported) {

@@ -1,3 +1,5 @@
+import type { Group } from "../_core/group.ts";
+import type { Sink } from "../_core/step.ts";
 import { Flow, run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { toNotifier } from "./_notifier.ts";
@@ -29,15 +31,14 @@ export function takeUntil<T>(
   notifier: Flow<unknown> | AbortSignal,
 ): Operator<T> {
   const trigger = toNotifier("takeUntil", notifier);
-  return operator("takeUntil", (source, downstream, task) =>
-    runBeside(
-      source,
-      // An earlier listener of the signal may make the source emit before ours
-      // is called, so check the signal itself too.
-      notifier instanceof Flow
-        ? downstream
-        : (value) => notifier.aborted ? undefined : downstream(value),
-      task,
-      (group) => group.spawn(() => run(trigger, () => group.cancel(), group)),
-    ));
+  return operator("takeUntil", (source, downstream, task) => {
+    // An earlier listener of the signal may make the source emit before ours
+    // is called, so check the signal itself too.
+    const sink: Sink<T> = notifier instanceof Flow
+      ? downstream
+      : (value) => notifier.aborted ? undefined : downstream(value);
+    const watchNotifier = (group: Group): void =>
+      group.spawn(() => run(trigger, () => group.cancel(), group));
+    return runBeside(source, sink, task, watchNotifier);
+  });
 }

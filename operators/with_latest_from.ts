@@ -1,3 +1,4 @@
+import type { Group } from "../_core/group.ts";
 import type { Sink } from "../_core/step.ts";
 import { checkFlows, type Flow, run } from "../flow/_flow.ts";
 import { Latest } from "../flow/_latest_values.ts";
@@ -41,16 +42,12 @@ export function withLatestFrom(
     const latest = new Latest(others.length);
     const sink: Sink<unknown> = (value) =>
       latest.isComplete ? downstream([value, ...latest.values]) : undefined;
-    return runBeside(
-      source,
-      sink,
-      task,
-      (group) =>
-        others.forEach((other, index) =>
-          group.spawn(() =>
-            run(other, (value) => latest.set(index, value), group)
-          )
-        ),
-    );
+    const startOthers = (group: Group): void => {
+      for (const [index, other] of others.entries()) {
+        const store: Sink<unknown> = (value) => latest.set(index, value);
+        group.spawn(() => run(other, store, group));
+      }
+    };
+    return runBeside(source, sink, task, startOthers);
   });
 }
