@@ -1,5 +1,8 @@
+import { withGroup } from "../_core/group.ts";
+import { noop, type Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
 import { bufferedFlow, type Producer } from "./_buffered.ts";
-import { checkFlows, type Flow, run } from "./_flow.ts";
+import { checkFlows, definitionOf, type Flow, run } from "./_flow.ts";
 import type { ValueOf } from "./types.ts";
 
 /**
@@ -27,5 +30,16 @@ export function merge<T>(...flows: Flow<T>[]): Flow<T> {
     const sink = queue.sink(group);
     for (const source of flows) group.spawn(() => run(source, sink, group));
   };
-  return bufferedFlow({ name: "merge", producer, options: {} });
+  // Under a cancelled task, `run` only closes what is already open.
+  const closeUnread = (task: Task): Step =>
+    withGroup(task, (group) => {
+      for (const source of flows) group.spawn(() => run(source, noop, group));
+    });
+  const holdsStream = flows.some((it) => definitionOf(it).closeUnread);
+  return bufferedFlow({
+    name: "merge",
+    producer,
+    options: {},
+    closeUnread: holdsStream ? closeUnread : undefined,
+  });
 }

@@ -61,6 +61,7 @@ export function operatorWithBuffer<T, R>(
   return (source) => {
     checkFlow("pipe", "the source", source);
     const producer: Producer<R> = (queue, group) => body(source, queue, group);
-    return bufferedFlow({ name, source, producer, options: {} });
+    const { closeUnread } = definitionOf(source);
+    return bufferedFlow({ name, source, producer, options: {}, closeUnread });
   };
 }

@@ -10,6 +10,7 @@ import {
   DEFAULT_CAPACITY,
   producerOf,
 } from "../flow/_buffered.ts";
+import { definitionOf } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 
 /**
@@ -65,6 +66,7 @@ export function buffer<T>(
       producer: before?.producer ?? producerOf(source),
       options: fuse(before?.options ?? {}, own),
       fusedWith: before,
+      closeUnread: definitionOf(source).closeUnread,
     });
   };
 }

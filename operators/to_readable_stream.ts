@@ -1,13 +1,19 @@
 import { reasonOrDefault } from "../_core/failure.ts";
-import { toStep } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
+import { noop, toStep } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import { iterate } from "../flow/_iterate.ts";
 
 /**
  * Makes a web stream of one collection, which starts at the first read and
  * computes a value only when one is asked for. A failure errors the stream.
- * Cancelling the stream aborts the flow with that reason, and awaits its cleanup.
+ *
+ * Cancelling the stream aborts the flow with that reason. `cancel` waits for the
+ * flow's cleanup, and rejects if the flow has failed. Before the first read, it
+ * closes an open stream that the flow was made from.
+ *
+ * Encode strings before you give the stream to a `Response`, as below. A body
+ * must be bytes, and only some runtimes accept strings.
  *
  * @example The body of a response
  * ```ts
@@ -21,6 +27,8 @@ import { iterate } from "../flow/_iterate.ts";
  *
  * assertEquals(await new Response(body).text(), "a\nb\n");
  * ```
+ *
+ * @category Bridges
  */
 export function toReadableStream<T>(): (source: Flow<T>) => ReadableStream<T> {
   return (source) => {
@@ -39,10 +47,24 @@ export function toReadableStream<T>(): (source: Flow<T>) => ReadableStream<T> {
       },
       async cancel(reason) {
         cancelled = true;
-        collection?.cancel(reasonOrDefault(reason));
+        if (!collection) return closeUnread(source, reasonOrDefault(reason));
+        collection.cancel(reasonOrDefault(reason));
         await values.return!();
+        // The failure may have gone to a `pull`, which a cancelled stream ignores.
+        if (collection.failed) throw collection.error;
       },
       // An error empties a stream's queue, so no value may wait there.
     }, { highWaterMark: 0 });
   };
+}
+
+/** Under a cancelled task, `run` only closes what is already open. */
+async function closeUnread<T>(source: Flow<T>, reason: unknown): Promise<void> {
+  const task = new Task();
+  task.cancel(reason);
+  try {
+    await run(source, noop, task);
+  } catch (error) {
+    if (!task.isCancellation(error)) throw error;
+  }
 }

@@ -2,8 +2,23 @@ import { Readable, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { test } from "node:test";
 import { assertEquals, assertStrictEquals } from "@std/assert";
-import { flowOf, from, toArray, toReadableStream } from "@coldflow/flow";
-import { failureOf, Probe } from "../tests/support/bridge_probes.ts";
+import {
+  buffer,
+  conflate,
+  consumeAsFlow,
+  flatMapMerge,
+  type Flow,
+  flow,
+  flowOf,
+  from,
+  lines,
+  merge,
+  produce,
+  scope,
+  toArray,
+  toReadableStream,
+} from "@coldflow/flow";
+import { failureOf, gate, Probe } from "../tests/support/bridge_probes.ts";
 import { failing } from "../tests/support/sample_flows.ts";
 import { settle } from "../tests/support/harness.ts";
 
@@ -58,6 +73,71 @@ test("toReadableStream() rejects a cancel whose cleanup fails", async () => {
     reader.read();
     await settle();
     assertStrictEquals(await failureOf(reader.cancel()), boom);
+  }
+});
+
+const STAGES: Record<string, (source: Flow<string>) => Flow<unknown>> = {
+  lines: lines(),
+  buffer: buffer(),
+  "two buffers": (source) => source.pipe(buffer(1), conflate()),
+  merge: (source) => merge(flowOf("a"), source).pipe(buffer(0)),
+  flatMapMerge: flatMapMerge((text) => [text]),
+};
+
+const EARLY_ENDS = {
+  "a cancel before the first read": (source: Flow<unknown>) =>
+    source.pipe(toReadableStream()).cancel(boom),
+  "an aborted signal": (source: Flow<unknown>) =>
+    failureOf(source.pipe(toArray({ signal: AbortSignal.abort(boom) }))),
+};
+
+for (const [name, end] of Object.entries(EARLY_ENDS)) {
+  test(`${name} closes an open stream, and waits for that`, async () => {
+    for (const [stage, operator] of Object.entries(STAGES)) {
+      const reasons: unknown[] = [];
+      const stream = new ReadableStream<string>({
+        cancel: (reason) => settle().then(() => void reasons.push(reason)),
+      });
+      await end(operator(from(stream)));
+      assertEquals([stage, reasons, stream.locked], [stage, [boom], false]);
+    }
+  });
+
+  test(`${name} cancels the channel of consumeAsFlow()`, async () => {
+    for (const operator of Object.values(STAGES)) {
+      let hasEnded = false;
+      await scope(async (parent) => {
+        const channel = produce<string>(
+          parent,
+          (ctx) => ctx.send("a").finally(() => hasEnded = true),
+        );
+        await end(operator(consumeAsFlow(channel)));
+        await settle();
+        assertEquals(hasEnded, true);
+      });
+    }
+  });
+}
+
+test("toReadableStream() rejects an early cancel whose close fails", async () => {
+  const stream = new ReadableStream({ cancel: () => Promise.reject(boom) });
+  const copy = merge(from(stream)).pipe(toReadableStream());
+  assertStrictEquals(await failureOf(copy.cancel()), boom);
+});
+
+test("toReadableStream() loses no failure that comes just before a cancel", async () => {
+  for (let microtasks = 0; microtasks < 30; microtasks++) {
+    const { opened, open } = gate();
+    const failure = new Error("failure");
+    const stream = flow(() => opened.then(() => Promise.reject(failure)))
+      .pipe(toReadableStream());
+    const controller = new AbortController();
+    const error = failureOf(from(stream).pipe(toArray(controller)));
+    await settle();
+    open();
+    for (let n = 0; n < microtasks; n++) await undefined;
+    controller.abort();
+    assertStrictEquals(await error, failure);
   }
 });
 

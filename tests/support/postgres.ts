@@ -8,10 +8,10 @@ import {
   readdirSync,
   rmSync,
 } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
+import { freePort } from "../runtimes/processes.ts";
 
 /** A running server. Disposing of it stops it and deletes its data. */
 export interface Postgres extends AsyncDisposable {
@@ -43,7 +43,7 @@ async function startIn(folder: string): Promise<Postgres> {
     { ...options, env: { ...process.env, LC_ALL: "C" }, stdio: "pipe" },
   );
 
-  const port = await findFreePort();
+  const port = await freePort();
   const server = spawn(
     findProgram("postgres"),
     // `-k ""` makes no Unix socket, and `-F` turns fsync off.
@@ -84,12 +84,4 @@ function unprivilegedUser(): { uid: number; gid: number } | undefined {
   if (process.getuid?.() !== 0) return undefined;
   const id = (flag: string) => Number(execFileSync("id", [flag, "nobody"]));
   return { uid: id("-u"), gid: id("-g") };
-}
-
-async function findFreePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
