@@ -1,3 +1,4 @@
+import { reportsAbort } from "./abort_error.ts";
 import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
 import { allowManyListeners } from "./host.ts";
@@ -70,15 +71,13 @@ export class Token implements CancelListener {
    * have been cancelled later with other reasons, and those count too.
    */
   isCancellation(error: unknown): boolean {
-    for (let at = this.#origin; at; at = at.parent && at.parent.#origin) {
-      if (
-        Object.is(error, at.reason) || (error as Error)?.cause === at.reason ||
-        (error as Error)?.name === "AbortError"
-      ) {
-        return true;
+    return this.cancelled && reportsAbort(error, (it) => {
+      let at = this.#origin;
+      while (at && !Object.is(it, at.reason)) {
+        at = at.parent && at.parent.#origin;
       }
-    }
-    return false;
+      return at !== undefined;
+    });
   }
 
   /**

@@ -3,9 +3,19 @@ import { tokenOf } from "../_core/context.ts";
 import type { WaitOptions } from "../_core/types.ts";
 
 /**
- * Tells whether `error` is the cancellation of the work that `context` belongs
- * to, which a `catch` must rethrow. It is if the context has aborted, and the
- * error is the reason, has it as its `cause`, or is named `AbortError`.
+ * Tells whether `error` only reports that the work of `context` was cancelled.
+ * A `catch` must rethrow such an error.
+ *
+ * It is false until the context has aborted. After that, it is true of:
+ *
+ * - the reason of the abort, and any error named `AbortError`;
+ * - the abort errors of popular clients, such as axios and the SDKs of OpenAI
+ *   and Anthropic;
+ * - an error that has one of these in its chain of causes;
+ * - an `AggregateError` that holds some of these, and nothing else.
+ *
+ * If another client reports an abort in its own way, catch its error and call
+ * `signal.throwIfAborted()` before you rethrow it.
  *
  * @example Survive failures, but not a cancellation
  * ```ts
@@ -26,6 +36,9 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * assertEquals(failures, []);
  * ```
+ *
+ * @throws {TypeError} If `context` is missing, or is a bare signal.
+ * @category Scopes and jobs
  */
 export function isCancellation(error: unknown, context: WaitOptions): boolean {
   if (typeof context !== "object" || !context) {
