@@ -81,7 +81,7 @@ const STAGES: Record<string, (source: Flow<string>) => Flow<unknown>> = {
   buffer: buffer(),
   "two buffers": (source) => source.pipe(buffer(1), conflate()),
   merge: (source) => merge(flowOf("a"), source).pipe(buffer(0)),
-  flatMapMerge: flatMapMerge((text) => [text]),
+  flatMapMerge: flatMapMerge((text) => [text], { concurrency: 2 }),
 };
 
 const EARLY_ENDS = {
