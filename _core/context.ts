@@ -68,12 +68,15 @@ class SignalToken extends Token {
   }
 
   override readonly pollSignal = (): void => {
-    if (this.#signal.aborted) this.cancel(this.#signal.reason);
+    if (!this.#signal.aborted) return;
+    // From now on the signal keeps this token, so that refusals add up on it.
+    signalTokens.set(this.#signal, this);
+    this.cancel(this.#signal.reason);
   };
 
   readonly #onUnlink = (): void => {
     if (!this.listeners!.isEmpty) return;
-    signalTokens.delete(this.#signal);
+    if (!this.cancelled) signalTokens.delete(this.#signal);
     this.#signal.removeEventListener("abort", this.pollSignal);
   };
 }
@@ -102,5 +105,6 @@ export function tokenOf(
     token = signalTokens.get(signal) ?? new SignalToken(signal);
   }
   token.pollSignal();
+  token.deadline?.tick();
   return token;
 }

@@ -20,9 +20,15 @@ export class Cancellation {
   }
 }
 
-/** Whether `error` was thrown only to end a source that is no longer needed. */
+/** What a stage such as `take` throws at its source, and then catches again. */
+export class EarlyStop extends Cancellation {
+  /** Turns false when that stage has ended. A promise may keep the error longer. */
+  isActive = true;
+}
+
+/** Whether `error` is on its way back to the stage that threw it. */
 export function isEarlyStop(error: unknown): boolean {
-  return error instanceof Cancellation;
+  return error instanceof EarlyStop && error.isActive;
 }
 
 /** The reason for a public `cancel(reason?)`: the platform's own by default. */
@@ -64,6 +70,17 @@ function listKey(error: unknown): string {
     : "suppressed";
 }
 
+const memberSets = /* @__PURE__ */ new WeakMap<unknown[], Set<unknown>>();
+
+/** A list as a set. Searching the list would be quadratic when many jobs fail. */
+function membersOf(list: unknown[]): Set<unknown> {
+  // The sizes differ if the list is new here, or if a user has changed it.
+  if (memberSets.get(list)?.size !== list.length) {
+    memberSets.set(list, new Set(list));
+  }
+  return memberSets.get(list)!;
+}
+
 /** Adds `later` to `first.suppressed`, or reports it if that is not possible. */
 export function attachSuppressed(first: unknown, later: unknown): void {
   // The same error objects can be thrown many times, so `first` may already be
@@ -81,7 +98,10 @@ export function attachSuppressed(first: unknown, later: unknown): void {
     removeFirstFrom(later);
     // Throws for a primitive, a frozen error or a foreign `suppressed`.
     const list = (first as Lists)[listKey(first)] ??= [];
-    if (!list.includes(later)) list.push(later);
+    const members = membersOf(list);
+    if (members.has(later)) return;
+    list.push(later);
+    members.add(later);
   } catch {
     reportUncaught(later);
   }

@@ -1,4 +1,5 @@
 import { guardDepth } from "./depth.ts";
+import { Cancellation } from "./failure.ts";
 import { type Link, List } from "./list.ts";
 import { after, attempt, noop, type Step } from "./step.ts";
 import { Task } from "./task.ts";
@@ -21,6 +22,14 @@ export class Group extends Task {
       this.error = reason;
     }
     this.cancel(reason);
+  }
+
+  // Concurrent work may reject a shared promise with the reason. Whoever else
+  // awaits that promise must not take it for a stop of their own.
+  protected override reasonFor(error: unknown): unknown {
+    return error instanceof Cancellation
+      ? new Cancellation(error.message, error.cause)
+      : super.reasonFor(error);
   }
 
   override throwIfFailed(): void {

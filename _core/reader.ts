@@ -61,7 +61,7 @@ export class Reader<T> {
   readonly #read = (): void => {
     try {
       while (true) {
-        this.#token.throwIfCancelled();
+        this.#token.checkpoint();
         const value = this.#source.poll();
         if (value === NONE) {
           this.isBusy = false;

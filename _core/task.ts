@@ -1,5 +1,6 @@
 import { TokenContext } from "./context.ts";
 import { attachSuppressed, Cancellation, isEarlyStop } from "./failure.ts";
+import { pauseIfRefusedOften } from "./refusal.ts";
 import { addCallerStack } from "./stack.ts";
 import {
   after,
@@ -29,6 +30,10 @@ export class Task extends Token {
   error: unknown;
   /** Whether `failFromCollector` was called. The collector takes no more values. */
   collectorThrew = false;
+  /** Whether `error` only ends work that is no longer wanted. */
+  #isErrorAStop = false;
+  /** Whether a user's block has run below it, and so may have set an async context. */
+  hasBlockBelow = false;
   #context: TokenContext | undefined;
 
   /** One context, shared by every callback that runs under this task. */
@@ -40,22 +45,27 @@ export class Task extends Token {
    * Records `error` and returns true, unless it only reports the cancellation of
    * `thrownUnder`, the token of the code that threw it.
    */
-  recordFailure(error: unknown, thrownUnder: Token = this): boolean {
+  recordFailure(
+    error: unknown,
+    thrownUnder: Token = this,
+    isStop: boolean = isEarlyStop(error),
+  ): boolean {
     if (thrownUnder.isCancellation(error)) return false;
-    // The stage that threw an early stop catches it and ends quietly. A failure
-    // that was only attached to the stop would be lost.
-    if (!this.failed || isEarlyStop(this.error)) this.error = error;
-    else if (!isEarlyStop(error)) attachSuppressed(this.error, error);
+    // Whoever threw a stop catches it and ends quietly. A failure that was only
+    // attached to the stop would be lost.
+    if (!this.failed || (this.#isErrorAStop && error !== this.error)) {
+      this.error = error;
+      this.#isErrorAStop = isStop;
+    } else if (!isStop) attachSuppressed(this.error, error);
     this.failed = true;
     return true;
   }
 
   /** Records a failure, and cancels the rest of the work. */
   fail(error: unknown, thrownUnder?: Token): void {
-    if (!this.recordFailure(error, thrownUnder)) return;
-    this.cancel(
-      isEarlyStop(error) ? error : new Cancellation("Other work failed", error),
-    );
+    if (this.recordFailure(error, thrownUnder)) {
+      this.cancel(this.reasonFor(error));
+    }
   }
 
   /**
@@ -64,7 +74,16 @@ export class Task extends Token {
    */
   failFromCollector(error: unknown): void {
     this.collectorThrew = true;
-    this.fail(error, this.parent);
+    const isStop = isStopFromCollector(error);
+    if (!this.recordFailure(error, this.parent, isStop)) return;
+    this.cancel(this.reasonFor(error));
+  }
+
+  /** The reason with which a failure cancels the rest of the work. */
+  protected reasonFor(error: unknown): unknown {
+    return error instanceof Cancellation
+      ? error
+      : new Cancellation("Other work failed", error);
   }
 
   /** Throws the recorded failure, or else the reason of a cancelled parent. */
@@ -95,6 +114,7 @@ export async function runTerminal<R>(
 ): Promise<R> {
   const task = new Task(parent);
   task.name = name;
+  const pause = task.cancelled && pauseIfRefusedOften(task);
   let result: Awaitable<R> | undefined;
   try {
     result = work(task);
@@ -103,6 +123,7 @@ export async function runTerminal<R>(
     task.fail(error);
   }
   task.detach();
+  if (pause) await pause;
   throwToCaller(task);
   return result as R;
 }
@@ -115,6 +136,15 @@ export function throwToCaller(task: Task): void {
   if (task.failed) addCallerStack(task.error);
   task.throwIfFailed();
   task.throwIfCancelled();
+}
+
+/**
+ * A collector may pass on another collection's cancellation, as `emit` does in
+ * `source.collect(emit)`. That is a stop here too. From a source or a callback,
+ * the same error is a failure: it may come from a promise that others share.
+ */
+function isStopFromCollector(error: unknown): boolean {
+  return error instanceof Cancellation;
 }
 
 /** Whether `error` is an early stop or a cancellation, and so not a failure. */
@@ -130,9 +160,13 @@ export function rethrowAfter(
   token: Token,
   error: unknown,
   cleanup: () => unknown,
+  isFromCollector = true,
 ): Step {
   const task = new Task(token);
-  task.recordFailure(error);
+  const isStop = isFromCollector
+    ? isStopFromCollector(error)
+    : isEarlyStop(error);
+  task.recordFailure(error, task, isStop);
   const cleaning = attempt(
     () => toStep(cleanup()),
     noop,

@@ -11,6 +11,12 @@ export interface CancelListener {
   readonly waitingFor?: string | undefined;
 }
 
+/** A timeout that can expire while the thread is too busy for its timer to fire. */
+export interface Deadline {
+  /** Counts a unit of work, and now and then compares the clock with the timeout. */
+  tick(): void;
+}
+
 /**
  * The token of each signal that the library made or tracks. Entries are deleted
  * as early as possible, because a `WeakMap` does not shrink by itself.
@@ -28,19 +34,26 @@ export class Token implements CancelListener {
   reason: unknown;
   /** Its waits and its child tokens. The list is made for the first of them. */
   listeners: List<CancelListener> | undefined;
+  /** The earliest timeout that this token is under. */
+  deadline: Deadline | undefined;
   readonly parent: Token | undefined;
   readonly #root: Token | undefined;
   readonly #linkInParent: Link<CancelListener> | undefined;
-  /** The token, this one or an ancestor, whose `cancel` cancelled this one. */
   #origin: Token | undefined;
   #controller: AbortController | undefined;
 
   constructor(parent?: Token) {
     this.parent = parent;
     if (!parent) return;
+    this.deadline = parent.deadline;
     this.#root = parent.#root ?? parent;
     this.#linkInParent = parent.addListener(this);
     if (parent.cancelled) this.#markCancelled(parent.#origin!, parent.reason);
+  }
+
+  /** The token, this one or an ancestor, whose `cancel` cancelled this one. */
+  get origin(): Token | undefined {
+    return this.#origin;
   }
 
   get signal(): AbortSignal {
@@ -54,6 +67,15 @@ export class Token implements CancelListener {
   }
 
   throwIfCancelled(): void {
+    if (this.cancelled) throw this.reason;
+  }
+
+  /**
+   * `throwIfCancelled` for a loop that may never wait, such as a source's. It
+   * also lets a timeout expire. Stages need not call it: their source does.
+   */
+  checkpoint(): void {
+    this.deadline?.tick();
     if (this.cancelled) throw this.reason;
   }
 
@@ -142,4 +164,10 @@ function pushInReverse<T>(list: List<T> | undefined, stack: Link<T>[]): void {
   for (let link = list.previous; link !== list; link = link.previous) {
     stack.push(link);
   }
+}
+
+/** Whether `token` is `ancestor`, or is cancelled with it. */
+export function isUnder(token: Token | undefined, ancestor: Token): boolean {
+  while (token && token !== ancestor) token = token.parent;
+  return token !== undefined;
 }

@@ -1,3 +1,5 @@
+import { refuseWait } from "./refusal.ts";
+import { noop } from "./step.ts";
 import type { CancelListener, Token } from "./token.ts";
 
 /** Something that will end a wait, such as a node in a queue or a timer. */
@@ -13,18 +15,21 @@ export class Waiter<T = void> implements CancelListener {
   /** Is unlinked when the wait ends, in whatever way. */
   registration: Registration | undefined;
   readonly #linkInToken: Registration | undefined;
-  #resolve!: (value: T) => void;
-  #reject!: (error: unknown) => void;
+  #resolve: (value: T) => void = noop;
+  #reject: (error: unknown) => void = noop;
 
   constructor(token: Token | undefined, waitingFor: string) {
     this.token = token;
     this.waitingFor = waitingFor;
+    if (token?.cancelled) {
+      this.promise = refuseWait(token);
+      return;
+    }
     this.promise = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    if (token?.cancelled) this.#reject(token.reason);
-    else this.#linkInToken = token?.addListener(this);
+    this.#linkInToken = token?.addListener(this);
   }
 
   resolve(value: T): void {

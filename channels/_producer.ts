@@ -78,6 +78,7 @@ export function toProducerScope<T>(
     isClosedForSend: false,
     send: (value: T, options?: WaitOptions): Promise<void> => {
       const token = tokenOf("send", options);
+      coroutine.deadline?.tick();
       return sendEnd.sendAsPromise(
         value,
         coroutine.cancelled ? coroutine : token,

@@ -8,6 +8,7 @@ import {
 import { callSafely, reportUncaught } from "../_core/failure.ts";
 import { List, listValues } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
+import { refuseWait } from "../_core/refusal.ts";
 import { Ring } from "../_core/ring.ts";
 import { noop, type Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
@@ -161,7 +162,7 @@ export class Queue<T> extends SendEnd<T> {
   }
 
   receive(token: Token | undefined): Received<T> | Promise<Received<T>> {
-    if (token?.cancelled) return Promise.reject(token.reason);
+    if (token?.cancelled) return refuseWait(token);
     const result = this.tryReceive();
     if (result) return result;
     const receiver = new Waiter<Received<T>>(token, "receive");

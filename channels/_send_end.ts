@@ -2,6 +2,7 @@ import { checkFunction } from "../_core/check.ts";
 import { callSafely } from "../_core/failure.ts";
 import { captureContext } from "../_core/host.ts";
 import { List, listValues } from "../_core/list.ts";
+import { refuseWait } from "../_core/refusal.ts";
 import { RESOLVED, type Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { type Registration, Waiter } from "../_core/waiter.ts";
@@ -93,7 +94,7 @@ export abstract class SendEnd<T> {
     try {
       return this.send(value, token) ?? RESOLVED;
     } catch (error) {
-      return Promise.reject(error);
+      return token?.cancelled ? refuseWait(token) : Promise.reject(error);
     }
   }
 

@@ -49,6 +49,7 @@ export function valuesOf<T>(
     next(): Promise<Result> {
       if (isOver) return leave();
       parent?.pollSignal();
+      parent?.deadline?.tick();
       const value = parent?.cancelled ? NONE : queue.poll();
       return value === NONE ? wait() : Promise.resolve({ done: false, value });
     },

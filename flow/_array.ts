@@ -15,7 +15,7 @@ export function runArray<T>(
   // (benchmark `array`).
   while (stage && step === undefined) {
     if (i >= values.length) return;
-    token.throwIfCancelled();
+    token.checkpoint();
     step = stage.emit(values[i++]);
   }
   return runRest(step, values, i, sink, token);
@@ -31,7 +31,7 @@ function runRest<T>(
 ): Step {
   const runUntilWait = (): Step => {
     while (i < values.length) {
-      token.throwIfCancelled();
+      token.checkpoint();
       const step = sink(values[i++]);
       if (step !== undefined) return step;
     }

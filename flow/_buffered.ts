@@ -48,7 +48,7 @@ export async function runWithQueue<T>(
   } catch (error) {
     // Record the collector's failure first, so that it is the one thrown even
     // if `onUndelivered` fails too.
-    group.recordFailure(error, token);
+    group.recordFailure(error, token, error instanceof Cancellation);
     queue.cancel(reason);
     group.failFromCollector(error);
   }

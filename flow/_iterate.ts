@@ -1,6 +1,7 @@
 import { tokenOf } from "../_core/context.ts";
 import { trampoline } from "../_core/depth.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { pauseIfRefusedOften } from "../_core/refusal.ts";
 import { noop, Pause, RESOLVED, type Sink } from "../_core/step.ts";
 import { type Run, Task, throwToCaller } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
@@ -40,6 +41,7 @@ export function iterate<T>(
 
   const collect = async (task: Task): Promise<void> => {
     task.name = "for await";
+    const refusalPause = task.cancelled && pauseIfRefusedOften(task);
     task.addListener({ cancel: pause.fail });
     try {
       await source(sink, task);
@@ -47,6 +49,7 @@ export function iterate<T>(
       task.fail(error);
     }
     task.detach();
+    if (refusalPause) await refusalPause;
     endRequests();
   };
 

@@ -1,5 +1,6 @@
 import { CollectorWatch } from "../_core/collector_watch.ts";
 import { TokenContext } from "../_core/context.ts";
+import { pauseIfRefusedOften, rejectAfter } from "../_core/refusal.ts";
 import {
   markHandled,
   noop,
@@ -23,7 +24,7 @@ const AWAIT_ADVICE = "await each emit, or use channelFlow";
  * After this many refusals, `emit` throws instead of returning a rejection. An
  * endless loop that never awaits its `emit` would otherwise never stop.
  */
-const MAX_REFUSALS = 1000;
+const MAX_REFUSALS = 2000;
 
 /**
  * Gives users' blocks an `emit` that checks the rules of a sink: no call while
@@ -45,6 +46,13 @@ class SafeCollector<T> extends Task {
 
   constructor(sink: Sink<T>, parent: Token) {
     super(parent);
+    for (
+      let at: Token | undefined = parent;
+      at instanceof Task && !at.hasBlockBelow;
+      at = at.parent
+    ) {
+      at.hasBlockBelow = true;
+    }
     const onCollectorError = (error: unknown): void => {
       this.#mustNotEmit = !parent.cancelled;
       this.failFromCollector(error);
@@ -116,6 +124,7 @@ class SafeCollector<T> extends Task {
     };
     return (input) => {
       this.pollSignal();
+      this.deadline?.tick();
       if (this.#isEmitting || !this.#isBlockRunning || this.cancelled) {
         return this.#refuse();
       }
@@ -154,8 +163,9 @@ class SafeCollector<T> extends Task {
       error = misuse("emit while an earlier emit is pending", AWAIT_ADVICE);
       this.fail(error);
     }
-    if (++this.#refusals > MAX_REFUSALS) throw error;
-    return markHandled(Promise.reject(error));
+    const pause = pauseIfRefusedOften(this);
+    if (!pause && ++this.#refusals > MAX_REFUSALS) throw error;
+    return markHandled(rejectAfter(pause, error));
   }
 }
 

@@ -38,7 +38,7 @@ export function range(start: number, end: number, step = 1): Flow<number> {
         const value = index === 0 ? start : start + index * step;
         if (step > 0 ? value >= end : value <= end) return;
         index++;
-        task.throwIfCancelled();
+        task.checkpoint();
         const waiting = sink(value);
         if (waiting) return waiting;
       }

@@ -1,7 +1,7 @@
 import { NONE } from "../_core/none.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import { isStopOrCancellation, Task } from "../_core/task.ts";
-import type { Token } from "../_core/token.ts";
+import { isUnder, type Token } from "../_core/token.ts";
 import { Queue } from "../channels/_queue.ts";
 import { COMPLETED, type End } from "../channels/_send_end.ts";
 import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
@@ -56,6 +56,12 @@ export class KeyGroup<T> extends Task {
     if (!end?.failed || !Object.is(error, end.cause)) throw error;
   };
 
+  #endReadingWhenCancelled(): void {
+    const cancel = (reason: unknown): void => this.#queue.cancel(reason);
+    if (this.cancelled) cancel(this.reason);
+    else this.addListener({ cancel });
+  }
+
   async #read(sink: Sink<T>, task: Task): Promise<void> {
     if (this.#collected) {
       throw new Error(
@@ -63,6 +69,8 @@ export class KeyGroup<T> extends Task {
       );
     }
     this.#collected = true;
+    // A terminal that was not given the context would otherwise wait for ever.
+    if (!isUnder(task, this)) this.#endReadingWhenCancelled();
     try {
       await this.#queue.drain(sink, task, this.#onIdle);
       if (!this.#hasStoppedReading) return;

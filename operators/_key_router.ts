@@ -14,6 +14,7 @@ import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import { callbackSink } from "./_callback_sink.ts";
+import { captureCollectionContext } from "./_collection_context.ts";
 import { flattenSink } from "./_flatten.ts";
 import { KeyGroup } from "./_key_group.ts";
 
@@ -43,6 +44,7 @@ export class KeyRouter<T, K, R> {
   readonly #keys = new Map<K, KeyState<T>>();
   /** Those whose flow is running, even if their key has been forgotten. */
   readonly #running = new Set<KeyGroup<T>>();
+  readonly #inContext: <R>(work: () => R) => R;
   #openedCount = 0;
   #hasSourceEnded = false;
 
@@ -50,6 +52,7 @@ export class KeyRouter<T, K, R> {
     this.#settings = settings;
     this.#output = output;
     this.#group = group;
+    this.#inContext = captureCollectionContext(group);
   }
 
   /** Routes the values of `source`, and then tells each key how it ended. */
@@ -66,7 +69,9 @@ export class KeyRouter<T, K, R> {
   readonly #route = (key: K, value: T): Step => {
     const known = this.#keys.get(key);
     if (known) return this.#send(key, known, value);
-    this.#send(key, this.#open(key), value);
+    // The key's flow will handle later values too, so it must not start in the
+    // async context of this one.
+    this.#send(key, this.#inContext(() => this.#open(key)), value);
     // A new key's buffer is empty, so a run of new keys would never make the
     // source wait. Wait for room in the output now and then.
     if (++this.#openedCount % DEFAULT_CAPACITY === 0) {

@@ -3,6 +3,7 @@ import { captureContext } from "../_core/host.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
 import { noop, toStep } from "../_core/step.ts";
+import { captureCollectionContext } from "./_collection_context.ts";
 import type { SerialEmitter } from "./_serial_emitter.ts";
 
 /** Holds the result of one call, or `NONE` until there is one. */
@@ -10,30 +11,42 @@ export interface PendingResult<R> {
   result: R | typeof NONE;
 }
 
+/** The options of `mapConcurrent` that concern its results. */
+interface ResultOptions<R> {
+  readonly ordered: boolean;
+  readonly buffer: number;
+  readonly onUndelivered: ((result: R) => unknown) | undefined;
+}
+
 /**
  * Passes the results of concurrent calls to the collector. Each result goes
  * either there or to `onUndelivered`, exactly once.
  */
 export class Results<R> {
-  /** Called as the collector takes a result. */
-  onTaken: () => void = noop;
+  /** Frees the slot of a call whose result was emitted or has entered the buffer. */
+  releaseSlot: () => void = noop;
+  /** How many results are ready and not yet emitted. Those past the buffer hold a slot. */
+  readyCount = 0;
   /** In the order of delivery: as the calls started, or as they finished. */
   readonly #queue = new Ring<PendingResult<R>>();
   readonly #emitter: SerialEmitter<R>;
   readonly #group: Group;
   readonly #isOrdered: boolean;
+  readonly #bufferSize: number;
+  readonly #inContext: (work: () => void) => void;
   readonly #discard: (result: R) => void = noop;
   #isFlushing = false;
 
   constructor(
     emitter: SerialEmitter<R>,
     group: Group,
-    isOrdered: boolean,
-    onUndelivered: ((result: R) => unknown) | undefined,
+    { ordered, buffer, onUndelivered }: ResultOptions<R>,
   ) {
     this.#emitter = emitter;
     this.#group = group;
-    this.#isOrdered = isOrdered;
+    this.#isOrdered = ordered;
+    this.#bufferSize = buffer;
+    this.#inContext = captureCollectionContext(group);
     emitter.onFree = () => this.#flush();
     if (!onUndelivered) return;
     // `onUndelivered` must run in the collection's async context, and not in
@@ -59,11 +72,14 @@ export class Results<R> {
     if (this.#group.cancelled) return this.#discard(result);
     pending.result = result;
     if (!this.#isOrdered) this.#queue.push(pending);
+    const fitsInBuffer = ++this.readyCount <= this.#bufferSize;
     onFilled?.();
-    this.#flush();
+    this.#flush(pending);
+    if (fitsInBuffer) this.releaseSlot();
   }
 
-  #flush(): void {
+  /** `own` is the result, if any, in whose async context this call runs. */
+  #flush(own?: PendingResult<R>): void {
     if (this.#isFlushing) return;
     this.#isFlushing = true;
     const queue = this.#queue;
@@ -72,12 +88,18 @@ export class Results<R> {
       !emitter.isBusy && !emitter.isClosed && queue.size > 0 &&
       queue.at(0).result !== NONE
     ) {
-      emitter.push(queue.shift().result as R);
-      this.onTaken();
+      const holdsSlot = this.readyCount-- > this.#bufferSize;
+      if (queue.at(0) === own) emitter.push(queue.shift().result as R);
+      else this.#inContext(this.#emitOldest);
+      if (holdsSlot) this.releaseSlot();
     }
     this.#isFlushing = false;
     if (emitter.isClosed) emitter.onClosed();
   }
+
+  readonly #emitOldest = (): void => {
+    this.#emitter.push(this.#queue.shift().result as R);
+  };
 
   /**
    * Gives `onUndelivered` the results that can no longer be emitted: those

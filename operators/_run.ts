@@ -1,6 +1,6 @@
 /** Variants of `run`, with the same first three arguments. */
 import { CollectorWatch, linkedSink } from "../_core/collector_watch.ts";
-import { Cancellation } from "../_core/failure.ts";
+import { EarlyStop } from "../_core/failure.ts";
 import { type Group, withGroup } from "../_core/group.ts";
 import { after, attempt, noop, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
@@ -18,12 +18,13 @@ export function runUntilStop<T>(
   sinkFor: (stop: () => never) => Sink<T>,
   task: Task,
 ): Step {
-  const reason = new Cancellation("The collector needs no more values");
+  const earlyStop = new EarlyStop("The collector needs no more values");
   const sink = sinkFor(() => {
-    throw reason;
+    throw earlyStop;
   });
   return attempt(() => run(source, sink, task), noop, (error) => {
-    if (error !== reason) throw error;
+    earlyStop.isActive = false;
+    if (error !== earlyStop) throw error;
   });
 }
 

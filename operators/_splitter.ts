@@ -101,9 +101,17 @@ export class Splitter<T> {
    * its flow.
    */
   readonly onError = (error: unknown): void => {
-    if (!this.#failure || !Object.is(error, this.#failure.error)) throw error;
+    if (!this.#isSourceFailure(error)) throw error;
     this.#group.recordFailure(error);
   };
+
+  readonly #recordFailure = (): void => {
+    this.#group.recordFailure(this.#failure!.error);
+  };
+
+  #isSourceFailure(error: unknown): boolean {
+    return this.#failure !== undefined && Object.is(error, this.#failure.error);
+  }
 
   #read(queue: Queue<T>, sink: Sink<T>, task: Task): Step {
     const group = this.#group;
@@ -116,14 +124,17 @@ export class Splitter<T> {
       return after(sink(value), done);
     }, task);
     done();
+    let hasSeenFailure = false;
     return draining.catch((error) => {
-      // Record the source's failure here, or it would be lost if this branch
-      // stops at the same moment.
-      if (this.#failure && !Object.is(error, this.#failure.error)) {
-        group.recordFailure(this.#failure.error);
-      }
+      hasSeenFailure = this.#failure !== undefined;
+      // The source has failed, and this branch stops before it has read that.
+      if (this.#failure && !this.#isSourceFailure(error)) this.#recordFailure();
       throw error;
-    }).finally(() => this.#leave(queue));
+    }).finally(() => {
+      // The source has failed after this branch stopped, so its error comes last.
+      if (this.#failure && !hasSeenFailure) group.whenIdle(this.#recordFailure);
+      this.#leave(queue);
+    });
   }
 
   #release(queue: Queue<T>): void {

@@ -11,6 +11,7 @@ import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { callbackSink } from "./_callback_sink.ts";
+import { captureCollectionContext } from "./_collection_context.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 
 /** The greatest length with which a chunk's array is allocated in advance. */
@@ -74,6 +75,7 @@ export function chunked<T>(
     let chunk: T[] = [];
     let length = 0;
     let total = 0;
+    const inContext = captureCollectionContext(group);
     const flush = (): void => {
       timer?.cancel();
       const full = chunk;
@@ -83,7 +85,7 @@ export function chunked<T>(
       // value would take a third of this operator's time.
       chunk = Array(Math.min(length, MAX_PREALLOCATED));
       length = total = 0;
-      emitter.push(full);
+      inContext(() => emitter.push(full));
     };
     const timer = timeout < Infinity ? new Timer(group, flush) : undefined;
     const flushAndWait = (): Step => {

@@ -6,6 +6,7 @@ import { runArray } from "../flow/_array.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { callbackSink } from "./_callback_sink.ts";
+import { captureCollectionContext } from "./_collection_context.ts";
 import { operator } from "./_operator.ts";
 
 /**
@@ -31,12 +32,13 @@ export function chunkedBy<T extends In, In = T>(
   return operator(["chunkedBy", keyOf], (source, downstream, task) => {
     let chunk: T[] = [];
     let current: unknown = NONE;
+    const inContext = captureCollectionContext(task);
     const sink = callbackSink(keyOf, task, (key, value: T) => {
       if (Object.is(key, current)) return void chunk.push(value);
       const full = chunk;
       chunk = [value];
       current = key;
-      if (full.length > 0) return downstream(full);
+      if (full.length > 0) return inContext(() => downstream(full));
     });
     return after(
       run(source, sink, task),

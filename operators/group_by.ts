@@ -30,6 +30,9 @@ export interface GroupByOptions {
    * whose group is no longer read is forgotten in the same way. Without this
    * option, every key is remembered until the collection ends.
    *
+   * It relies on timers. If the source never really waits, as `range` does not, put
+   * `yieldEvery({ ms })` before `groupBy`, or no group will ever expire.
+   *
    * @default {Infinity}
    */
   readonly idleTimeout?: number | undefined;

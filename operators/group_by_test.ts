@@ -11,6 +11,7 @@ import {
   flowOf,
   from,
   groupBy,
+  interval,
   map,
   onEach,
   produceIn,
@@ -22,6 +23,7 @@ import {
   timer,
   toArray,
   withTimeout,
+  withTimeoutOrUndefined,
 } from "@coldflow/flow";
 import {
   assert,
@@ -307,4 +309,16 @@ test("groupBy() forgets a key that is no longer read after a silence, and not be
       300,
       END,
     ]]);
+  }));
+
+test("groupBy() cancels a terminal that reads a group without the context", () =>
+  inFakeTime(async () => {
+    const lists = interval(1).pipe(
+      groupBy(() => 0, async (group) => [await group.pipe(toArray())]),
+    );
+
+    assertEquals(
+      await withTimeoutOrUndefined(5, (ctx) => lists.pipe(toArray(ctx))),
+      undefined,
+    );
   }));

@@ -52,7 +52,7 @@ export function lines(
     const decoder = new LineDecoder(canonical, fatal, () => splitter.number);
     const passLines = (): Step => {
       for (let line; (line = splitter.next()) !== undefined;) {
-        task.throwIfCancelled();
+        task.checkpoint();
         const step = downstream(line);
         if (step) return step;
       }

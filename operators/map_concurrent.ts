@@ -1,5 +1,6 @@
 import {
   checkBoolean,
+  checkCount,
   checkFunction,
   checkOptionalFunction,
 } from "../_core/check.ts";
@@ -8,6 +9,7 @@ import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { callbackSink } from "./_callback_sink.ts";
+import { captureCollectionContext } from "./_collection_context.ts";
 import { KeyedStarts } from "./_keyed_starts.ts";
 import { operatorWithEmitter } from "./_operator.ts";
 import { type PendingResult, Results } from "./_results.ts";
@@ -29,6 +31,14 @@ export interface MapConcurrentOptions<T = unknown, R = unknown>
    */
   readonly ordered?: boolean | undefined;
   /**
+   * How many finished results may wait to be emitted without counting towards
+   * `concurrency`. With a buffer, one slow call does not leave the other slots
+   * idle. It may be `Infinity`.
+   *
+   * @default {0}
+   */
+  readonly buffer?: number | undefined;
+  /**
    * Calls with the same key run one at a time, in input order. A value that
    * waits for its key does not count towards `concurrency`. It does delay the
    * results after it, unless `ordered` is `false`.
@@ -48,7 +58,7 @@ export interface MapConcurrentOptions<T = unknown, R = unknown>
 /**
  * Like `map`, but runs up to `concurrency` calls at once. A finished call
  * counts towards `concurrency` until its result is emitted, so results do not
- * pile up behind a slow call.
+ * pile up behind a slow call. Set `buffer` to let some do so.
  *
  * If a call or the source fails, the running calls are aborted and awaited.
  * Results that are ready, with no unfinished call before them, are emitted
@@ -78,15 +88,20 @@ export function mapConcurrent<T, R>(
 ): Operator<T, R> {
   checkFunction("mapConcurrent", "transform", transform);
   const concurrency = checkConcurrency("mapConcurrent", options);
-  const { ordered = true, key, onUndelivered } = options;
+  const { ordered = true, buffer = 0, key, onUndelivered } = options;
   checkBoolean("mapConcurrent", "ordered", ordered);
+  checkCount("mapConcurrent", "buffer", buffer);
   checkOptionalFunction("mapConcurrent", "key", key);
   checkOptionalFunction("mapConcurrent", "onUndelivered", onUndelivered);
   return operatorWithEmitter(
     ["mapConcurrent", transform],
     (source, emitter, group) => {
       const slots = slotsFor(concurrency);
-      const results = new Results(emitter, group, ordered, onUndelivered);
+      const results = new Results(emitter, group, {
+        ordered,
+        buffer,
+        onUndelivered,
+      });
 
       /**
        * Calls `transform`, and stores its result in `pending`. The caller has
@@ -117,17 +132,22 @@ export function mapConcurrent<T, R>(
 
       if (key) {
         const keys = new KeyedStarts(slots, group);
+        // A call that has waited is started by the end of another value's call.
+        const inContext = captureCollectionContext(group);
         const sink = callbackSink(key, group, (it, value: T) => {
           const pending = results.reserve();
-          return keys.add(it, (onEnd) => start(value, pending, onEnd));
+          return keys.add(
+            it,
+            (onEnd) => inContext(() => start(value, pending, onEnd)),
+          );
         });
-        results.onTaken = keys.release;
+        results.releaseSlot = keys.release;
         return run(source, sink, group);
       }
       // Take the slot before reading each value, so that no value is read until
       // its call can start.
       slots.tryTake();
-      results.onTaken = slots.release;
+      results.releaseSlot = slots.release;
       return run(source, (value) => {
         group.throwIfCancelled();
         start(value, results.reserve());

@@ -6,6 +6,7 @@ import {
   delay,
   delayEach,
   flowOf,
+  from,
   mapConcurrent,
   onEach,
   range,
@@ -21,6 +22,7 @@ import {
   assertRejects,
   assertStrictEquals,
 } from "@std/assert";
+import pMap from "p-map";
 import fc from "fast-check";
 import { inFakeTime } from "../tests/support/harness.ts";
 import { assertKeepsNoValues } from "../tests/support/leaks.ts";
@@ -271,3 +273,37 @@ test("mapConcurrent() gives up results at once, and those of aborted calls, and 
 
     assertEquals([results, released, now()], [[10], [[10, 5], [30, 30]], 130]);
   }));
+
+test("mapConcurrent() with a buffer is as fast as p-map when one call in twenty is slow", () =>
+  inFakeTime(async (now) => {
+    const inputs = Array.from({ length: 1000 }, (_, n) => n);
+    const call = (n: number) => delay(n % 20 === 0 ? 200 : 10).then(() => n);
+    const expected = await pMap(inputs, call, { concurrency: 10 });
+    const theirs = now();
+    const results = from(inputs).pipe(
+      mapConcurrent(call, { concurrency: 10, buffer: 200 }),
+    );
+
+    assertEquals(await results.pipe(toArray()), expected);
+    assertEquals(now() - theirs, theirs);
+  }));
+
+for (const options of [{}, { ordered: false }, { key: (n: number) => n }]) {
+  test(`mapConcurrent() lets buffer results wait beside its calls, with ${Object.keys(options)}`, () =>
+    inFakeTime(async () => {
+      let started = 0;
+      const call = (n: number) => (started++, delay(1).then(() => n));
+      const seen: number[] = [];
+      await range(0, 20).pipe(
+        mapConcurrent(call, { ...options, concurrency: 2, buffer: 3 }),
+      )
+        .collect(async (n) => {
+          await delay(100);
+          seen.push(n);
+          // The collector's own values, the buffer, and the slots.
+          assertEquals(started, Math.min(20, seen.length + 3 + 2));
+        });
+
+      assertEquals(seen, await range(0, 20).pipe(toArray()));
+    }));
+}

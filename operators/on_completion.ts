@@ -70,11 +70,14 @@ export function onCompletion<T, R = T>(
               markHandled(Promise.reject(error))),
           )
           : action(error, completionWithoutEmit(task, "failed", refuseEmit));
-      return attempt(
-        collect,
-        () => runBlock<R>(completed, downstream, task),
-        (error) => rethrowAfter(task, error, () => threw(error)),
-      );
+      const onError = (error: unknown): Step =>
+        rethrowAfter(task, error, () => threw(error), collector.hasThrown);
+      // The task may be cancelled between the source's end and this call.
+      const onDone = (): Step =>
+        task.cancelled
+          ? onError(task.reason)
+          : runBlock<R>(completed, downstream, task);
+      return attempt(collect, onDone, onError);
     },
   );
 }

@@ -5,6 +5,7 @@ import {
   delay,
   emptyFlow,
   first,
+  flow,
   flowOf,
   interval,
   onCompletion,
@@ -86,3 +87,19 @@ test("onCompletion() fails with an AbortError that its context does not explain"
   await eventsOf(failing(error).pipe(breaking));
   assertEquals(error.suppressed, [foreign]);
 });
+
+test("onCompletion() runs once, in whichever microtask a cancellation lands", () =>
+  inFakeTime(async () => {
+    for (let microtasks = 0; microtasks < 20; microtasks++) {
+      const controller = new AbortController();
+      let calls = 0;
+      const collecting = flow<number>(async ({ emit }) => await emit(1))
+        .pipe(onCompletion(() => void calls++))
+        .collect(undefined, controller).catch(() => {});
+      for (let n = 0; n < microtasks; n++) await undefined;
+      controller.abort();
+      await collecting;
+
+      assertEquals(calls, 1, `After ${microtasks} microtasks`);
+    }
+  }));

@@ -1,5 +1,7 @@
 import { checkBoolean } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { pauseIfRefusedOften } from "../_core/refusal.ts";
+import { addCallerStack } from "../_core/stack.ts";
 import { attempt, noop, type Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
@@ -51,6 +53,8 @@ export function pipeTo<T>(
   // Not `terminal`: a signal that is already aborted aborts the destination too.
   return async (source) => {
     const task = new Task(tokenOf("pipeTo", options));
+    task.name = "pipeTo";
+    const pause = task.cancelled && pauseIfRefusedOften(task);
     const keep = (error: unknown): void => void task.recordFailure(error);
     const recordingFailure = (work: () => Step): Step =>
       attempt(work, noop, keep);
@@ -70,6 +74,8 @@ export function pipeTo<T>(
       }
       await release();
     });
+    if (pause) await pause;
+    if (task.failed) addCallerStack(task.error);
     task.finish();
   };
 }

@@ -116,7 +116,11 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       const isFirst = shared.collectors++ === 0;
       const task = new Task(parent);
       const reading = shared.buffer.run(sink, task);
-      if (isFirst) start(shared);
+      if (isFirst) {
+        // A busy upstream must not keep this collector's timeout from expiring.
+        shared.upstream.deadline = task.deadline;
+        start(shared);
+      }
       return attempt(() => reading, () => leave(shared, task), (error) => {
         const { failed, error: failure } = shared.upstream;
         if (failed && Object.is(error, failure)) shared.reported = true;

@@ -1,6 +1,22 @@
 import { test } from "node:test";
-import { count, range, yieldEvery } from "@coldflow/flow";
-import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import {
+  chunked,
+  count,
+  first,
+  groupBy,
+  interval,
+  range,
+  take,
+  yieldEvery,
+} from "@coldflow/flow";
+import { runTest } from "@coldflow/flow/testing";
+import { FakeTime } from "@std/testing/time";
+import {
+  assertEquals,
+  assertRejects,
+  assertStrictEquals,
+  assertThrows,
+} from "@std/assert";
 import { inFakeTime, standIn } from "../tests/support/harness.ts";
 
 test("yieldEvery() lets timers run after every count values", () =>
@@ -21,5 +37,52 @@ test("yieldEvery() lets a real timeout stop a busy flow while the clock is froze
   assertStrictEquals(
     await assertRejects(() => busy.pipe(count({ signal }))),
     signal.reason,
+  );
+});
+
+test("yieldEvery({ ms }) lets a signal stop a busy flow", async () => {
+  const signal = AbortSignal.timeout(5);
+  const busy = range(0, Infinity).pipe(yieldEvery({ ms: 1 }));
+  assertStrictEquals(
+    await assertRejects(() => busy.pipe(count({ signal }))),
+    signal.reason,
+  );
+});
+
+test("yieldEvery({ ms }) pauses when the flow has kept the thread that long, even if no fake timer fires", async () => {
+  let time = 0;
+  using _clock = standIn(performance, "now", () => time);
+  using _timers = new FakeTime();
+  const log: unknown[] = [];
+  await range(0, 6).pipe(yieldEvery({ ms: 10 })).collect((n) => {
+    log.push(n);
+    time += 4;
+    if (n % 3 === 0) queueMicrotask(() => log.push("other work"));
+  });
+  assertEquals(log, [0, 1, 2, "other work", 3, 4, 5, "other work"]);
+});
+
+test("yieldEvery({ ms }) does not count the time that the flow has waited", () =>
+  runTest(async (test) => {
+    const times: number[] = [];
+    await interval(100).pipe(yieldEvery({ ms: 10 }), take(3)).collect(() =>
+      times.push(test.now)
+    );
+    assertEquals(times, [100, 200, 300]);
+  }));
+
+test("yieldEvery({ ms }) lets the groups of a busy groupBy expire", async () => {
+  const groups = range(0, Infinity).pipe(
+    yieldEvery({ ms: 1 }),
+    groupBy((n) => n, (group) => group.pipe(chunked(2)), { idleTimeout: 1 }),
+  );
+  assertEquals(await groups.pipe(first()), [0]);
+});
+
+test("yieldEvery() refuses a time that is not positive", () => {
+  assertThrows(
+    () => yieldEvery({ ms: 0 }),
+    RangeError,
+    "ms must be a positive number, received 0",
   );
 });

@@ -15,6 +15,7 @@ import {
 import { Group } from "../_core/group.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { type Link, List } from "../_core/list.ts";
+import { pauseIfRefusedOften } from "../_core/refusal.ts";
 import { addCallerStack } from "../_core/stack.ts";
 import { after, RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
@@ -25,6 +26,7 @@ import type { Job, LaunchOptions, Scope, ScopeOptions } from "./types.ts";
 const IS_ACTIVE: PropertyDescriptor = {
   enumerable: true,
   get(this: Scope): boolean {
+    // `coroutineOf` lets a timeout expire, so `while (scope.isActive)` ends.
     return coroutineOf("isActive", this).isActive;
   },
 };
@@ -61,6 +63,8 @@ export class Coroutine<T = unknown> extends Group {
   readonly #onError: (error: unknown) => unknown;
   readonly #onEnd = new List<() => void>();
   #value: T | undefined;
+  /** Whether it was cancelled before it could start. */
+  #wasRefused = false;
 
   /**
    * `owner` is the scope that launched this job. This job's failure can fail
@@ -141,6 +145,7 @@ export class Coroutine<T = unknown> extends Group {
         `Cannot ${name}: the scope has finished; start work before it ends, or in a createScope() that is still active`,
       );
     }
+    this.deadline?.tick();
     this.enter();
     const job = new Coroutine<R>(this, undefined, this);
     job.name = jobName;
@@ -148,6 +153,7 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   start(block: () => Awaitable<T>): void {
+    this.#wasRefused = this.cancelled;
     this.spawn(() => {
       this.throwIfCancelled();
       return after(block(), (value) => void (this.#value = value));
@@ -166,11 +172,21 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   wait(token: Token | undefined): Promise<void> {
-    return waitFor(token, this.title, (resolve) => this.whenEnded(resolve));
+    const ended = waitFor(
+      token,
+      this.title,
+      (resolve) => this.whenEnded(resolve),
+    );
+    const pause = this.#wasRefused && pauseIfRefusedOften(this);
+    return pause ? ended.finally(() => pause) : ended;
   }
 
   async result(token?: Token): Promise<T> {
-    token?.throwIfCancelled();
+    if (token?.cancelled) {
+      const pause = pauseIfRefusedOften(token);
+      if (pause) await pause;
+      throw token.reason;
+    }
     this.#resultCalls++;
     try {
       await this.wait(token);

@@ -1,6 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { TokenContext, tokenOf } from "../_core/context.ts";
 import { Permits } from "../_core/permits.ts";
+import { refuseWait } from "../_core/refusal.ts";
 import { isThenable, toPromise } from "../_core/step.ts";
 import { runTerminal } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
@@ -22,6 +23,7 @@ export class Lock extends Permits {
 
   acquire(name: string, options: WaitOptions | undefined): Promise<void> {
     const token = tokenOf(name, options);
+    if (token?.cancelled) return refuseWait(token);
     return toPromise(() => this.take(token));
   }
 

@@ -1,6 +1,7 @@
 import { Alarm } from "../_core/alarm.ts";
 import { checkDelay, checkLimit, checkPositive } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { refuseWait } from "../_core/refusal.ts";
 import { Ring } from "../_core/ring.ts";
 import { toPromise } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
@@ -52,8 +53,8 @@ export class RateLimiter {
   /** Waits for a turn. If it rejects, it used none. */
   acquire(options?: WaitOptions): Promise<void> {
     const token = tokenOf("acquire", options);
+    if (token?.cancelled) return refuseWait(token);
     return toPromise(() => {
-      token?.throwIfCancelled();
       if (this.#queue.isEmpty) {
         const now = this.#now();
         if (this.#tryTurn(now)) return;

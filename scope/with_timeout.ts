@@ -1,9 +1,9 @@
-import { Alarm } from "../_core/alarm.ts";
 import { checkDelay, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { withCallerStack } from "../_core/stack.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
+import { startDeadline } from "./_deadline.ts";
 import { TimeoutError } from "./timeout_error.ts";
 import type { Scope } from "./types.ts";
 
@@ -37,7 +37,7 @@ export function withTimeout<T>(
       withCallerStack(new TimeoutError(`Timed out after ${ms} ms`)),
     );
   if (ms <= 0) expire();
-  const alarm = new Alarm(ms, expire);
+  const alarm = startDeadline(coroutine, ms, expire);
   coroutine.whenEnded(() => alarm.clear());
   coroutine.start(() => block(coroutine.toScope()));
   return coroutine.result();

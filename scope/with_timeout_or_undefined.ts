@@ -1,6 +1,6 @@
 import { checkDelay, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { toPromise } from "../_core/step.ts";
+import { refuseWait } from "../_core/refusal.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { type Coroutine, coroutineOf } from "./_coroutine.ts";
 import { TimeoutError } from "./timeout_error.ts";
@@ -31,9 +31,8 @@ export function withTimeoutOrUndefined<T>(
   checkDelay(name, "ms", ms);
   checkFunction(name, "block", block);
   const parent = tokenOf(name, options);
-  if (ms <= 0) {
-    return toPromise(() => parent?.throwIfCancelled()) as Promise<undefined>;
-  }
+  if (parent?.cancelled) return refuseWait(parent);
+  if (ms <= 0) return Promise.resolve(undefined);
   let own: Coroutine | undefined;
   return withTimeout(ms, (scope) => {
     own = coroutineOf(name, scope);

@@ -31,7 +31,7 @@ export function runIterable<T>(
   if (iterator as unknown === iterable) claim(iterator);
   let open = true;
   const turn = (): Step => {
-    token.throwIfCancelled();
+    token.checkpoint();
     // An iterator that throws has ended, and is not told to return.
     open = false;
     const result = iterator.next();
@@ -78,7 +78,7 @@ export function runAsyncIterable<T>(
   async function pull(): Promise<void> {
     try {
       while (!isDone) {
-        token.throwIfCancelled();
+        token.checkpoint();
         pulling = true;
         const step = pass(await iterator.next());
         if (step) await step;

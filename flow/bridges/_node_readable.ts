@@ -1,7 +1,7 @@
 import { Cancellation } from "../../_core/failure.ts";
 import { loop, noop, type Sink, type Step } from "../../_core/step.ts";
 import { type Run, Task } from "../../_core/task.ts";
-import type { Token } from "../../_core/token.ts";
+import { isUnder, type Token } from "../../_core/token.ts";
 import { waitFor } from "../../_core/waiter.ts";
 import { claim } from "./_iterators.ts";
 import {
@@ -100,7 +100,7 @@ export class NodeSource<T> {
 
   /** Passes on a chunk that is ready, so that a run of them makes no promise. */
   #turn(sink: Sink<T>, task: Task): Step {
-    task.throwIfCancelled();
+    task.checkpoint();
     const stream = this.#stream;
     const mayRead = this.#isOwn || !(this.#hasFailed || this.#isCut());
     const chunk = mayRead ? stream.read() : null;
@@ -156,11 +156,6 @@ export class NodeSource<T> {
     if (writing && isUnder(token, writing.token)) writing.isUnread = true;
     else destroy(this.#stream, reason);
   }
-}
-
-function isUnder(token: Token | undefined, ancestor: Token): boolean {
-  while (token && token !== ancestor) token = token.parent;
-  return token !== undefined;
 }
 
 function cutOff(): Error {

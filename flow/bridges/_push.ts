@@ -89,6 +89,7 @@ export function runPushed<T>(
     unsubscribe = subscribe({
       next(value) {
         task.pollSignal();
+        task.deadline?.tick();
         if (backlog.end) return;
         if (backlog.offer(value)) return wake();
         fail(

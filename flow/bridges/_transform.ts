@@ -1,5 +1,5 @@
 import { badArgument } from "../../_core/check.ts";
-import { Cancellation } from "../../_core/failure.ts";
+import { EarlyStop } from "../../_core/failure.ts";
 import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
@@ -82,7 +82,7 @@ function nodeSides<T, R>(
       return { ...destination, write };
     },
     read: (sink, task) => new NodeSource(duplex, true).run(sink, task),
-    cut: (task) => void duplex.destroy(task.error || new Cancellation()),
+    cut: (task) => void duplex.destroy(task.error || new EarlyStop()),
   };
 }
 

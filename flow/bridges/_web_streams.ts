@@ -33,7 +33,7 @@ export async function runWebStream<T>(
   const link = token.addListener({ waitingFor: "a ReadableStream", cancel });
   try {
     await loop(() => !isDone, () => {
-      token.throwIfCancelled();
+      token.checkpoint();
       return reader.read().then(deliver);
     });
   } catch (error) {

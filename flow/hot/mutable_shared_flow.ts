@@ -1,5 +1,6 @@
 import { checkCount, checkOptions } from "../../_core/check.ts";
 import { tokenOf } from "../../_core/context.ts";
+import { refuseWait } from "../../_core/refusal.ts";
 import { RESOLVED, toPromise } from "../../_core/step.ts";
 import type { WaitOptions } from "../../_core/types.ts";
 import { checkOverflow } from "../../channels/_queue.ts";
@@ -90,6 +91,7 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
    */
   emit(value: T, options?: WaitOptions): Promise<void> {
     const token = tokenOf("emit", options);
+    if (token?.cancelled) return refuseWait(token);
     if (!token && this.#buffer.tryEmit(value)) return RESOLVED;
     return toPromise(() => this.#buffer.emit(value, token));
   }

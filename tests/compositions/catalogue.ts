@@ -3,7 +3,7 @@
 import { EventEmitter } from "node:events";
 import * as f from "@coldflow/flow";
 import type { Context, Emitter, Flow, Operator, Scope } from "@coldflow/flow";
-import type { Kit } from "./kit.ts";
+import { type Kit, storage, Tenant } from "./kit.ts";
 
 type Any = Flow<unknown>;
 type Catalogue<T> = Record<string, (k: Kit) => T>;
@@ -63,16 +63,43 @@ function resources(k: Kit, source: Any): Any {
     f.mapConcurrent((value, ctx) => using(acquire(value, ctx), (it) => it instanceof Promise ? it.then(hold) : hold(it)), {
       ...limit(k),
       ordered: k.flag(),
+      buffer: k.pick(0, 1, 3),
       onUndelivered: (resource) => (release(resource), cleanUp({})),
     }),
     f.onEach(release),
   );
 }
 
+/** Emits each value in an async context of its own. */
+function tenants(script: ReturnType<Kit["script"]>): Any {
+  return f.flow((ctx) => using({}, (run) => script(() => using(new Tenant(run), (it) => storage.run(it, () => ctx.emit(it))), ctx)));
+}
+
+/** Each collection that starts must get its `onCompletion`, once. */
+export function completing(k: Kit, source: Any): Any {
+  let open = 0;
+  k.checks.push(() => k.expect(open === 0, "An onCompletion did not run exactly once"));
+  return source.pipe(f.onStart(() => void open++), f.onCompletion(() => void open--));
+}
+
+/** Sources that never end and never let a timer fire. */
+export const BUSY_SOURCES: Catalogue<Any> = {
+  range: () => f.range(0, Infinity),
+  flow: () => f.flow(async ({ emit }) => { while (true) await emit(0); }),
+  generator: () => f.from(function* () { while (true) yield 0; }),
+  "async generator": () => f.from(async function* () { while (true) yield 0; }),
+  "web stream": () => f.from(() => new ReadableStream({ pull: (controller) => controller.enqueue(0) })),
+  channelFlow: () => f.channelFlow(async ({ send }) => { while (true) await send(0); }),
+  state: () => using(new f.MutableStateFlow(0), (it) => it.pipe(f.onEach(() => it.value++))),
+};
+
 export const SOURCES: Catalogue<Any> = {
   flow: (k) => using(k.script(), (script) => f.flow((ctx) => script(ctx.emit, ctx))),
   "flow ": (k) => SOURCES.flow(k),
   "flow  ": (k) => SOURCES.flow(k),
+  tenants: (k) => tenants(k.script()),
+  "tenants ": (k) => SOURCES.tenants(k),
+  "tenants  ": (k) => SOURCES.tenants(k),
   channelFlow: (k) => using(k.script(), (script) => f.channelFlow((p) => { p.launch((job) => script(p.send, job)); return script(p.send, p); })),
   callbackFlow: (k) => using(k.script(), (script) => f.callbackFlow((p) => { p.launch((job) => script(p.trySend, job).then(() => p.close())); return p.awaitClose(); })),
   flowOf: () => f.flowOf(1, 2, 3),
@@ -144,8 +171,9 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   rateLimit: (k) => f.rateLimit(k.size(), k.ms()),
   delayEach: (k) => f.delayEach(k.ms()),
   yieldEvery: (k) => f.yieldEvery(k.size()),
-  mapConcurrent: (k) => f.mapConcurrent(k.fn(same), { ...limit(k), ordered: k.flag() }),
-  "mapConcurrent by key": (k) => f.mapConcurrent(k.fn(same), { ...limit(k), ordered: k.flag(), key: k.key() }),
+  "yieldEvery so often": (k) => f.yieldEvery({ ms: k.ms() }),
+  mapConcurrent: (k) => f.mapConcurrent(k.fn(same), { ...limit(k), ordered: k.flag(), buffer: k.pick(0, 1, 3) }),
+  "mapConcurrent by key": (k) => f.mapConcurrent(k.fn(same), { ...limit(k), ordered: k.flag(), buffer: k.pick(0, 1, 3), key: k.key() }),
   "mapConcurrent of resources": (k) => (source) => resources(k, source),
   mapLatest: (k) => f.mapLatest(k.fn(same)),
   transformLatest: (k) => f.transformLatest(k.fn(pass)),

@@ -3,9 +3,12 @@ import { assertEquals } from "@std/assert";
 import * as builders from "@coldflow/flow/flow";
 import * as operators from "@coldflow/flow/operators";
 import { readFileSync } from "node:fs";
-import { checkCompositions } from "./property.ts";
+import { checkBusyCompositions, checkCompositions } from "./property.ts";
 
 test("random compositions keep the rules", () => checkCompositions(1, 1500));
+
+test("random compositions over an endless busy source end under a timeout", () =>
+  checkBusyCompositions(1, 150));
 
 test("every builder, operator and terminal has joined the compositions", () => {
   const catalogue = readFileSync(

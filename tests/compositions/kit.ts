@@ -2,8 +2,27 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { type Context, delay, type Flow } from "@coldflow/flow";
 
+/** A value that is emitted in an async context of its own: the value itself. */
+export class Tenant {
+  /** Stands for the one run of a source that has emitted it. */
+  readonly run: object;
+
+  constructor(run: object) {
+    this.run = run;
+  }
+}
+
 /** Says `"own"` in the async context of the program, and only there. */
-export const storage = new AsyncLocalStorage<string>();
+export const storage = new AsyncLocalStorage<string | Tenant>();
+
+/** The tenants in `value`, which operators may have put in tuples or chunks. */
+function tenantsIn(value: unknown): Tenant[] {
+  if (value instanceof Tenant) return [value];
+  if (Array.isArray(value)) return value.flatMap(tenantsIn);
+  return Object.hasOwn(Object(value), "index")
+    ? tenantsIn(Object(value).value)
+    : [];
+}
 
 /** A failure that was injected. */
 export class Fault extends Error {}
@@ -20,6 +39,10 @@ export class Kit {
   readonly words: string[] = [];
   /** Sources and callbacks that have started and not yet ended. */
   running = 0;
+  /** What the program's callbacks have done, in order. */
+  readonly events: string[] = [];
+  /** Is called after each of those events. */
+  onEvent = (): void => {};
   /** Checks to make once the program has settled. */
   readonly checks: (() => void)[] = [];
   readonly #timers: ReturnType<typeof setTimeout>[] = [];
@@ -27,6 +50,7 @@ export class Kit {
   readonly #grow: (kit: Kit) => Flow<unknown>;
   #position = 0;
   #depth = 0;
+  #parts = 0;
 
   /** Every choice is read from `tape`, and 0 is the plainest, so a case shrinks. */
   constructor(tape: readonly number[], grow: (kit: Kit) => Flow<unknown>) {
@@ -83,8 +107,23 @@ export class Kit {
     if (!holds) this.problems.add(problem);
   }
 
-  expectOwnContext(): void {
-    this.expect(storage.getStore() === "own", "A foreign async context");
+  /** A callback with these `args` may see their contexts, or the program's. */
+  expectOwnContext(args: unknown[] = []): void {
+    const store = storage.getStore();
+    if (!(store instanceof Tenant)) {
+      return this.expect(store === "own", "A foreign async context");
+    }
+    // The values of an inner flow are handled in the outer value's context.
+    const siblings = tenantsIn(args).filter(({ run }) => run === store.run);
+    this.expect(
+      siblings.length === 0 || siblings.includes(store),
+      "Another value's async context",
+    );
+  }
+
+  note(event: string): void {
+    this.events.push(`${Date.now()}: ${event}`);
+    this.onEvent();
   }
 
   fail(): never {
@@ -123,13 +162,16 @@ export class Kit {
   guarded(): <R>(work: () => Promise<R>) => Promise<R> {
     const ms = this.pick(undefined, undefined, "slow cleanup") && this.ms();
     const throws = this.roll(8) === 7 && this.words.push("bad cleanup");
+    const part = this.#parts++;
     const cleanUp = async (): Promise<void> => {
+      this.note(`cleanup ${part}`);
       if (ms) await delay(ms);
       this.running--;
       if (throws) this.fail();
     };
     return (work) => {
       this.expectOwnContext();
+      this.note(`start ${part}`);
       this.running++;
       // Unlike `finally`, which would drop the first of two failures.
       return work().then(
@@ -150,9 +192,11 @@ export class Kit {
     const wait = this.waiting();
     const guarded = this.guarded();
     const failsAt = this.roll(8) === 7 ? this.pick("fails") && this.size() : 0;
+    const part = this.#parts++;
     let calls = 0;
     return (...args) => {
-      this.expectOwnContext();
+      this.expectOwnContext(args);
+      this.note(`call ${part}`);
       const fails = ++calls === failsAt;
       const finish = (): R => fails ? this.fail() : answer(...args);
       const waiting = wait(args.at(-1) as Context);

@@ -4,7 +4,7 @@
  */
 import process from "node:process";
 import { assertEquals } from "@std/assert";
-import type { Flow } from "@coldflow/flow";
+import { type Flow, onEach, withTimeout } from "@coldflow/flow";
 import fc from "fast-check";
 import {
   captureReports,
@@ -12,7 +12,14 @@ import {
   inFakeTime,
   standIn,
 } from "../support/harness.ts";
-import { OPERATORS, SCOPES, SOURCES, TERMINALS } from "./catalogue.ts";
+import {
+  BUSY_SOURCES,
+  completing,
+  OPERATORS,
+  SCOPES,
+  SOURCES,
+  TERMINALS,
+} from "./catalogue.ts";
 import { Kit, storage } from "./kit.ts";
 
 const REASONS = [
@@ -28,7 +35,7 @@ function grow(kit: Kit): Flow<unknown> {
   for (let n = kit.roll([6, 3, 2][kit.depth - 1] ?? 1); n > 0; n--) {
     flow = flow.pipe(kit.choose(OPERATORS));
   }
-  return flow;
+  return kit.pick(undefined, "completing") ? completing(kit, flow) : flow;
 }
 
 /** `errors`, and all that is attached to them. */
@@ -40,13 +47,31 @@ function withAttached(errors: unknown[]): Set<unknown> {
   return all;
 }
 
+/** Aborts never, at a time, or some microtasks after one of the program's events. */
+function planAbort(kit: Kit, abort: () => void): void {
+  const way = kit.roll(3);
+  if (way === 1) {
+    const ms = kit.roll(30);
+    kit.words.push(`abort at ${ms}:`);
+    kit.at(ms, abort);
+  } else if (way === 2) {
+    const [event, microtasks] = [1 + kit.roll(10), 1 + kit.roll(12)];
+    kit.words.push(`abort ${microtasks} microtasks after event ${event}:`);
+    kit.onEvent = () => {
+      if (kit.events.length !== event) return;
+      storage.run("foreign", async () => {
+        for (let n = 0; n < microtasks; n++) await undefined;
+        abort();
+      });
+    };
+  }
+}
+
 /** Runs the program on `tape`, and tells whether it failed. */
 async function play(kit: Kit, reason: unknown): Promise<boolean> {
   const controller = new CountingController();
   const { signal } = controller;
-  const abortAt = kit.roll(3) === 0 ? undefined : kit.roll(30);
-  kit.words.push(`abort at ${abortAt}:`);
-  if (abortAt !== undefined) kit.at(abortAt, () => controller.abort(reason));
+  planAbort(kit, () => controller.abort(reason));
   const scopes = [kit.choose(SCOPES), kit.choose(SCOPES)];
   const source = kit.flow();
   const terminal = kit.choose(TERMINALS);
@@ -108,10 +133,47 @@ async function check(tape: number[], makeReason: () => unknown): Promise<void> {
   }
 }
 
-/** Fails with the smallest program that it can find which breaks a rule. */
-export async function checkCompositions(
+/** Far longer than any program takes to stop, so that a hang fails the test. */
+const HANG_MS = 20_000;
+
+/** On the real clock, a program over an endless busy source ends under a timeout. */
+async function checkBusy(tape: number[]): Promise<void> {
+  const kit = new Kit(tape, grow);
+  const start = performance.now();
+  let source = kit.choose(BUSY_SOURCES).pipe(onEach(() => {
+    if (performance.now() - start < HANG_MS) return;
+    kit.problems.add("The timeout was ignored");
+    throw new Error("Giving up");
+  }));
+  for (let n = kit.roll(4); n > 0; n--) {
+    source = source.pipe(kit.choose(OPERATORS));
+  }
+  const inScope = kit.choose(SCOPES);
+  const terminal = kit.choose(TERMINALS);
+  const work = inScope((options) => terminal(source, options));
+
+  await storage.run("own", () => withTimeout(5, work).catch(() => {}));
+  kit.clearTimers();
+  kit.expect(kit.running === 0, "Work outlived its call");
+  assertEquals([...kit.problems], [], kit.words.join(" "));
+}
+
+export function checkCompositions(seed: number, runs: number): Promise<void> {
+  return checkAll(seed, runs, check);
+}
+
+export function checkBusyCompositions(
   seed: number,
   runs: number,
+): Promise<void> {
+  return checkAll(seed, runs, checkBusy);
+}
+
+/** Fails with the smallest program that it can find which breaks a rule. */
+async function checkAll(
+  seed: number,
+  runs: number,
+  property: typeof check,
 ): Promise<void> {
   const tapes = fc.array(fc.noBias(fc.nat(9999)), {
     minLength: 200,
@@ -119,7 +181,7 @@ export async function checkCompositions(
   });
   try {
     await fc.assert(
-      fc.asyncProperty(tapes, fc.constantFrom(...REASONS), check),
+      fc.asyncProperty(tapes, fc.constantFrom(...REASONS), property),
       {
         seed,
         numRuns: runs,

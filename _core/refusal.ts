@@ -1,0 +1,60 @@
+/**
+ * A wait on a cancelled token is refused at once. A loop that catches that and
+ * tries again would run on microtasks alone, and freeze the whole process.
+ */
+
+import { RESOLVED } from "./step.ts";
+import type { Token } from "./token.ts";
+import { warnOnce } from "./warn.ts";
+
+/** This many refusals in a row, while no timer gets to fire, are such a loop. */
+const MAX_ROUNDS = 1000;
+
+interface Refusals {
+  /** Refusals in the same microtask count as one round, as they are not a loop. */
+  rounds: number;
+  isRoundCounted: boolean;
+}
+
+/** The refusals for each cancellation, by the token where it began. */
+const refusalsByOrigin = /* @__PURE__ */ new WeakMap<Token, Refusals>();
+
+/**
+ * Counts a refusal under the cancelled `token`. If there have been too many, it
+ * returns a pause, which the caller must wait for before it rejects.
+ */
+export function pauseIfRefusedOften(token: Token): Promise<void> | undefined {
+  const origin = token.origin!;
+  const refusals = refusalsByOrigin.get(origin) ??
+    { rounds: 0, isRoundCounted: false };
+  refusalsByOrigin.set(origin, refusals);
+
+  if (refusals.rounds >= MAX_ROUNDS) {
+    warnOnce(
+      "refusals",
+      "A loop keeps waiting on an aborted signal. Rethrow in its catch if isCancellation(error, ctx).",
+    );
+    return new Promise((resolve) => setTimeout(resolve, 1));
+  }
+  if (refusals.isRoundCounted) return;
+  refusals.isRoundCounted = true;
+  RESOLVED.then(() => refusals.isRoundCounted = false);
+  if (++refusals.rounds === MAX_ROUNDS / 2) {
+    // If this fires in time, the refusals are not starving the event loop.
+    setTimeout(() => {
+      if (refusals.rounds < MAX_ROUNDS) refusals.rounds = 0;
+    });
+  }
+}
+
+export function rejectAfter(
+  pause: Promise<void> | undefined,
+  error: unknown,
+): Promise<never> {
+  return pause?.then(() => Promise.reject(error)) ?? Promise.reject(error);
+}
+
+/** The rejection for a wait on the cancelled `token`. */
+export function refuseWait(token: Token): Promise<never> {
+  return rejectAfter(pauseIfRefusedOften(token), token.reason);
+}

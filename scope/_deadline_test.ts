@@ -1,0 +1,154 @@
+/** A timeout ends work that keeps its timer from firing. */
+import { mock, test } from "node:test";
+import process from "node:process";
+import { Readable, Writable } from "node:stream";
+import { assertEquals, assertRejects } from "@std/assert";
+import * as f from "@coldflow/flow";
+import { runTest } from "@coldflow/flow/testing";
+import { inFakeTime, standIn } from "../tests/support/harness.ts";
+
+const endless = f.range(0, Infinity);
+
+async function forever(work: () => unknown): Promise<void> {
+  while (true) await work();
+}
+
+const BUSY: Record<string, (ctx: f.Scope) => unknown> = {
+  range: (ctx) => endless.pipe(f.count(ctx)),
+  "a bare signal": ({ signal }) => endless.pipe(f.count({ signal })),
+  "a filter that passes nothing": (ctx) =>
+    endless.pipe(f.filter(() => false), f.first(ctx)),
+  mapConcurrent: (ctx) =>
+    endless.pipe(
+      f.mapConcurrent((n) => Promise.resolve(n), { concurrency: 4 }),
+      f.count(ctx),
+    ),
+  sample: (ctx) => endless.pipe(f.sample(1), f.count(ctx)),
+  conflate: (ctx) => endless.pipe(f.conflate(), f.count(ctx)),
+  "an eager shareIn": (ctx) =>
+    endless.pipe(f.shareIn(ctx, { started: "eagerly" })),
+  "a silent share": (ctx) =>
+    endless.pipe(f.filter(() => false), f.share(), f.count(ctx)),
+  "a growing array": (ctx) => {
+    const values = [0];
+    return f.from(values).collect(() => values.push(0), ctx);
+  },
+  "for await": async (ctx) => {
+    for await (const _ of endless.values(ctx));
+  },
+  "a Node stream": (ctx) =>
+    f.from(
+      new Readable({
+        objectMode: true,
+        read() {
+          this.push(0);
+        },
+      }),
+    ).pipe(f.count(ctx)),
+  "pipeTo a synchronous stream": (ctx) =>
+    endless.pipe(
+      f.pipeTo(
+        new Writable({
+          objectMode: true,
+          write: (_, __, done) => done(),
+        }),
+        ctx,
+      ),
+    ),
+  "an Observable": (ctx) =>
+    f.from({
+      subscribe(
+        observer: f.Observer<number>,
+        options?: { signal: AbortSignal },
+      ) {
+        while (typeof options === "object" && !options.signal.aborted) {
+          observer.next(0);
+        }
+      },
+    }).pipe(f.count(ctx)),
+  "channel ping-pong": (ctx) => {
+    const channel = new f.Channel<number>();
+    ctx.launch((job) => forever(() => channel.send(0, job)));
+    return forever(() => channel.receive(ctx));
+  },
+  "a producer that drops": (ctx) =>
+    f.produce(ctx, ({ send }) => forever(() => send(0)), {
+      capacity: 1,
+      overflow: "dropLatest",
+    }),
+  "a polling select": (ctx) =>
+    forever(() => f.select([f.onTimeout(0, () => {})], ctx)),
+  "a state that feeds itself": (ctx) => {
+    const state = new f.MutableStateFlow(0);
+    return state.collect(() => state.value++, ctx);
+  },
+  "a shared flow": (ctx) => {
+    const bus = new f.MutableSharedFlow<number>();
+    return forever(() => bus.emit(0, ctx));
+  },
+  "a lock": (ctx) => {
+    const mutex = new f.Mutex();
+    return forever(() => mutex.withLock(() => {}, ctx));
+  },
+  "short collections": (ctx) => forever(() => f.emptyFlow().pipe(f.count(ctx))),
+  "short jobs": ({ launch }) => forever(() => launch(() => {}).result()),
+  "short timeouts": (ctx) =>
+    forever(() => f.withTimeoutOrUndefined(1, BUSY.range, ctx)),
+  "a longer timeout inside": (ctx) => f.withTimeout(3_600_000, BUSY.range, ctx),
+  isActive: (ctx) => {
+    while (ctx.isActive);
+  },
+};
+
+for (const [name, block] of Object.entries(BUSY)) {
+  test(`a timeout ends busy work: ${name}`, async () => {
+    await assertRejects(() => f.withTimeout(3, block), f.TimeoutError, "3 ms");
+    assertEquals(await f.withTimeoutOrUndefined(3, block), undefined);
+  });
+}
+
+for (const jump of [3_600_000, -3_600_000]) {
+  test(`a jump of the wall clock by ${jump} ms changes no timeout`, async () => {
+    const jumped = Date.now() + jump;
+    const counting = (source: f.Flow<number>) => async (ctx: f.Scope) => {
+      using _clock = standIn(Date, "now", () => jumped);
+      return await source.pipe(f.count(ctx));
+    };
+
+    assertEquals(await f.withTimeout(60_000, counting(f.range(0, 1000))), 1000);
+    await assertRejects(
+      () => f.withTimeout(3, counting(endless)),
+      f.TimeoutError,
+    );
+  });
+}
+
+/** Keeps the thread for longer than its timeout, by a clock that no fake replaces. */
+async function outlastTimeout(): Promise<void> {
+  const until = process.uptime() + 0.01;
+  const busy = endless.pipe(f.takeWhile(() => process.uptime() < until));
+
+  assertEquals(
+    await f.withTimeout(
+      1,
+      (ctx) => busy.collect(undefined, ctx).then(() => "done"),
+    ),
+    "done",
+  );
+}
+
+test("under fake timers, only they end a timeout", async () => {
+  await inFakeTime(outlastTimeout);
+  await runTest(outlastTimeout);
+});
+
+test("that holds when setTimeout alone is mocked", {
+  skip: "Deno" in globalThis || "Bun" in globalThis,
+}, async () => {
+  mock.timers.enable({ apis: ["setTimeout"] });
+  try {
+    await outlastTimeout();
+  } finally {
+    mock.timers.reset();
+  }
+});
