@@ -4,14 +4,12 @@ import type { Coroutine } from "../scope/_coroutine.ts";
 import { describeJobTree, waitsUnder } from "../scope/_job_tree.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
 import { Immediates } from "./_immediates.ts";
-import { install } from "./_install.ts";
+import { checkClockIsFree, install } from "./_install.ts";
 import { realAlarm, realTurns } from "./_real_clock.ts";
 import type { VirtualClock } from "./_virtual_clock.ts";
 
-/** How many turns the cleanup of a test that timed out may still use. */
-const GRACE = 1000;
-
-let driving = false;
+/** How many turns of the event loop a test that timed out gets for its cleanup. */
+const MAX_CLEANUP_TURNS = 1000;
 
 function describeHang(
   root: Coroutine,
@@ -30,8 +28,8 @@ function describeHang(
 }
 
 /**
- * Installs `clock`, calls `start`, and fires timers until `root` ends. `test` is
- * the part of it whose waits are listed if that takes over `timeout` real ms.
+ * Installs `clock`, calls `start`, and fires timers until `root` ends. After
+ * `timeout` real ms it fails, and lists the waits of `test`, a child of `root`.
  */
 export async function drive(
   clock: VirtualClock,
@@ -40,11 +38,7 @@ export async function drive(
   timeout: number,
   start: () => void,
 ): Promise<void> {
-  if (driving) {
-    throw new Error(
-      "Cannot runTest: another one is running, and there is only one clock; await each in turn",
-    );
-  }
+  checkClockIsFree("runTest");
   let wake = noop;
   let expired = false;
   const clearDeadline = realAlarm(timeout, () => {
@@ -57,7 +51,7 @@ export async function drive(
   const nextTurn = realTurns();
   const immediates = new Immediates(nextTurn, fail);
   const step = async (): Promise<void> => {
-    if (!immediates.goBefore(clock.next)) {
+    if (!immediates.shouldDelay(clock.next)) {
       callSafely(() => clock.fireNext(), undefined, fail);
     }
     await nextTurn();
@@ -65,7 +59,6 @@ export async function drive(
   clock.onTimer = () => wake();
   root.whenEnded(() => wake());
   const restore = install(clock, immediates);
-  driving = true;
   try {
     start();
     await nextTurn();
@@ -77,10 +70,9 @@ export async function drive(
     if (root.ended) return;
     root.fail(describeHang(root, test, clock, timeout));
     await nextTurn();
-    for (let i = 0; i < GRACE && !root.ended; i++) await step();
+    for (let i = 0; i < MAX_CLEANUP_TURNS && !root.ended; i++) await step();
     throw root.error;
   } finally {
-    driving = false;
     restore();
     clearDeadline();
   }

@@ -1,4 +1,4 @@
-/** What Node's timer functions have beyond a browser's. */
+/** The features that Node's timers have and a browser's do not. */
 import { DISPOSE } from "../_core/dispose.ts";
 import type { WaitOptions } from "../_core/types.ts";
 
@@ -45,7 +45,7 @@ export function promisifiedAs<F extends object>(
   return Object.assign(setter, { [PROMISIFY]: promised });
 }
 
-/** Resolves to `value` when what `set` sets fires, as `node:timers/promises` does. */
+/** Starts a timer with `set`, and resolves to `value` when it fires, like `node:timers/promises`. */
 export function whenFired<T>(
   set: (callback: () => void) => Handle,
   value: T,

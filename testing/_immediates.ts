@@ -4,11 +4,11 @@ import { captureContext, hasImmediates } from "../_core/host.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { Handle, promisifiedAs, whenFired } from "./_handle.ts";
 
-/** When this many have held one timer back, they are a loop that waits for it. */
-const PATIENCE = 1000;
+/** After this many immediates delay one timer, we assume that they poll for it. */
+const MAX_BEFORE_TIMER = 1000;
 
 class Immediate extends Handle {
-  /** Keeps Node's `clearImmediate`, once it is back, from counting this as its own. */
+  /** Makes Node's own `clearImmediate` ignore this handle after the test. */
   readonly _destroyed = true;
 }
 
@@ -20,11 +20,10 @@ export class Immediates {
   readonly #nextTurn: () => Promise<unknown>;
   readonly #fail: (error: unknown) => void;
   readonly #pending = new Map<Immediate, () => unknown>();
-  #ran = 0;
-  /** What `#ran` was a turn ago. */
-  #ranBefore = 0;
-  /** The timer that they hold back, and what `#ran` was when that began. */
-  #held = { timer: undefined as unknown, since: 0 };
+  #runCount = 0;
+  #runCountLastTurn = 0;
+  /** The timer that is being delayed, and the `#runCount` when the delay began. */
+  #delayed = { timer: undefined as unknown, since: 0 };
   #isPolling = false;
 
   constructor(
@@ -35,22 +34,24 @@ export class Immediates {
     this.#fail = fail;
   }
 
-  /** Whether `timer`, the clock's next, is to wait for another turn. */
-  goBefore(timer: unknown): boolean {
-    // One that was set through `node:timers` is the host's, and runs in a turn.
-    if (this.#pending.size === 0 && hasImmediates()) this.#ran++;
-    // On Deno, the promises that follow one may still be running in this turn.
-    const isBusy = this.#pending.size > 0 || this.#ran > this.#ranBefore;
-    this.#ranBefore = this.#ran;
-    if (!isBusy || this.#held.timer !== timer) {
-      this.#held = { timer, since: this.#ran };
+  /** Whether the clock's next `timer` must wait a turn, so that immediates run first. */
+  shouldDelay(timer: unknown): boolean {
+    // An immediate from `node:timers` is not in `#pending`, so ask the host.
+    if (this.#pending.size === 0 && hasImmediates()) this.#runCount++;
+    // On Deno, the microtasks that follow an immediate may still be running in this turn.
+    const isBusy = this.#pending.size > 0 ||
+      this.#runCount > this.#runCountLastTurn;
+    this.#runCountLastTurn = this.#runCount;
+    if (!isBusy || this.#delayed.timer !== timer) {
+      this.#delayed = { timer, since: this.#runCount };
     }
     this.#isPolling = isBusy &&
-      (this.#isPolling || this.#ran - this.#held.since >= PATIENCE);
+      (this.#isPolling ||
+        this.#runCount - this.#delayed.since >= MAX_BEFORE_TIMER);
     return isBusy && !this.#isPolling;
   }
 
-  /** Stand-ins for `setImmediate` and `clearImmediate`, where the host has them. */
+  /** Replacements for `setImmediate` and `clearImmediate`, where the host has them. */
   globals(): Record<string, unknown> {
     const { clearImmediate } = globalThis as {
       clearImmediate?(handle: unknown): void;
@@ -90,7 +91,7 @@ export class Immediates {
     if (!oldest) return;
     const [handle, run] = oldest;
     this.#pending.delete(handle);
-    this.#ran++;
+    this.#runCount++;
     callSafely(run, undefined, this.#fail);
   }
 }

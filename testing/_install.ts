@@ -2,7 +2,17 @@ import type { Immediates } from "./_immediates.ts";
 import { timeoutSignal, virtualTimers } from "./_timers.ts";
 import type { VirtualClock } from "./_virtual_clock.ts";
 
-/** Puts `clock` behind the platform's timers, and returns how to undo that. */
+let isInstalled = false;
+
+/** Throws if another test has replaced the timers. `name` is the caller. */
+export function checkClockIsFree(name: string): void {
+  if (!isInstalled) return;
+  throw new Error(
+    `Cannot ${name}: another one is running, and there is only one clock; await each in turn`,
+  );
+}
+
+/** Makes the global timers and clocks use `clock`. Returns a function that restores them. */
 export function install(
   clock: VirtualClock,
   immediates: Immediates,
@@ -30,11 +40,21 @@ export function install(
     replace(AbortSignal, "timeout", (ms: number) => timeoutSignal(clock, ms)),
     replace(performance, "now", () => started.performance + clock.now),
     replace(RealDate, "now", dateNow),
+    replace(RealDate.prototype, "constructor", VirtualDate),
   ];
-  return () => undo.forEach((restore) => restore());
+  isInstalled = true;
+  return () => {
+    isInstalled = false;
+    undo.forEach((restore) => restore());
+  };
 }
 
-function replace(owner: object, name: string, value: unknown): () => void {
+/** Sets a property, and returns a function that restores it. */
+export function replace(
+  owner: object,
+  name: string,
+  value: unknown,
+): () => void {
   const original = Object.getOwnPropertyDescriptor(owner, name);
   Object.defineProperty(owner, name, {
     value,

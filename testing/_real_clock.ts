@@ -1,7 +1,7 @@
 /**
- * Real time, which goes on while a test runner's fake timers are on. Those may
- * be older than the library, and may replace `node:timers` as well as the
- * globals, so it rests on what none of them touches: messages and `Atomics`.
+ * Waiting in real time while a test runner's fake timers are on. They may have
+ * been installed before the library was loaded, and may replace `node:timers`
+ * too. So this file uses what none of them replaces: messages and `Atomics`.
  */
 import { Alarm } from "../_core/alarm.ts";
 import {
@@ -12,7 +12,7 @@ import {
 import { noop } from "../_core/step.ts";
 
 /** A channel that calls `listener`, and keeps the process alive until it is closed. */
-function open(
+function openChannel(
   Channel: typeof MessageChannel,
   listener: () => void,
 ): { post(): void; close(): void } {
@@ -28,33 +28,36 @@ function open(
   };
 }
 
-/** Gives a function that resolves on a later turn of the event loop. */
+/** Returns a function that resolves on a later turn of the event loop. */
 export function realTurns(): () => Promise<unknown> {
   const Channel = findMessageChannel();
-  const { setTimeout } = globalThis;
+  // Both are read now, because a test replaces them later.
+  const { Promise, setTimeout } = globalThis;
   if (!Channel) return () => new Promise((done) => setTimeout(done));
   let nextTurn = (): Promise<void> =>
     new Promise((done) => {
-      const channel = open(Channel, () => done(channel.close()));
+      const channel = openChannel(Channel, () => done(channel.close()));
       channel.post();
     });
-  // An immediate is several times as fast, so it takes over once it proves real.
+  // `scheduler.yield` is several times as fast, but it may be faked. Switch to it
+  // once a call of it has resolved.
   const scheduler = findScheduler();
-  scheduler?.yield().then(() => nextTurn = () => scheduler.yield());
+  const yieldTurn = scheduler?.yield.bind(scheduler);
+  yieldTurn?.().then(() => nextTurn = yieldTurn);
   return () => nextTurn();
 }
 
-/** Calls `ring` after `ms` real milliseconds, and gives how to call that off. */
-export function realAlarm(ms: number, ring: () => void): () => void {
+/** Calls `callback` after `ms` real milliseconds. Returns a function that cancels it. */
+export function realAlarm(ms: number, callback: () => void): () => void {
   if (ms === Infinity) return noop;
   const Channel = findMessageChannel();
   const waitAsync = findWaitAsync();
-  if (!Channel || !waitAsync) return plainAlarm(ms, ring);
+  if (!Channel || !waitAsync) return alarmWithoutAtomics(ms, callback);
   const cells = new Int32Array(new SharedArrayBuffer(4));
   // Node counts from the start of the turn, which may be long ago, so the wait
   // begins in the next. The open channel also keeps the process alive.
-  const channel = open(Channel, async () => {
-    if (await waitAsync(cells, 0, 0, ms).value === "timed-out") ring();
+  const channel = openChannel(Channel, async () => {
+    if (await waitAsync(cells, 0, 0, ms).value === "timed-out") callback();
   });
   channel.post();
   return () => {
@@ -63,13 +66,13 @@ export function realAlarm(ms: number, ring: () => void): () => void {
   };
 }
 
-/** For a page with no shared memory, where fake timers leave the signal's alone. */
-function plainAlarm(ms: number, ring: () => void): () => void {
-  const alarm = new Alarm(ms, ring);
+/** For a page with no shared memory. It also uses `AbortSignal.timeout`, which fake timers do not replace. */
+function alarmWithoutAtomics(ms: number, callback: () => void): () => void {
+  const alarm = new Alarm(ms, callback);
   const signal = AbortSignal.timeout(Math.min(Math.ceil(ms), 2 ** 31 - 1));
-  signal.addEventListener("abort", ring);
+  signal.addEventListener("abort", callback);
   return () => {
     alarm.clear();
-    signal.removeEventListener("abort", ring);
+    signal.removeEventListener("abort", callback);
   };
 }

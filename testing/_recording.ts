@@ -13,7 +13,7 @@ interface FlowEvent {
 
 const READ_AHEAD = 1024;
 /** How many events a message lists. */
-const LISTED = 20;
+const MAX_LISTED = 20;
 
 function describeEvent({ kind, payload }: FlowEvent): string {
   if (kind === "completion") return kind;
@@ -27,10 +27,10 @@ function describeEvent({ kind, payload }: FlowEvent): string {
 }
 
 function mismatch(expected: string, events: FlowEvent[]): Error {
-  const listed = events.slice(0, LISTED).map(describeEvent).join(", ") ||
+  const listed = events.slice(0, MAX_LISTED).map(describeEvent).join(", ") ||
     "no more events";
-  const more = events.length > LISTED
-    ? ` and ${events.length - LISTED} more`
+  const more = events.length > MAX_LISTED
+    ? ` and ${events.length - MAX_LISTED} more`
     : "";
   const failure = events.find((event) => event.kind === "failure");
   return new Error(
@@ -62,9 +62,9 @@ export class Recording {
   async expect(kind: FlowEvent["kind"]): Promise<FlowEvent> {
     const result = await this.#values.receive(this.#task);
     this.#task.throwIfCancelled();
-    const events = result.state === "ok" ? [result.value] : this.unread();
+    const events = result.state === "ok" ? [result.value] : this.takeUnread();
     if (events[0]?.kind === kind) return events[0];
-    throw mismatch(`a ${kind}`, [...events, ...this.unread()]);
+    throw mismatch(`a ${kind}`, [...events, ...this.takeUnread()]);
   }
 
   async skip(count: number): Promise<void> {
@@ -72,12 +72,12 @@ export class Recording {
   }
 
   expectNone(): void {
-    const events = this.unread();
+    const events = this.takeUnread();
     if (events.length > 0) throw mismatch("no unread events", events);
   }
 
   /** Takes every event that has arrived. */
-  unread(): FlowEvent[] {
+  takeUnread(): FlowEvent[] {
     const events: FlowEvent[] = [];
     for (let next; (next = this.#values.poll()) !== NONE;) events.push(next);
     if (this.#last) events.push(this.#last);
@@ -93,6 +93,6 @@ export class Recording {
   /** Stops, and forgets every event but a failure. */
   async cancel(): Promise<void> {
     await this.stop();
-    this.#last = this.unread().find((event) => event.kind === "failure");
+    this.#last = this.takeUnread().find((event) => event.kind === "failure");
   }
 }

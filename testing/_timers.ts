@@ -7,7 +7,7 @@ import { FIRST_ID, type VirtualClock } from "./_virtual_clock.ts";
 
 type Callback = (...args: unknown[]) => unknown;
 
-/** Stand-ins for `setTimeout`, `setInterval` and the two that clear them. */
+/** Replacements for `setTimeout`, `setInterval` and the two that clear them. */
 export function virtualTimers(clock: VirtualClock): Record<string, unknown> {
   const { clearTimeout } = globalThis;
   const cleared = new Set<number>();
@@ -23,16 +23,16 @@ export function virtualTimers(clock: VirtualClock): Record<string, unknown> {
     const repeats = name === "setInterval";
     return (callback: Callback, ms: number, ...args: unknown[]): Handle => {
       checkFunction(name, "callback", callback);
-      // As on a real clock, a wait that does not fit in 31 bits is no wait.
+      // As on a real clock, a wait that does not fit in 31 bits counts as 0.
       const wait = Math.max(ms > 0 && ms < 2 ** 31 ? ms : 0, repeats ? 1 : 0);
       const inContext = captureContext();
       const fire = (): unknown => {
         if (repeats) refresh();
         return inContext(() => callback.apply(handle, args));
       };
-      const id = clock.schedule(wait, fire);
+      const id = clock.schedule(wait, fire, { kind: name });
       const refresh = (): Handle => {
-        if (!cleared.has(id)) clock.schedule(wait, fire, { id });
+        if (!cleared.has(id)) clock.schedule(wait, fire, { id, kind: name });
         return handle;
       };
       // It serves both as the number that browsers return and as Node's object.
@@ -57,12 +57,14 @@ export function virtualTimers(clock: VirtualClock): Record<string, unknown> {
   };
 }
 
-/** The stand-in for `AbortSignal.timeout`. */
+/** The replacement for `AbortSignal.timeout`. */
 export function timeoutSignal(clock: VirtualClock, ms: number): AbortSignal {
   const controller = new AbortController();
   const reason = new DOMException("The operation timed out", "TimeoutError");
   const inContext = captureContext();
   const abort = (): void => inContext(() => controller.abort(reason));
-  clock.schedule(ms > 0 ? Number(ms) : 0, abort);
+  clock.schedule(ms > 0 ? Number(ms) : 0, abort, {
+    kind: "AbortSignal.timeout",
+  });
   return controller.signal;
 }

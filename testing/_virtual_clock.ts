@@ -10,13 +10,25 @@ interface VirtualTimer {
   readonly fire: () => unknown;
 }
 
+export interface ScheduleOptions {
+  readonly isLast?: boolean;
+  /** The id of a timer to replace. */
+  readonly id?: number;
+  /** The function that set the timer. */
+  readonly kind?:
+    | "setTimeout"
+    | "setInterval"
+    | "setImmediate"
+    | "AbortSignal.timeout";
+}
+
 /**
- * Far above the ids of real timers, also once a browser has cut it to 32 bits:
- * a handle may be cleared when the real clock is back.
+ * A virtual timer may be cleared after the test, by the real `clearTimeout`. So
+ * its id is far above those of real timers, even if a browser cuts it to 32 bits.
  */
 export const FIRST_ID = 2 ** 40 + 2 ** 30;
 
-/** Shared by all clocks, so a handle left from one test means nothing to the next. */
+/** Shared by all clocks, so that a handle from one test cannot clear a timer of the next. */
 let nextId = FIRST_ID;
 
 function firesBefore(a: VirtualTimer, b: VirtualTimer): boolean {
@@ -30,7 +42,7 @@ export class VirtualClock {
   /** Called whenever a timer is set. */
   onTimer: () => void = noop;
   #scheduled = 0;
-  /** A binary heap. Cleared timers stay in it until their turn. */
+  /** A binary heap. A cleared timer stays in it until it reaches the top. */
   readonly #heap: VirtualTimer[] = [];
   readonly #live = new Map<number, VirtualTimer>();
 
@@ -39,17 +51,17 @@ export class VirtualClock {
   }
 
   /** The timer that is to fire first. */
-  get next(): object | undefined {
+  get next(): { readonly due: number } | undefined {
     const heap = this.#heap;
     while (heap[0] && this.#live.get(heap[0].id) !== heap[0]) this.#pop();
     return heap[0];
   }
 
-  /** Sets a timer and gives its id. With an `id`, it replaces that timer. */
+  /** Sets a timer and returns its id. */
   schedule(
     ms: number,
     fire: () => unknown,
-    { isLast = false, id = nextId++ }: { isLast?: boolean; id?: number } = {},
+    { isLast = false, id = nextId++ }: ScheduleOptions = {},
   ): number {
     const order = this.#scheduled++;
     const timer = { id, due: this.now + ms, isLast, order, fire };
@@ -63,7 +75,7 @@ export class VirtualClock {
     this.#live.delete(id);
   }
 
-  /** Jumps to the next timer, if there is one, and gives what firing it gives. */
+  /** Jumps to the next timer, if there is one, and returns its callback's result. */
   fireNext(): unknown {
     if (!this.next) return;
     const timer = this.#pop();

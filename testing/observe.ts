@@ -5,7 +5,12 @@ import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { checkFlow, type Flow } from "../flow/_flow.ts";
 import { Recording } from "./_recording.ts";
 
-/** Reads the events of a flow in order. The wrong kind of event is a failure. */
+/**
+ * Reads the events of a flow in order. An event is a value, the completion or a
+ * failure. A method rejects if the next event is not the kind that it expects.
+ *
+ * @category Testing
+ */
 export interface Probe<T> {
   /** Waits for the next event, which must be a value. */
   next(): Promise<T>;
@@ -17,13 +22,13 @@ export interface Probe<T> {
   skip(count: number): Promise<void>;
   /** Throws if an event has arrived and is unread. It does not wait. */
   expectNoEvents(): void;
-  /** Stops the flow and waits for its cleanup. Only a failure then stays unread. */
+  /** Stops the flow and waits for its cleanup. Unread events are dropped, except a failure. */
   cancel(): Promise<void>;
 }
 
 /**
  * Collects `source` while `block` reads its events, and cancels it afterwards.
- * An event left unread is a failure. The flow runs up to 1,024 events ahead.
+ * The flow runs up to 1,024 events ahead of the probe.
  *
  * @example Step through a state
  * ```ts
@@ -38,6 +43,9 @@ export interface Probe<T> {
  *   assertEquals(await probe.next(), "busy");
  * });
  * ```
+ *
+ * @throws {Error} If `block` leaves an event unread. The message lists them.
+ * @category Testing
  */
 export function observe<T, R>(
   source: Flow<T>,
@@ -65,7 +73,7 @@ export function observe<T, R>(
     } catch (error) {
       task.fail(error);
       await recording.cancel();
-      for (const event of recording.unread()) task.fail(event.payload);
+      for (const event of recording.takeUnread()) task.fail(event.payload);
       throw error;
     }
     await (task.cancelled ? recording.cancel() : recording.stop());

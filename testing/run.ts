@@ -12,28 +12,40 @@ import type { Scope } from "../scope/types.ts";
 import { drive } from "./_drive.ts";
 import { VirtualClock } from "./_virtual_clock.ts";
 
-/** The scope of a test on a virtual clock. */
+/**
+ * The scope of a test on a virtual clock.
+ *
+ * @category Testing
+ */
 export interface TestScope extends Scope {
   /** Virtual milliseconds since the test began. A getter: do not destructure it. */
   readonly now: number;
   /** For endless work, such as `shareIn`. It is cancelled when the test ends. */
   readonly background: Scope;
-  /** Moves the clock on by `ms`, and runs all that is due up to and at that time. */
+  /** Moves the clock forward by `ms`, and runs every timer that is due by the new time. */
   advance(ms: number): Promise<void>;
 }
 
-/** Options for {@linkcode runTest}. */
+/**
+ * Options for {@linkcode runTest}.
+ *
+ * @category Testing
+ */
 export interface RunTestOptions {
-  /** Real milliseconds after which the test fails. 5,000 by default. */
+  /**
+   * Real milliseconds after which the test fails.
+   *
+   * @default {5000}
+   */
   readonly timeout?: number | undefined;
 }
 
 /**
  * Runs `block` in a scope on a virtual clock, which jumps to the next timer
- * whenever nothing else can run. It stands in for `setTimeout`, `setInterval`,
+ * whenever nothing else can run. It replaces `setTimeout`, `setInterval`,
  * `Date`, `performance.now` and `AbortSignal.timeout`, so only one test can use
  * it at a time. A test runner's fake timers may be on, and are left as they
- * were. It does not hold back for real I/O.
+ * were. The clock does not wait for real I/O.
  *
  * @example An hour in no time
  * ```ts
@@ -47,6 +59,10 @@ export interface RunTestOptions {
  *   assertEquals(test.now, 3_600_000);
  * });
  * ```
+ *
+ * @throws {TimeoutError} If the test has not ended after `timeout` real
+ * milliseconds. The message says what it still waits for.
+ * @category Testing
  */
 export function runTest<T>(
   block: (test: TestScope) => Awaitable<T>,

@@ -329,3 +329,18 @@ test("runTest() refuses bad arguments by name", () => {
     "Cannot runTest: timeout",
   );
 });
+
+test("runTest() keeps Date the constructor of every date", async () => {
+  const older = new Date();
+  await runTest(async (t) => {
+    class Day extends Date {}
+    for (const date of [older, new Date(), structuredClone(older)]) {
+      assertStrictEquals(date.constructor, Date);
+    }
+    assertStrictEquals(new Day().constructor, Day);
+    await t.advance(60_000);
+    assertEquals(+new (older.constructor as DateConstructor)(), Date.now());
+    assertEquals(+new Day(), Date.now());
+  });
+  assertStrictEquals(older.constructor, Date);
+});

@@ -4,15 +4,23 @@ import { Queue } from "../channels/_queue.ts";
 import { type Producer, runWithQueue } from "../flow/_buffered.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
 
-/** Options for {@linkcode timed}. */
+/**
+ * Options for {@linkcode timed}.
+ *
+ * @category Testing
+ */
 export interface TimedOptions {
-  /** When it completes: with its last value by default, or never for `Infinity`. */
+  /**
+   * The time at which the flow completes. With `Infinity`, it never does.
+   *
+   * @default {the time of the last value}
+   */
   readonly end?: number | undefined;
 }
 
 /**
  * A flow that emits each value at its time, in milliseconds from the start of
- * collection. A value that is due while the collector is busy comes after it.
+ * collection. A value that is due while the collector is busy waits for it.
  *
  * @example Typing, then a pause
  * ```ts
@@ -27,6 +35,9 @@ export interface TimedOptions {
  *   assertEquals(values, [[350, "ko"]]);
  * });
  * ```
+ *
+ * @throws {RangeError} If a time, or `end`, is earlier than the time before it.
+ * @category Testing
  */
 export function timed<T>(
   values: readonly (readonly [ms: number, value: T])[],

@@ -3,7 +3,11 @@ import { run } from "../flow/_flow.ts";
 import type { Terminal } from "../flow/types.ts";
 import { terminal } from "../operators/_terminal.ts";
 
-/** What a flow did and when, in milliseconds from the start of collection. */
+/**
+ * What a flow did and when, in milliseconds from the start of collection.
+ *
+ * @category Testing
+ */
 export interface Timeline<T> {
   /** Each value with its time, in the form that `timed` takes. */
   readonly values: [ms: number, value: T][];
@@ -33,6 +37,8 @@ export interface Timeline<T> {
  *   });
  * });
  * ```
+ *
+ * @category Testing
  */
 export function timeline<T>(options?: WaitOptions): Terminal<T, Timeline<T>> {
   return terminal(
