@@ -33,7 +33,7 @@ const EXPORTS: Record<string, string> = {
     chunkedBy expand flattenLatest keepAlive settled tee through
     transformWhile whileSubscribed windowed withIndex withLatestFrom yieldEvery`,
   "./testing": `
-    observe runTest timed timeline`,
+    observe runTest testCancellation timed timeline`,
   "./worker": `
     connectFlows serveFlows`,
   "./lint": "default",

@@ -3,6 +3,7 @@
  *
  * @module
  */
+export * from "./cancellation.ts";
 export * from "./observe.ts";
 export * from "./run.ts";
 export * from "./timed.ts";
