@@ -123,6 +123,22 @@ test("testCancellation() finds a loop that swallows its cancellation", async () 
   }
 });
 
+test("testCancellation() stops such a loop around a lock or a foreign wait", async () => {
+  const foreign = ({ signal }: Scope) =>
+    new Promise((_, reject) => {
+      signal.throwIfAborted();
+      signal.addEventListener("abort", () => reject(signal.reason));
+    });
+  const mutex = new Mutex();
+  mutex.tryLock();
+  for (const wait of [foreign, (ctx: Scope) => mutex.lock(ctx)]) {
+    const retries = async function retries(ctx: Scope) {
+      while (true) await wait(ctx).catch(() => {});
+    };
+    await assertFinds(retries, /never ended|still running/, "retries");
+  }
+});
+
 test("testCancellation() finds a lock that leaks in one microtask only", async () => {
   let mutex: Mutex;
   const leaks: boolean[] = [];
