@@ -28,14 +28,22 @@ interface Builtins {
   };
   events: { kMaxEventTargetListeners?: symbol };
   "timers/promises": { scheduler?: Scheduler };
-  worker_threads: { MessageChannel?: typeof MessageChannel };
+  os: { availableParallelism?(): number };
+  worker_threads: {
+    MessageChannel?: typeof MessageChannel;
+    parentPort?: object | null;
+  };
 }
 
 interface Host {
   readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
   readonly Atomics?: { waitAsync?: WaitAsync };
   readonly Deno?: unknown;
-  readonly navigator?: { readonly userAgent?: string };
+  readonly navigator?: {
+    readonly userAgent?: string;
+    readonly hardwareConcurrency?: number;
+  };
+  readonly WorkerGlobalScope?: unknown;
   readonly MessageChannel?: typeof MessageChannel;
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
@@ -132,4 +140,26 @@ export function isWorkerd(): boolean {
 export function isOwnOutput(stream: object): boolean {
   const { process } = globalThis as Host;
   return stream === process?.stdout || stream === process?.stderr;
+}
+
+/** The port to the thread that started this one. The main thread has none. */
+export function findParentPort(): object | undefined {
+  const { process, WorkerGlobalScope } = globalThis as Host;
+  return process?.getBuiltinModule?.("worker_threads")?.parentPort ??
+    (WorkerGlobalScope ? globalThis : undefined);
+}
+
+/** How many threads can run at once, if the host says. */
+export function findCoreCount(): number | undefined {
+  const { navigator, process } = globalThis as Host;
+  return navigator?.hardwareConcurrency ??
+    process?.getBuiltinModule?.("os")?.availableParallelism?.();
+}
+
+/** Memory that threads can share. A page has it only if it is cross-origin isolated. */
+export function createSharedMemory(
+  bytes: number,
+): SharedArrayBuffer | undefined {
+  const { SharedArrayBuffer } = globalThis as Host;
+  return SharedArrayBuffer && new SharedArrayBuffer(bytes);
 }
