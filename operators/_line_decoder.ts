@@ -13,8 +13,8 @@ const MARKS: [encoding: string, bytes: number[]][] = [
 ];
 
 /**
- * Decodes chunks of bytes into pieces of text, lazily and so that an invalid
- * byte throws only after every line before its own has been given.
+ * Decodes chunks of bytes into pieces of text. An invalid byte throws only after
+ * all the lines before its own have been yielded.
  */
 export class LineDecoder {
   readonly #fatal: boolean;
@@ -22,8 +22,9 @@ export class LineDecoder {
   readonly #lenient = new TextDecoder("utf-8", { ignoreBOM: true });
   #encoding: string;
   #decoder: InstanceType<typeof TextDecoder> | undefined;
-  /** The first bytes, for as long as they could be part of a mark. */
+  /** The first bytes, while they could still be the start of a byte order mark. */
   #held: Uint8Array = NO_BYTES;
+  /** Whether an odd number of bytes has been decoded. */
   #isOdd = false;
   #isGzip = false;
 
@@ -36,14 +37,14 @@ export class LineDecoder {
   *decode(chunk: Uint8Array, isLast: boolean): Generator<string, void> {
     const bytes = this.#decoder ? chunk : this.#sniff(chunk, isLast);
     if (!this.#decoder) return;
-    // Half a UTF-16 unit goes first, so that what follows is aligned.
+    // Finish a UTF-16 unit that the last chunk cut, so that the rest is aligned.
     let at = this.#isOdd && this.#encoding.startsWith("utf-16") ? 1 : 0;
     if (bytes.length % 2 === 1) this.#isOdd = !this.#isOdd;
     if (at > 0) yield this.#piece(bytes.subarray(0, at));
     yield this.#piece(bytes.subarray(at, at = this.#lineEnd(bytes, at)));
     if (this.#encoding === "utf-8") {
       // A decoder that neither streams nor checks is about twice as fast. Whole
-      // lines need no streaming, and any fault shows as U+FFFD.
+      // lines need no streaming, and an invalid byte shows as U+FFFD.
       const end = Math.max(at, bytes.lastIndexOf(LF) + 1);
       const text = this.#lenient.decode(bytes.subarray(at, end));
       if (!text.includes("\uFFFD")) {
@@ -52,7 +53,7 @@ export class LineDecoder {
       }
     }
     // After a line break the decoder holds nothing, so a new one can take over
-    // and go line by line to find the fault.
+    // and go line by line to find the invalid byte.
     const rest = this.#tryPiece(bytes.subarray(at));
     if (rest !== undefined) yield rest;
     else {
@@ -64,6 +65,7 @@ export class LineDecoder {
     if (isLast) yield this.#tryPiece(undefined) ?? this.#refuse();
   }
 
+  /** Picks the encoding from the first bytes, once there are enough of them. */
   #sniff(chunk: Uint8Array, isLast: boolean): Uint8Array {
     let bytes = chunk;
     if (this.#held.length > 0) {

@@ -1,9 +1,18 @@
+/** How many pieces of an unfinished line are gathered before they are joined. */
+const MAX_PIECES = 1024;
+
 /** Cuts text that arrives in pieces into lines, looking at each character once. */
 export class LineSplitter {
   /** The number of the line being read. */
   number = 1;
   readonly #maxLength: number;
-  #partial = "";
+  /**
+   * The unfinished line is `#joined` and then `#pieces`. Adding each piece to a
+   * string would cost dozens of bytes for a piece, even for one character.
+   */
+  #joined = "";
+  #pieces: string[] = [];
+  #unfinishedLength = 0;
   #text = "";
   #at = 0;
   /** Where the next CR and LF are in `#text`, or -1. */
@@ -31,19 +40,20 @@ export class LineSplitter {
     const text = this.#text;
     const isCr = this.#cr >= 0 && (this.#lf < 0 || this.#cr < this.#lf);
     const end = isCr ? this.#cr : this.#lf;
-    const line = this.#partial +
-      text.slice(this.#at, end < 0 ? text.length : end);
-    if (line.length > this.#maxLength) {
+    const piece = text.slice(this.#at, end < 0 ? text.length : end);
+    if (this.#unfinishedLength + piece.length > this.#maxLength) {
       throw new RangeError(
         `Cannot read line ${this.number}: it is longer than maxLength, ${this.#maxLength} characters`,
       );
     }
     if (end < 0) {
-      this.#partial = line;
+      if (piece !== "") this.#addPiece(piece);
       this.#text = "";
       return;
     }
-    this.#partial = "";
+    const line = this.hasUnfinishedLine
+      ? this.#takeUnfinished() + piece
+      : piece;
     this.number++;
     this.#at = end + 1;
     if (isCr) {
@@ -57,8 +67,23 @@ export class LineSplitter {
     return line;
   }
 
-  /** What came after the last line break. */
-  get rest(): string {
-    return this.#partial;
+  /** Whether any text has come since the last line break. */
+  get hasUnfinishedLine(): boolean {
+    return this.#unfinishedLength > 0;
+  }
+
+  #addPiece(piece: string): void {
+    this.#unfinishedLength += piece.length;
+    if (this.#pieces.push(piece) < MAX_PIECES) return;
+    this.#joined += this.#pieces.join("");
+    this.#pieces = [];
+  }
+
+  #takeUnfinished(): string {
+    const text = this.#joined + this.#pieces.join("");
+    this.#joined = "";
+    this.#pieces = [];
+    this.#unfinishedLength = 0;
+    return text;
   }
 }

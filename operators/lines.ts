@@ -13,20 +13,39 @@ import { LineDecoder } from "./_line_decoder.ts";
 import { LineSplitter } from "./_line_splitter.ts";
 import { operator } from "./_operator.ts";
 
-/** Options for {@linkcode lines}. */
+/**
+ * Options for {@linkcode lines}.
+ *
+ * @category Bridges
+ */
 export interface LinesOptions {
-  /** A `TextDecoder` label, for bytes with no BOM. `"utf-8"` by default. */
+  /**
+   * A `TextDecoder` label, for bytes with no BOM.
+   *
+   * @default {"utf-8"}
+   */
   readonly encoding?: string | undefined;
-  /** Whether invalid bytes are an error, as by default, or become U+FFFD. */
+  /**
+   * Whether invalid bytes are an error. If not, they become U+FFFD.
+   *
+   * @default {true}
+   */
   readonly fatal?: boolean | undefined;
-  /** A longer line is an error. 16 Mi characters by default. */
+  /**
+   * The most characters in a line. A longer line is an error.
+   *
+   * @default {16777216}
+   */
   readonly maxLength?: number | undefined;
 }
 
 /**
  * Turns chunks of bytes or text into lines, without their LF, CRLF or CR. A BOM
- * picks UTF-8 or UTF-16 and is dropped. An error names its line, and comes
- * after all the lines before it.
+ * picks UTF-8 or UTF-16 and is dropped.
+ *
+ * Invalid bytes fail the flow with a `TypeError`, and a line over `maxLength`
+ * with a `RangeError`. The error names its line, and comes after all the lines
+ * before it.
  *
  * @example Chunks cut anywhere
  * ```ts
@@ -37,6 +56,9 @@ export interface LinesOptions {
  *
  * assertEquals(values, ["one", "two"]);
  * ```
+ *
+ * @throws {RangeError} If `TextDecoder` does not know `encoding`.
+ * @category Bridges
  */
 export function lines(
   options?: LinesOptions,
@@ -68,13 +90,13 @@ export function lines(
       (chunk) =>
         typeof chunk === "string"
           ? split(chunk)
-          : decode(toBytes(chunk), false),
+          : decode(toDecodable(toBytes(chunk)), false),
       task,
     );
     const flushing = after(reading, () => decode(new Uint8Array(), true));
     return after(
       flushing,
-      () => splitter.rest === "" ? undefined : split("\n"),
+      () => splitter.hasUnfinishedLine ? split("\n") : undefined,
     );
   });
 }
@@ -102,4 +124,11 @@ function toBytes(chunk: ArrayBufferView | ArrayBuffer): Uint8Array {
   }
   if (tagOf(chunk).endsWith("ArrayBuffer")) return new Uint8Array(chunk);
   badArgument("read lines", "each chunk", "a string or bytes", chunk);
+}
+
+/** A browser's `TextDecoder` refuses a shared or resizable buffer, so this copies one. */
+function toDecodable(bytes: Uint8Array): Uint8Array {
+  const buffer: ArrayBufferLike & { resizable?: boolean } = bytes.buffer;
+  const isFixed = tagOf(buffer) === "ArrayBuffer" && !buffer.resizable;
+  return isFixed ? bytes : bytes.slice();
 }

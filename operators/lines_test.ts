@@ -348,3 +348,9 @@ test("lines says so when its input is still gzipped", async () => {
     "line 1: it is not valid utf-8; it looks gzipped",
   );
 });
+
+test("lines() joins a long line that arrives one character at a time", async () => {
+  const long = Array.from({ length: 5000 }, (_, n) => n % 7).join("");
+  const events = await eventsOf(from(`${long}\n${long}`).pipe(lines()));
+  assertEquals(events.slice(0, 2), [long, long]);
+});
