@@ -27,7 +27,7 @@ export interface Outcome {
   uncaught?: string;
 }
 
-/** Takes hold of the streams, and gives what starts the transfer. */
+/** Connects the streams, and returns a function that starts the transfer. */
 type Player = (stage: Stage, test: Case) => () => Promise<unknown>;
 
 /** Tells of each chunk whether more are wanted after it. */
@@ -101,7 +101,7 @@ async function play(test: Case, player: Player, outcome: Outcome) {
   const destination = await DESTINATIONS[test.destination](bench);
   const guard = (stream: unknown) =>
     (stream as NodeJS.EventEmitter | undefined)?.on?.("error", () => {});
-  // Until a stream is handed over, its errors are its owner's to hear.
+  // Until a stream is handed over, its owner must listen for its errors.
   const isLate = test.when === "before";
   if (isLate) guard(destination.stream);
   const transform = await TRANSFORMS[test.transform!]?.(bench);
@@ -133,8 +133,9 @@ async function play(test: Case, player: Player, outcome: Outcome) {
     transform: transform?.state(),
     destination: destination.state(),
   };
-  Object.assign(outcome, { result, bytes: "prefix", ...states });
+  // Until its bytes have arrived, the outcome stays "hangs".
   if (result === "done") await until(hasArrived);
+  Object.assign(outcome, { result, bytes: "prefix", ...states });
   const received = destination.received();
   if (!received.equals(expected.subarray(0, received.length))) {
     outcome.bytes = "other";
