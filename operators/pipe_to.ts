@@ -10,11 +10,23 @@ import { run } from "../flow/_flow.ts";
 import { type NodeWritableLike, openerOf } from "../flow/bridges/_opener.ts";
 import type { Terminal } from "../flow/types.ts";
 
-/** What {@linkcode pipeTo} leaves undone, named as for a web stream. */
+/**
+ * Options for {@linkcode pipeTo}. They have the same names as for a web stream.
+ *
+ * @category Bridges
+ */
 export interface PipeToOptions extends WaitOptions {
-  /** Leaves the destination open when the flow completes. */
+  /**
+   * Leaves the destination open when the flow completes.
+   *
+   * @default {false}
+   */
   readonly preventClose?: boolean | undefined;
-  /** Leaves the destination open when the flow fails or is aborted. */
+  /**
+   * Leaves the destination open when the flow fails or is aborted.
+   *
+   * @default {false}
+   */
   readonly preventAbort?: boolean | undefined;
 }
 
@@ -27,7 +39,7 @@ export interface PipeToOptions extends WaitOptions {
  * standard output and error are never ended or destroyed.
  *
  * A web stream cannot be aborted in the middle of a write, so that write is
- * waited for. Its sink can end it early by heeding `controller.signal`.
+ * waited for. Its sink can use `controller.signal` to end it early.
  *
  * @example Write to a web stream
  * ```ts
@@ -40,6 +52,9 @@ export interface PipeToOptions extends WaitOptions {
  *
  * assertEquals(text, "ab");
  * ```
+ *
+ * @throws {TypeError} If `destination` is not a writable stream or a channel.
+ * @category Bridges
  */
 export function pipeTo<T>(
   destination: WritableStream<T> | SendChannel<T> | NodeWritableLike,
@@ -50,18 +65,19 @@ export function pipeTo<T>(
   const { preventClose = false, preventAbort = false } = options ?? {};
   checkBoolean("pipeTo", "preventClose", preventClose);
   checkBoolean("pipeTo", "preventAbort", preventAbort);
-  // Not `terminal`: a signal that is already aborted aborts the destination too.
+  // This does not use `terminal`, because even with a signal that is already
+  // aborted it must abort the destination.
   return async (source) => {
     const task = new Task(tokenOf("pipeTo", options));
     task.name = "pipeTo";
     const pause = task.cancelled && pauseIfRefusedOften(task);
-    const keep = (error: unknown): void => void task.recordFailure(error);
+    // Each step runs even if an earlier one failed, and all failures are kept.
     const recordingFailure = (work: () => Step): Step =>
-      attempt(work, noop, keep);
+      attempt(work, noop, (error) => void task.recordFailure(error));
     const isHealthy = (): boolean => !task.failed && !task.cancelled;
     await recordingFailure(async () => {
       const { write, flush, close, abort, release } = open(task, (error) => {
-        keep(error);
+        task.recordFailure(error);
         task.cancel(error);
       });
       await recordingFailure(() => run(source, write, task));

@@ -6,6 +6,12 @@ import { Task } from "../_core/task.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import {
+  type CloseOptions,
+  type CloseTimeout,
+  closeTimeoutOf,
+  waitForClose,
+} from "../flow/bridges/_close_timer.ts";
+import {
   isClosedError,
   type NodeDuplexLike,
   type Sides,
@@ -19,6 +25,7 @@ import { operator } from "./_operator.ts";
  * Passes values through a web `{ readable, writable }` pair or a Node duplex,
  * such as gzip, a CSV parser or a socket. `create` makes a new one for each
  * collection, and both of its sides are closed before the collection settles.
+ * `closeTimeout` limits the wait for each close, as it does for `from`.
  *
  * The source runs as fast as the stream takes values, and stops if the output
  * ends first. If the source fails, the collector gets the output that is ready,
@@ -41,37 +48,47 @@ import { operator } from "./_operator.ts";
  *
  * assertEquals(values, ["one", "two"]);
  * ```
+ *
+ * @category Bridges
  */
 export function through<T, R>(
   create: (
     context: Context,
   ) => Awaitable<WebPairLike<T, R> | NodeDuplexLike<R>>,
+  options?: CloseOptions,
 ): Operator<T, R> {
   checkFunction("through", "create", create);
+  const closeTimeout = closeTimeoutOf("through", options);
   return operator(
     ["through", create],
     (source, downstream, task) =>
       withGroup(task, (group) =>
         after(
           create(group.context),
-          (transform) => pump(source, sidesOf(transform), downstream, group),
+          (transform) => {
+            const sides = sidesOf(transform, closeTimeout);
+            return runThrough(source, sides, downstream, group, closeTimeout);
+          },
         )),
   );
 }
 
-async function pump<T, R>(
+/** Writes the source to one side while it reads the other, and then closes both. */
+async function runThrough<T, R>(
   source: Flow<T>,
   sides: Sides<T, R>,
   downstream: Sink<R>,
   group: Group,
+  closeTimeout: CloseTimeout,
 ): Promise<void> {
   // The source can stop alone, while the output is still being read.
   const input = new Task(group);
   const stop = (): void => input.cancel();
-  const keep = (error: unknown): void => void group.recordFailure(error, input);
+  const recordFailure = (error: unknown): void =>
+    void group.recordFailure(error, input);
   const onWriteError = (error: unknown): void => {
-    // A transform whose output was cancelled fails for having nowhere to put it.
-    if (!group.cancelled && !isClosedError(error)) keep(error);
+    // Once its output is cancelled, a transform fails when it produces more.
+    if (!group.cancelled && !isClosedError(error)) recordFailure(error);
     stop();
   };
   const { write, flush, close, abort, release } = sides.open(
@@ -87,15 +104,22 @@ async function pump<T, R>(
     isClosing = true;
     await close();
   } catch (error) {
-    keep(error);
+    recordFailure(error);
     await attempt(flush, noop, noop);
   }
-  if (group.failed && !group.cancelled) await sides.cut(group);
+  if (group.failed && !group.cancelled) await sides.endReading(group);
   await reading;
-  await attempt(
-    () => abort(group.failed ? group.error : input.reason),
-    noop,
-    (error) => isClosing || isClosedError(error) ? undefined : keep(error),
-  );
+  try {
+    const aborting = abort(group.failed ? group.error : input.reason);
+    // Only a web stream returns a promise. It waits for a write in progress.
+    if (aborting) {
+      const aborted = Promise.resolve(aborting).catch((error) => {
+        if (!isClosing && !isClosedError(error)) throw error;
+      });
+      await waitForClose("a WritableStream", aborted, closeTimeout, input);
+    }
+  } catch (error) {
+    recordFailure(error);
+  }
   await release();
 }

@@ -161,6 +161,35 @@ test("through() fails with either side of a pair, while the other is silent", as
   }
 });
 
+test("through() gives the ready output however many microtasks a read takes", async () => {
+  const boom = new Error("boom");
+  const create = () => {
+    const pair = KINDS.web((n, put) => [n, n, n, n, n].forEach(put));
+    const reader = pair.readable.getReader();
+    const read = reader.read.bind(reader);
+    // As under zone.js, whose promises take more microtasks than native ones.
+    reader.read = async () => {
+      for (let n = 0; n < 100; n++) await undefined;
+      return read();
+    };
+    const readable = { getReader: () => reader } as ReadableStream<number>;
+    return { readable, writable: pair.writable };
+  };
+  const source = failing(boom, 1).pipe(through(create));
+  assertEquals(await outcomeOf(source), [1, 1, 1, 1, 1, boom]);
+});
+
+test("through() throws the source's failure, though more output keeps arriving", async () => {
+  const boom = new Error("boom");
+  const done = failing(boom, 1).pipe(through(() => ({
+    readable: new ReadableStream({
+      pull: (controller) => settle().then(() => controller.enqueue(0)),
+    }),
+    writable: new WritableStream(),
+  }))).collect(() => Promise.resolve());
+  assertStrictEquals(await failureOf(done), boom);
+});
+
 test("through() writes no more once the output of a duplex has ended", async () => {
   const duplex = new Duplex({
     objectMode: true,

@@ -5,11 +5,13 @@ import type { Task } from "../../_core/task.ts";
 import type { Flow } from "../_flow.ts";
 import { has } from "./_shapes.ts";
 
-/** Whether `input` is a flow of another copy of this library. */
+/**
+ * Whether `input` is a flow of another copy of this library. A Minipass stream,
+ * as `tar` and `glob` return, has the same three methods, but no flow has `on`.
+ */
 export function isForeignFlow<T>(input: unknown): input is Flow<T> {
-  return ["collect", "pipe", Symbol.asyncIterator].every((key) =>
-    has(input, key)
-  );
+  return has(input, "collect") && has(input, "pipe") &&
+    has(input, Symbol.asyncIterator) && !has(input, "on");
 }
 
 /**

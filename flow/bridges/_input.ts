@@ -5,6 +5,7 @@ import { queueOf } from "../../channels/_registry.ts";
 import { Channel } from "../../channels/channel.ts";
 import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
+import type { CloseOptions } from "./_close_timer.ts";
 import { isForeignFlow, runForeignFlow } from "./_foreign_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
 import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
@@ -28,8 +29,9 @@ export function readerOf<T>(
   argument: string,
   input: FlowInput<T>,
   context?: TokenContext,
-  backlog: BacklogOptions = DEFAULT_BACKLOG,
+  options: BacklogOptions & CloseOptions = DEFAULT_BACKLOG,
 ): Run<T> {
+  const { closeTimeout } = options;
   if (input instanceof Flow) return (sink, task) => run(input, sink, task);
   if (Array.isArray(input)) return (sink, task) => runArray(input, sink, task);
   if (isForeignFlow<T>(input)) {
@@ -39,20 +41,27 @@ export function readerOf<T>(
     return (sink, task) => queueOf<T>(name, input).drain(sink, task);
   }
   if (has(input, "getReader")) {
-    return (sink, task) => runWebStream(input as ReadableStream<T>, sink, task);
+    return (sink, task) =>
+      runWebStream(input as ReadableStream<T>, sink, task, closeTimeout);
   }
-  if (isNodeReadable<T>(input)) return nodeReaderOf(input);
+  if (isNodeReadable<T>(input)) return nodeReaderOf(input, closeTimeout);
   if (has(input, Symbol.asyncIterator)) {
     const usesSignal = (): boolean =>
       context !== undefined && TokenContext.signalWasRead(context);
     return (sink, task) =>
-      runAsyncIterable(input as AsyncIterable<T>, sink, task, usesSignal);
+      runAsyncIterable(
+        input as AsyncIterable<T>,
+        sink,
+        task,
+        usesSignal,
+        closeTimeout,
+      );
   }
   if (has(input, Symbol.iterator)) {
     return (sink, task) => runIterable(input as Iterable<T>, sink, task);
   }
   if (isObservable(input)) {
-    return (sink, task) => runObservable(input, backlog, sink, task);
+    return (sink, task) => runObservable(input, options, sink, task);
   }
   badArgument(
     name,

@@ -1,4 +1,3 @@
-import { reportUncaught } from "../../_core/failure.ts";
 import {
   attempt,
   loop,
@@ -9,17 +8,23 @@ import {
 } from "../../_core/step.ts";
 import { rethrowAfter } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
+import {
+  type CloseTimeout,
+  CloseTimer,
+  reportLateFailure,
+  waitForClose,
+} from "./_close_timer.ts";
 
-const claimed = /* @__PURE__ */ new WeakSet<object>();
+const sourcesRead = /* @__PURE__ */ new WeakSet<object>();
 
 /** Marks a source that can be read only once, and refuses a second reading. */
-export function claim(source: object, isUsed = false): void {
-  if (isUsed || claimed.has(source)) {
+export function markAsRead(source: object, wasRead = false): void {
+  if (wasRead || sourcesRead.has(source)) {
     throw new Error(
       "Cannot collect: the source can be read only once, and already was; pass from() a function that makes a new one",
     );
   }
-  claimed.add(source);
+  sourcesRead.add(source);
 }
 
 export function runIterable<T>(
@@ -28,9 +33,9 @@ export function runIterable<T>(
   token: Token,
 ): Step {
   const iterator = iterable[Symbol.iterator]();
-  if (iterator as unknown === iterable) claim(iterator);
+  if (iterator as unknown === iterable) markAsRead(iterator);
   let open = true;
-  const turn = (): Step => {
+  const emitNext = (): Step => {
     token.checkpoint();
     // An iterator that throws has ended, and is not told to return.
     open = false;
@@ -40,25 +45,27 @@ export function runIterable<T>(
     return sink(result.value);
   };
   return attempt(
-    () => loop(() => open, turn),
+    () => loop(() => open, emitNext),
     noop,
     (error) => rethrowAfter(token, error, () => open && iterator.return?.()),
   );
 }
 
 /**
- * An iterator cannot be interrupted while it is in `next()`. On cancellation it
- * is told to return, but is waited for only if it `usesSignal`. A
- * failure that comes after it was left behind is reported.
+ * An iterator cannot be interrupted while it is in `next()`. If it is cancelled
+ * there, its `return()` is called, but is waited for only if the iterator
+ * `usesSignal`. A failure that comes when nobody waits is reported as uncaught.
  */
 export function runAsyncIterable<T>(
   iterable: AsyncIterable<T>,
   sink: Sink<T>,
   token: Token,
   usesSignal: () => boolean,
+  closeTimeout: CloseTimeout,
 ): Promise<void> {
+  const what = "an async iterator";
   const iterator = iterable[Symbol.asyncIterator]();
-  if (iterator as unknown === iterable) claim(iterator);
+  if (iterator as unknown === iterable) markAsRead(iterator);
   let pulling = false;
   let isDone = false;
   let closing: Promise<unknown> | undefined;
@@ -67,7 +74,7 @@ export function runAsyncIterable<T>(
       new Promise((resolve) => resolve(iterator.return?.())),
     );
 
-  // Apart from `pull`, whose variables would keep a value alive while it waits.
+  // This is not inside `pull`, whose variables would keep a value alive as it waits.
   function pass(result: IteratorResult<T>): Step {
     pulling = false;
     if (result.done) return void (isDone = true);
@@ -85,25 +92,36 @@ export function runAsyncIterable<T>(
       }
     } catch (error) {
       if (pulling && !closing) throw error;
-      return rethrowAfter(token, error, close);
+      // If it is closing already, the listener below has limited the wait.
+      return rethrowAfter(
+        token,
+        error,
+        () => closing ?? waitForClose(what, close(), closeTimeout, token),
+      );
     }
     await closing;
   }
 
   return new Promise((resolve, reject) => {
     let onError = reject;
+    let timer: CloseTimer | undefined;
+    const stopWaiting = (): void => {
+      reject(token.reason);
+      onError = (error) => reportLateFailure(error, token);
+    };
     const link = token.addListener({
-      waitingFor: "an async iterator",
-      cancel(reason) {
+      waitingFor: what,
+      cancel() {
         if (!pulling) return;
         close();
-        if (usesSignal()) return;
-        reject(reason);
-        onError = (error) =>
-          token.isCancellation(error) || reportUncaught(error);
+        if (!usesSignal()) return stopWaiting();
+        timer = new CloseTimer(what, closeTimeout, token, stopWaiting);
       },
     });
-    pull().finally(() => link.unlink()).then(
+    pull().finally(() => {
+      link.unlink();
+      timer?.clear();
+    }).then(
       resolve,
       (error) => onError(error),
     );

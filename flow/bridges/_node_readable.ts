@@ -3,17 +3,22 @@ import { loop, noop, type Sink, type Step } from "../../_core/step.ts";
 import { type Run, Task } from "../../_core/task.ts";
 import { isUnder, type Token } from "../../_core/token.ts";
 import { waitFor } from "../../_core/waiter.ts";
-import { claim } from "./_iterators.ts";
 import {
+  type CloseTimeout,
+  CloseTimer,
+  reportLateFailure,
+} from "./_close_timer.ts";
+import { markAsRead } from "./_iterators.ts";
+import {
+  codeOf,
   errorOf,
   isDestroyed,
-  isNodeStream,
   type NodeStream,
   PREMATURE_CLOSE,
-  StreamObserver,
   writings,
 } from "./_node_stream.ts";
-import { has, listen } from "./_shapes.ts";
+import { has, isNodeEmitter, listen } from "./_shapes.ts";
+import { onDestroy, StreamObserver } from "./_stream_observer.ts";
 
 export interface NodeReadable<T> extends NodeStream {
   readonly allowHalfOpen?: boolean;
@@ -24,141 +29,200 @@ export interface NodeReadable<T> extends NodeStream {
   readonly writableLength?: number;
   listenerCount?(type: string): number;
   read(): T | null;
+  destroy(error?: unknown): unknown;
 }
 
 export function isNodeReadable<T>(value: unknown): value is NodeReadable<T> {
-  return isNodeStream(value) && has(value, "read");
+  return isNodeEmitter(value) && has(value, "read") && has(value, "destroy");
 }
 
 const sources = /* @__PURE__ */ new WeakMap<object, NodeSource<unknown>>();
 
-/** How to read `stream`. From now on, a failure of it waits for the reading. */
-export function nodeReaderOf<T>(stream: NodeReadable<T>): Run<T> {
+/** How to read `stream`. If it fails from now on, the reading throws that error. */
+export function nodeReaderOf<T>(
+  stream: NodeReadable<T>,
+  closeTimeout: CloseTimeout,
+): Run<T> {
   if (!sources.has(stream)) sources.set(stream, new NodeSource(stream));
   const source = sources.get(stream) as NodeSource<T>;
-  return (sink, task) => source.run(sink, task);
+  return (sink, task) => source.run(sink, task, closeTimeout);
 }
 
 /** Reads a Node stream once, and destroys it on any early end. */
 export class NodeSource<T> {
   readonly #stream: NodeReadable<T>;
-  readonly #watch: StreamObserver;
-  readonly #isOwn: boolean;
+  readonly #observer: StreamObserver;
+  readonly #isExclusive: boolean;
   readonly #wasRead: boolean | undefined;
   #earlyError: unknown;
   #hasFailed = false;
   #hasEnded = false;
   #isDone = false;
+  #closeTimeout: CloseTimeout;
+  #closeTimer: CloseTimer | undefined;
+  #hasTimedOut = false;
   #wake = noop;
 
   /**
-   * A stream that `isOwn` has no other user. So it is destroyed at its end too,
-   * and all that it had made before a failure is read.
+   * An exclusive stream has no other user. So it is destroyed at its end too, and
+   * the chunks that it holds when it fails are still read.
    */
-  constructor(stream: NodeReadable<T>, isOwn = false) {
+  constructor(stream: NodeReadable<T>, isExclusive = false) {
     this.#stream = stream;
-    this.#isOwn = isOwn;
+    this.#isExclusive = isExclusive;
     this.#wasRead = stream.readableDidRead;
-    this.#watch = new StreamObserver(stream);
-    this.#watch.onError = (error) => this.#earlyError ??= error;
+    this.#observer = new StreamObserver(
+      stream,
+      (error) => this.#earlyError ??= error,
+    );
   }
 
-  async run(sink: Sink<T>, token: Token): Promise<void> {
+  async run(
+    sink: Sink<T>,
+    token: Token,
+    closeTimeout: CloseTimeout,
+  ): Promise<void> {
     const stream = this.#stream;
-    claim(stream);
+    const observer = this.#observer;
+    markAsRead(stream);
+    this.#closeTimeout = closeTimeout;
     const task = new Task(token);
-    const wake = (): void => this.#wake();
-    this.#watch.onClose = wake;
-    this.#watch.onError = (error) => {
+    observer.onClose = () => this.#wake();
+    observer.onError = (error) => {
+      // A Minipass stream emits this if its producer writes after our `destroy`.
+      if (task.cancelled && codeOf(error) === "ERR_STREAM_DESTROYED") return;
       this.#hasFailed = true;
       task.recordFailure(error);
-      wake();
+      this.#wake();
     };
-    if (this.#earlyError) this.#watch.onError(this.#earlyError);
-    const leave = (reason: unknown): void => this.#leave(reason, token);
-    if (task.cancelled) leave(task.reason);
-    else task.addListener({ cancel: leave });
+    if (this.#earlyError) observer.onError(this.#earlyError);
+    const cancel = (reason: unknown): void => this.#cancel(reason, token);
+    if (task.cancelled) cancel(task.reason);
+    else task.addListener({ cancel });
+
     let unlisten = noop;
     try {
       this.#checkUnread();
-      const end = (): void => {
-        this.#hasEnded = true;
-        wake();
-      };
-      // `readable` needs a tick, which a loop of promises that writes never allows.
-      const writes = this.#isOwn && { drain: wake };
-      unlisten = listen(stream, { readable: wake, end, ...writes });
-      await loop(() => !this.#isDone, () => this.#turn(sink, task));
+      unlisten = this.#listen();
+      await loop(() => !this.#isDone, () => this.#readChunk(sink, task));
     } catch (error) {
       task.fail(error, token);
     }
-    if (task.failed || this.#isOwn) task.cancel();
+    if (task.failed || this.#isExclusive) task.cancel();
     unlisten();
-    await this.#watch.end();
+
+    if (observer.isClosing && !this.#hasTimedOut) {
+      this.#startCloseTimer(task);
+      await new Promise<void>((resolve) => observer.onClose = resolve);
+    }
+    this.#closeTimer?.clear();
+    if (this.#hasTimedOut) this.#abandon(task);
+    else await observer.end();
     task.finish();
   }
 
-  /** Passes on a chunk that is ready, so that a run of them makes no promise. */
-  #turn(sink: Sink<T>, task: Task): Step {
+  /** Wakes the reading whenever there may be news, until the result is called. */
+  #listen(): () => void {
+    const wake = (): void => this.#wake();
+    const end = (): void => {
+      this.#hasEnded = true;
+      wake();
+    };
+    // `readable` is emitted on a later tick, which never comes while a loop of
+    // promises writes to the stream. `drain` also comes during such a loop.
+    const writes = this.#isExclusive && { drain: wake };
+    const unlisten = listen(this.#stream, { readable: wake, end, ...writes });
+    const unwrap = onDestroy(this.#stream, wake);
+    return () => {
+      unlisten();
+      unwrap();
+    };
+  }
+
+  /** Emits one chunk, or ends the reading, or waits. A ready chunk makes no promise. */
+  #readChunk(sink: Sink<T>, task: Task): Step {
     task.checkpoint();
     const stream = this.#stream;
-    const mayRead = this.#isOwn || !(this.#hasFailed || this.#isCut());
-    const chunk = mayRead ? stream.read() : null;
+    const isBroken = this.#hasFailed ||
+      (isDestroyed(stream) && !this.#hasAllData());
+    const chunk = this.#isExclusive || !isBroken ? stream.read() : null;
     if (chunk !== null) return sink(chunk);
     const error = errorOf(stream);
-    if (error && !this.#hasFailed) this.#watch.onError(error);
-    const { isGone } = this.#watch;
+    if (error && !this.#hasFailed) this.#observer.onError(error);
+    const isGone = this.#observer.isGone || this.#hasTimedOut;
     if (this.#hasFailed) this.#isDone = true;
-    else if (this.#hasEnded) this.#isDone = isGone || !this.#isClosing();
-    else if (isGone && this.#isWhole()) this.#isDone = true;
-    else if (isGone) throw cutOff();
+    else if (this.#hasEnded) this.#isDone = isGone || !this.#willCloseItself();
+    else if (isGone && this.#hasAllData()) this.#isDone = true;
+    else if (isGone) throw prematureClose();
     if (this.#isDone) return;
+    if (this.#hasEnded || isDestroyed(stream)) this.#startCloseTimer(task);
     return waitFor(task, "a Node stream", (wake) => void (this.#wake = wake));
   }
 
-  #isCut(): boolean {
-    return isDestroyed(this.#stream) && !this.#isWhole();
-  }
-
   /** An older stream may close once it has all its data, before that is read. */
-  #isWhole(): boolean {
+  #hasAllData(): boolean {
     const { closed, _readableState } = this.#stream;
     return closed === undefined && _readableState?.ended === true;
   }
 
-  /** Whether a duplex that has been read is about to close by itself. */
-  #isClosing(): boolean {
+  /** Whether a duplex that has been read to its end is about to close by itself. */
+  #willCloseItself(): boolean {
     const stream = this.#stream;
-    return this.#watch.willClose && !writings.has(stream) &&
+    return this.#observer.willClose && !writings.has(stream) &&
       stream._writableState?.autoDestroy === true && !stream.writableLength &&
       (stream.allowHalfOpen === false || stream.writableEnded === true);
   }
 
+  #startCloseTimer(task: Task): void {
+    this.#closeTimer ??= new CloseTimer(
+      "a Node stream",
+      this.#closeTimeout,
+      task,
+      () => {
+        this.#hasTimedOut = true;
+        // Whatever waits for the close goes on as if it had come.
+        this.#observer.onClose();
+      },
+    );
+  }
+
+  /** Gives up on a stream that has not closed in time. */
+  #abandon(task: Task): void {
+    // A stream emits its error only when it has closed, so take it now.
+    const known = errorOf(this.#stream);
+    if (known) task.recordFailure(known);
+    this.#observer.abandon((error) => {
+      if (error !== known) reportLateFailure(error, task);
+    });
+  }
+
+  /** Throws if the stream has already been read, or has lost its data. */
   #checkUnread(): void {
     const stream = this.#stream;
     const state = stream._readableState;
     this.#hasEnded = stream.readableEnded ?? state?.endEmitted ??
       state?.ended ?? false;
     if (stream.readableDidRead === false) return;
-    const isSpilling = stream.readableFlowing === true &&
+    const isDiscardingData = stream.readableFlowing === true &&
       stream.listenerCount?.("data") === 0;
-    if (isSpilling && (this.#hasEnded || this.#wasRead === false)) {
+    if (isDiscardingData && (this.#hasEnded || this.#wasRead === false)) {
       throw new Error(
         "Cannot collect: the stream ended unread, as the output of a child does when it exits; collect it from the start, as merge() does, or pipe it into a PassThrough at once",
       );
     }
-    if (this.#hasEnded) claim(stream, true);
+    if (this.#hasEnded) markAsRead(stream, true);
   }
 
-  #leave(reason: unknown, token: Token): void {
-    // The replies that this very collection has written come first.
+  #cancel(reason: unknown, token: Token): void {
+    // If this same collection writes to the stream, as a server writes replies to
+    // a socket, destroying it now would lose those writes.
     const writing = writings.get(this.#stream);
-    if (writing && isUnder(token, writing.token)) writing.isUnread = true;
+    if (writing && isUnder(token, writing.token)) writing.mustDestroy = true;
     else destroy(this.#stream, reason);
   }
 }
 
-function cutOff(): Error {
+function prematureClose(): Error {
   return Object.assign(new Error("Premature close"), { code: PREMATURE_CLOSE });
 }
 
@@ -169,12 +233,15 @@ interface IncomingMessage {
   socket?: unknown;
 }
 
-function destroy(stream: NodeStream & IncomingMessage, reason: unknown): void {
+function destroy(
+  stream: NodeReadable<unknown> & IncomingMessage,
+  reason: unknown,
+): void {
   if (isDestroyed(stream)) return;
   if (stream.httpVersionMajor === 1) {
-    // An error would come out of the response's request, where nobody listens.
+    // An error would be emitted on the response's request, which has no listener.
     if (stream.statusCode) return void stream.destroy();
-    // A server's request leaves its socket to the response, as under `pipeline`.
+    // A server still needs the socket for its response. `pipeline` does this too.
     stream.socket = null;
   }
   stream.destroy(new Cancellation(undefined, reason));

@@ -6,14 +6,15 @@ import { closedEarly, type Opener } from "./_destination.ts";
 import {
   errorOf,
   isDestroyed,
-  isNodeStream,
   type NodeStream,
-  StreamObserver,
   writings,
 } from "./_node_stream.ts";
-import { has, listen } from "./_shapes.ts";
+import { has, isNodeEmitter, listen } from "./_shapes.ts";
+import { StreamObserver } from "./_stream_observer.ts";
 
 export interface NodeWritable<T> extends NodeStream {
+  /** Only in Minipass: how much it holds that has not been read. */
+  readonly bufferLength?: number;
   readonly fd?: unknown;
   readonly writableCorked?: number;
   readonly writableEnded?: boolean;
@@ -24,37 +25,36 @@ export interface NodeWritable<T> extends NodeStream {
 }
 
 export function isNodeWritable<T>(value: unknown): value is NodeWritable<T> {
-  return isNodeStream(value) && has(value, "write") && has(value, "end");
+  return isNodeEmitter(value) && has(value, "write") && has(value, "end");
 }
 
 export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
   return (token, fail) => {
     let unwritten = 0;
     let finished = false;
-    let confirms = takesCallback(stream);
+    let callsBack = takesCallback(stream);
     const onClose = (): void => {
       if (!finished && !token.cancelled) fail(errorOf(stream) ?? closedEarly());
     };
     const waiting = { drain: noop, flush: noop, finish: onClose };
     const wait = (event: keyof typeof waiting): Promise<void> =>
       waitFor(token, "a Node stream", (done) => void (waiting[event] = done));
-    const watch = Object.assign(new StreamObserver(stream), {
-      onError: fail,
-      onClose,
-    });
+    const observer = new StreamObserver(stream, fail);
+    observer.onClose = onClose;
     const onWritten = (error?: unknown): void => {
-      confirms = true;
-      // An event tells better what went wrong, if one is still to come.
-      if (error) return watch.isGone ? onClose() : undefined;
+      callsBack = true;
+      // If an `error` or `close` event is still to come, it has the better error.
+      if (error) return observer.isGone ? onClose() : undefined;
       if (--unwritten === 0) waiting.flush();
     };
     const flush = (): Step => {
       if (errorOf(stream)) return onClose();
-      // An HTTP message corks itself for a moment, so its cork says nothing.
+      // An HTTP message corks itself until the next tick, so it is safe to uncork.
+      // Any other cork is the user's, and its writes cannot be waited for.
       if (!stream._writableState) {
         for (let n = stream.writableCorked ?? 0; n > 0; n--) stream.uncork!();
       } else if (stream.writableCorked) return;
-      if (confirms && unwritten > 0) return wait("flush");
+      if (callsBack && unwritten > 0) return wait("flush");
     };
     const unlisten = listen(stream, {
       drain: () => waiting.drain(),
@@ -63,7 +63,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
         finished = true;
       },
     });
-    const writing = { token, isUnread: false };
+    const writing = { token, mustDestroy: false };
     writings.set(stream, writing);
     if (isOver(stream)) onClose();
     const isShared = isStandardOutput(stream);
@@ -72,7 +72,8 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
         token.throwIfCancelled();
         const hasRoom = stream.write(value, onWritten);
         unwritten++;
-        if (!hasRoom) return wait("drain");
+        // An empty Minipass stream may return false, and would never emit `drain`.
+        if (!hasRoom && stream.bufferLength !== 0) return wait("drain");
       },
       flush,
       close() {
@@ -83,20 +84,22 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
       },
       abort(reason) {
         if (isShared || isDestroyed(stream)) return;
+        // It cannot be stopped, so the writes under way may still fail.
+        if (!stream.destroy) return void stream.on("error", noop);
         // Node takes a falsy reason for a clean end.
         stream.destroy(reason || new Cancellation());
       },
       release() {
         unlisten();
         writings.delete(stream);
-        if (writing.isUnread) stream.destroy();
-        return watch.end();
+        if (writing.mustDestroy) stream.destroy?.();
+        return observer.end();
       },
     };
   };
 }
 
-/** `streamx` takes none, and middleware that replaces `write` may drop it. */
+/** Whether `write` takes a callback. That of `streamx` or of middleware may not. */
 function takesCallback(stream: NodeWritable<never>): boolean {
   return stream.write.length >= 3 && !Object.hasOwn(stream, "write");
 }

@@ -20,9 +20,10 @@ export function isObservable(input: unknown): boolean {
 }
 
 /**
- * A Svelte store is a plain object whose `subscribe` takes a function. It has no
- * mark, and is broken for good by an observer, so it cannot be tried. One that
- * asks what it was given takes either, and tells only an observer of its end.
+ * A Svelte store is a plain object whose `subscribe` takes a function. Nothing
+ * marks it as a store, and passing it an observer breaks it, so we have to guess.
+ * A `subscribe` that uses `typeof` accepts both, and must get an observer, since
+ * a function would not be told of the end.
  */
 function mayBeStore(input: Observable<unknown>): boolean {
   const isPlain = !Object.getPrototypeOf(Object.getPrototypeOf(input) ?? input);
@@ -38,7 +39,7 @@ export function runObservable<T>(
 ): Promise<void> {
   token.throwIfCancelled();
   const subscribe = (pusher: Pusher<T>): () => void => {
-    // The interop method comes first: a store's own `subscribe` is another thing.
+    // Prefer the interop method: an object that has one may use `subscribe` differently.
     const key = interopKey(input);
     const observable =
       (key
@@ -48,7 +49,7 @@ export function runObservable<T>(
     const observer: Observer<T> = {
       next(value) {
         pusher.next(value);
-        // Only the signal can stop one that emits from inside `subscribe`.
+        // While `subscribe` has not returned, only the signal can stop the source.
         if (pusher.isClosed()) controller.abort(token.reason);
       },
       error: pusher.error,

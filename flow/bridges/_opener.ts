@@ -25,8 +25,8 @@ export function openerOf<T>(target: object): Opener<T> {
 
 function channelOpenerOf<T>(sendEnd: SendEnd<T>): Opener<T> {
   return (token, fail) => {
-    const watch = sendEnd.whenClosed(() => fail(sendEnd.sendError));
-    const release = (): void => watch?.unlink();
+    const link = sendEnd.whenClosed(() => fail(sendEnd.sendError));
+    const release = (): void => link?.unlink();
     const end = (failed: boolean, cause?: unknown): void => {
       release();
       sendEnd.close({ failed, cause });

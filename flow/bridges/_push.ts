@@ -12,7 +12,7 @@ import type { ChannelOptions } from "../../channels/types.ts";
 import { Subscriber } from "../hot/_subscriber.ts";
 import type { BacklogOptions, Observer } from "./types.ts";
 
-/** What a source that cannot be held back is given. */
+/** The callbacks for a source that cannot be slowed down. */
 export interface Pusher<T> extends Observer<T> {
   /** True once no more values are wanted, even if `subscribe` still runs. */
   isClosed(): boolean;
@@ -35,9 +35,10 @@ export function backlogOf(
 }
 
 /**
- * Collects a source that cannot be held back. An idle collector is called at
- * once, inside the source's own call, and a busy one finds a backlog. A backlog
- * that is full with no dropping policy ends in an error for the function `name`.
+ * Collects a source that cannot be slowed down. An idle collector is called at
+ * once, inside the source's own call. For a busy one, values wait in a backlog.
+ * If that is full and may not drop values, the flow fails with an error that
+ * names the source by `name`.
  *
  * `subscribe` starts the source, and returns how to stop it.
  */
@@ -50,10 +51,10 @@ export function runPushed<T>(
 ): Promise<void> {
   const backlog = new Queue(options);
   const task = new Task(token);
-  // The source calls from an async context of its own.
+  // The source calls from its own async context, so the collector's is kept here.
   const inContext = captureContext();
   const deliver = (): void => reader.resume();
-  // Where that context cannot be entered, a promise leads back to it.
+  // workerd may refuse to enter that context. A promise's handler still runs in it.
   const deliverSoon = microtaskTrigger(deliver);
   const wake = (): void => {
     if (!reader.isBusy) inContext(deliver, deliverSoon);

@@ -1,7 +1,9 @@
 import { badArgument } from "../../_core/check.ts";
+import { yieldToEventLoop } from "../../_core/event_loop.ts";
 import { EarlyStop } from "../../_core/failure.ts";
 import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
+import type { CloseTimeout } from "./_close_timer.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
 import {
   isNodeReadable,
@@ -32,23 +34,25 @@ export interface NodeDuplexLike<R> extends AsyncIterable<R> {
 /** The two sides of a web pair or a Node duplex. */
 export interface Sides<T, R> {
   readonly open: Opener<T>;
+  /** `sink` must return real promises, as a `linkedSink` does. */
   read(sink: Sink<R>, task: Task): Promise<void>;
-  /** Ends the reading for the failure of `task`, after what is ready to be read. */
-  cut(task: Task): Step;
+  /** Call it when `task` has failed. The reading ends after the output that is ready. */
+  endReading(task: Task): Step;
 }
 
 const used = /* @__PURE__ */ new WeakSet<object>();
 
 export function sidesOf<T, R>(
   transform: WebPairLike<T, R> | NodeDuplexLike<R>,
+  closeTimeout: CloseTimeout,
 ): Sides<T, R> {
   const refuse = (expected: string): never =>
     badArgument("through", "the function's result", expected, transform);
   const pair = transform as WebPairLike<T, R>;
   const sides = isNodeReadable<R>(transform) && isNodeWritable<T>(transform)
-    ? nodeSides<T, R>(transform)
+    ? nodeSides<T, R>(transform, closeTimeout)
     : has(pair?.readable, "getReader") && has(pair.writable, "getWriter")
-    ? webSides(pair)
+    ? webSides(pair, closeTimeout)
     : refuse("a { readable, writable } pair or a Node duplex");
   if (used.has(transform)) refuse("a new stream for each collection");
   used.add(transform);
@@ -56,8 +60,8 @@ export function sidesOf<T, R>(
 }
 
 /**
- * Whether an error of the writing side says only that it takes no more. The
- * standard gives `controller.terminate()` no mark but a `TypeError`'s message.
+ * Whether an error of the writing side says only that it takes no more values.
+ * After `controller.terminate()`, only the message of a `TypeError` shows that.
  */
 export function isClosedError(error: unknown): boolean {
   const { code, name, message } = Object(error);
@@ -68,10 +72,11 @@ export function isClosedError(error: unknown): boolean {
 
 function nodeSides<T, R>(
   duplex: NodeReadable<R> & NodeWritable<T>,
+  closeTimeout: CloseTimeout,
 ): Sides<T, R> {
   return {
     open(token, fail) {
-      // The reader hears every error of a duplex, and tells which are failures.
+      // The reading side gets every error of a duplex too, and throws the failures.
       const failAsClosed = (): void => fail(closedEarly());
       const destination = nodeOpenerOf<T>(duplex)(token, failAsClosed);
       const write: Sink<T> = (value) => {
@@ -79,34 +84,41 @@ function nodeSides<T, R>(
         if (duplex._readableState?.ended) failAsClosed();
         return destination.write(value);
       };
-      return { ...destination, write };
+      // The reading side has waited for the close already, or has given up on it.
+      const release = (): void => void destination.release();
+      return { ...destination, write, release };
     },
-    read: (sink, task) => new NodeSource(duplex, true).run(sink, task),
-    cut: (task) => void duplex.destroy(task.error || new EarlyStop()),
+    read: (sink, task) =>
+      new NodeSource(duplex, true).run(sink, task, closeTimeout),
+    endReading: (task) => void duplex.destroy(task.error || new EarlyStop()),
   };
 }
 
-/** More microtasks than any runtime takes to answer a read from its queue. */
-const PATIENCE = 16;
-
-function webSides<T, R>(pair: WebPairLike<T, R>): Sides<T, R> {
-  let delivered = 0;
-  let delivering: Step;
+function webSides<T, R>(
+  pair: WebPairLike<T, R>,
+  closeTimeout: CloseTimeout,
+): Sides<T, R> {
+  /** Is set while the collector is busy with a value. It never rejects. */
+  let delivery: Step;
+  const endDelivery = (): void => delivery = undefined;
   return {
     open: webOpenerOf(pair.writable),
-    read: (sink, task) =>
-      runWebStream(pair.readable, (value) => {
-        delivered++;
-        return delivering = sink(value);
-      }, task),
-    // A failure empties the stream's queue, whose length it does not tell.
-    async cut(task) {
-      let seen = -1;
-      while (seen !== delivered && !task.cancelled) {
-        seen = delivered;
-        await Promise.resolve(delivering).catch(noop);
-        for (let turn = 0; turn < PATIENCE; turn++) await undefined;
-      }
+    read(sink, task) {
+      const deliver: Sink<R> = (value) => {
+        const step = sink(value);
+        delivery = step?.then(endDelivery, endDelivery);
+        return step;
+      };
+      return runWebStream(pair.readable, deliver, task, closeTimeout);
+    },
+    // Cancelling empties the stream's queue, and a stream does not say how long
+    // that is. But it answers a read from its queue within one turn of the event
+    // loop. So if the collector is idle after a turn, the queue is empty.
+    async endReading(task) {
+      do {
+        await delivery;
+        await yieldToEventLoop(task).catch(noop);
+      } while (delivery && !task.cancelled);
       task.cancel(task.error);
     },
   };

@@ -8,36 +8,44 @@ import {
 import { rethrowAfter } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import { waitFor } from "../../_core/waiter.ts";
+import { type CloseTimeout, waitForClose } from "./_close_timer.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
-import { claim } from "./_iterators.ts";
+import { markAsRead } from "./_iterators.ts";
 
 /** Reads a web stream, cancels it on any early end, and always unlocks it. */
 export async function runWebStream<T>(
   stream: ReadableStream<T>,
   sink: Sink<T>,
   token: Token,
+  closeTimeout: CloseTimeout,
 ): Promise<void> {
-  claim(stream, stream.locked);
+  const what = "a ReadableStream";
+  markAsRead(stream, stream.locked);
   const reader = stream.getReader();
   let isDone = false;
   let cancelling: Promise<void> | undefined;
   const cancel = (reason: unknown): Promise<void> =>
     cancelling ??= markHandled(reader.cancel(reason));
-  // Apart, as a variable of this function would keep the value while it waits.
+  // A variable of the outer function would keep the value alive as it waits.
   const deliver = (result: { done: boolean; value?: T }): Step => {
     token.throwIfCancelled();
     isDone = result.done;
     if (!isDone) return sink(result.value as T);
   };
   // Cancelling the stream is what ends a pending read.
-  const link = token.addListener({ waitingFor: "a ReadableStream", cancel });
+  const link = token.addListener({ waitingFor: what, cancel });
   try {
     await loop(() => !isDone, () => {
       token.checkpoint();
       return reader.read().then(deliver);
     });
   } catch (error) {
-    await rethrowAfter(token, error, () => cancel(error));
+    link.unlink();
+    await rethrowAfter(
+      token,
+      error,
+      () => waitForClose(what, cancel(error), closeTimeout, token),
+    );
   } finally {
     link.unlink();
     reader.releaseLock();

@@ -15,6 +15,7 @@ import type { Context } from "../../_core/types.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, defineFlow, Flow } from "../_flow.ts";
+import { type CloseOptions, closeTimeoutOf } from "./_close_timer.ts";
 import { isStream, readerOf } from "./_input.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
@@ -26,11 +27,16 @@ import type { BacklogOptions, FlowInput } from "./types.ts";
  * collection stops early, the source is closed. A source that can be read only
  * once, such as a stream or a generator, fails a second collection.
  *
- * A function is called anew for each collection, and may return any of those.
- * Use one to open a file: a stream that is never collected stays open.
+ * A collection waits until its source has closed, for at most `closeTimeout`
+ * milliseconds. By default there is no limit, and a close that takes five seconds
+ * prints a warning. A close that fails after the limit is reported as uncaught.
  *
- * An Observable cannot be held back, so its values wait for a busy collector in
- * a buffer, which `options` sets as for `fromEvent`. Other inputs need none.
+ * A function is called again for each collection, like RxJS's `defer`, and may
+ * return any of those. Use one to open a file: a stream that is never collected
+ * stays open.
+ *
+ * An Observable cannot be slowed down, so its values wait for a busy collector
+ * in a buffer. `capacity` and `overflow` set that buffer, as for `fromEvent`.
  *
  * @example A cold flow from a generator
  * ```ts
@@ -46,26 +52,32 @@ import type { BacklogOptions, FlowInput } from "./types.ts";
  * assertEquals(await letters.pipe(toArray()), ["a", "b"]);
  * assertEquals(await letters.pipe(first()), "a");
  * ```
+ *
+ * @throws {TypeError} If `input` is none of these.
+ * @category Bridges
  */
 export function from<T>(
   input:
     | FlowInput<T>
     | PromiseLike<T>
     | ((context: Context) => FlowInput<T> | PromiseLike<T>),
-  options?: BacklogOptions,
+  options?: BacklogOptions & CloseOptions,
 ): Flow<T> {
-  // The usual result of a `flatMap…` callback goes first.
+  // An array needs none of the checks below, and is the usual inner flow.
   if (options === undefined && Array.isArray(input) && !isThenable(input)) {
     return createFlow("from", (sink, task) => runArray(input, sink, task));
   }
-  const backlog = backlogOf("create flow", options);
+  const checked = {
+    ...backlogOf("create flow", options),
+    closeTimeout: closeTimeoutOf("create flow", options),
+  };
   if (input instanceof Flow) return input;
-  if (typeof input === "function") return fromFunction(input, backlog);
+  if (typeof input === "function") return fromFunction(input, checked);
   if (!isThenable<unknown>(input)) {
-    const read = readerOf("create flow", "input", input, undefined, backlog);
+    const read = readerOf("create flow", "input", input, undefined, checked);
     return isStream(input) ? fromOpenStream(read) : createFlow("from", read);
   }
-  // Its rejection belongs to the collections, however late they start.
+  // Handle a rejection now, so that it is not reported before a collection starts.
   if (tagOf(input) === "Promise") waitersOf(Promise.resolve(input));
   const promise = input as PromiseLike<T>;
   return createFlow(
@@ -93,9 +105,9 @@ function fromOpenStream<T>(read: Run<T>): Flow<T> {
 
 function fromFunction<T>(
   make: (context: Context) => FlowInput<T> | PromiseLike<T>,
-  backlog: BacklogOptions,
+  options: BacklogOptions & CloseOptions,
 ): Flow<T> {
-  // A task of its own aborts the function's signal on an early stop too.
+  // The function gets its own group, so that an early stop aborts its signal.
   return createFlow(
     ["from", make],
     (downstream, parent) =>
@@ -107,7 +119,7 @@ function fromFunction<T>(
           return runPromise(input as PromiseLike<T>, sink, group);
         }
         const argument = "the function's result";
-        const read = readerOf("create flow", argument, input, context, backlog);
+        const read = readerOf("create flow", argument, input, context, options);
         return read(sink, group);
       }),
   );

@@ -5,14 +5,19 @@ import { withGroup } from "../../_core/group.ts";
 import { after } from "../../_core/step.ts";
 import type { Awaitable, Context } from "../../_core/types.ts";
 import { createFlow, type Flow } from "../_flow.ts";
+import { type CloseOptions, closeTimeoutOf } from "./_close_timer.ts";
 import { readerOf } from "./_input.ts";
+import { DEFAULT_BACKLOG } from "./_push.ts";
 import type { FlowInput } from "./types.ts";
 
 /**
  * Makes a flow from a source that takes time to open, such as the body of a
  * response. Each collection awaits `open`, and emits the values of whatever it
- * gives, as `from` would. `null` gives none. A source that arrives after the
- * collection has ended is closed.
+ * gives, as `from` would. If it gives `null`, as for a response with no body, the
+ * flow is empty. A source that arrives after a cancellation is closed.
+ * `closeTimeout` limits the wait for a close, as it does for `from`.
+ *
+ * In RxJS this is `defer(open).pipe(mergeAll())`.
  *
  * @example The lines of a response
  * ```ts
@@ -26,12 +31,17 @@ import type { FlowInput } from "./types.ts";
  *
  * assertEquals(await body.pipe(lines(), toArray()), ["one", "two"]);
  * ```
+ *
+ * @category Bridges
  */
 export function fromAsync<T = never>(
   open: (context: Context) => Awaitable<FlowInput<T> | null>,
+  options?: CloseOptions,
 ): Flow<T> {
   checkFunction("fromAsync", "open", open);
-  // A task of its own aborts the function's signal on an early stop too.
+  const closeTimeout = closeTimeoutOf("fromAsync", options);
+  const checked = { ...DEFAULT_BACKLOG, closeTimeout };
+  // The function gets its own group, so that an early stop aborts its signal.
   return createFlow(
     ["fromAsync", open],
     (downstream, parent) =>
@@ -44,7 +54,13 @@ export function fromAsync<T = never>(
             const expected = "other than a string (wrap it in an array)";
             badArgument("fromAsync", argument, expected, input);
           }
-          const read = readerOf<T>("fromAsync", argument, input, context);
+          const read = readerOf<T>(
+            "fromAsync",
+            argument,
+            input,
+            context,
+            checked,
+          );
           return read(linkedSink(downstream, group), group);
         });
       }),

@@ -9,7 +9,11 @@ import { backlogOf, type Pusher, runPushed } from "./_push.ts";
 import { has, isEventTarget, isNodeEmitter, listen } from "./_shapes.ts";
 import type { BacklogOptions } from "./types.ts";
 
-/** How {@linkcode fromEvent} buffers and listens. */
+/**
+ * How {@linkcode fromEvent} buffers and listens.
+ *
+ * @category Bridges
+ */
 export interface FromEventOptions extends BacklogOptions {
   /** Listens to an `EventTarget` in the capture phase. */
   readonly capture?: boolean | undefined;
@@ -21,9 +25,12 @@ export interface FromEventOptions extends BacklogOptions {
  * Makes a flow of the events of an `EventTarget` or a Node `EventEmitter`. It
  * listens only while it is collected, and never completes by itself.
  *
- * An idle collector is called during the dispatch, so `preventDefault` works.
- * Events wait for a busy one in a buffer, and none is dropped unless `overflow`
- * says which: a full buffer fails the flow.
+ * An idle collector is called during the dispatch. Events wait for a busy one in
+ * a buffer. A full buffer fails the flow, unless `overflow` says what to drop.
+ *
+ * Call `preventDefault` in an `onEach` directly after `fromEvent`. It works only
+ * during the dispatch, so it is too late after `merge`, `share` or
+ * `flatMapLatest`, and for an event that had to wait in the buffer.
  *
  * An emitter's event gives its argument, or an array if it has several. Its
  * `"error"` event fails the flow, unless that is the type asked for. That also
@@ -44,6 +51,9 @@ export interface FromEventOptions extends BacklogOptions {
  *
  * assertEquals((await saved).detail, "draft");
  * ```
+ *
+ * @throws {TypeError} If `target` is neither an `EventTarget` nor an emitter.
+ * @category Bridges
  */
 export function fromEvent<
   Target extends EventTargetLike | EventEmitterLike,
@@ -92,10 +102,10 @@ function isPort(target: unknown): target is { start(): void } {
 }
 
 /**
- * An emitter that imitates an `EventTarget`, as a socket of `ws` does, may do so
- * only for the types that have an `on<type>` property.
+ * Whether this type of event needs `on`. Some emitters, such as a socket of `ws`,
+ * have an `addEventListener` that knows only the types with an `on<type>` property.
  */
-function onlyEmits(target: object, type: string | symbol): boolean {
+function needsEmitterApi(target: object, type: string | symbol): boolean {
   return isNodeEmitter(target) && !has(target, "dispatchEvent") &&
     !(`on${String(type)}` in target);
 }
@@ -105,7 +115,7 @@ function subscriberOf(
   type: string | symbol,
   flags: Flags,
 ): (pusher: Pusher<unknown>) => () => void {
-  if (isEventTarget(target) && !onlyEmits(target, type)) {
+  if (isEventTarget(target) && !needsEmitterApi(target, type)) {
     if (typeof type !== "string") {
       badArgument("fromEvent", "type", "a string", type);
     }

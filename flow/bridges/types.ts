@@ -1,18 +1,26 @@
 import type { Flow } from "../_flow.ts";
 
-/** The receiving side of an Observable. */
+/**
+ * The receiving side of an Observable.
+ *
+ * @category Bridges
+ */
 export interface Observer<in T> {
   /** Takes a value. */
   next(value: T): void;
   /** Takes the failure that ends the Observable. */
   error(error: unknown): void;
-  /** Learns that the Observable has ended well. */
+  /** Is called when the Observable ends with no failure. */
   complete(): void;
 }
 
-/** The part of an RxJS or a web `Observable` that a flow needs. */
+/**
+ * The part of an RxJS or a web `Observable` that a flow needs.
+ *
+ * @category Bridges
+ */
 export interface Subscribable<T> {
-  /** Starts it. A web `Observable` is stopped by a signal, others by the result. */
+  /** Starts it. The result stops it, except that a web `Observable` uses a signal. */
   subscribe(observer: Observer<T>): { unsubscribe(): void } | void;
   /** Never called. It lets `T` be inferred where `subscribe` is overloaded. */
   forEach?(action: (value: T) => void, ...rest: never[]): unknown;
@@ -23,15 +31,30 @@ interface StoreLike<T> {
   subscribe(run: (value: T) => void): () => void;
 }
 
-/** The buffer behind a source that cannot be held back. */
+/**
+ * The buffer for a source that cannot be slowed down, such as events.
+ *
+ * @category Bridges
+ */
 export interface BacklogOptions {
-  /** How many values wait for a busy collector: 1024 by default, or `Infinity`. */
+  /**
+   * How many values may wait for a busy collector. It may be `Infinity`.
+   *
+   * @default {1024}
+   */
   readonly capacity?: number | undefined;
-  /** What a full buffer drops. Left out, the flow fails after the backlog. */
+  /**
+   * Which value a full buffer drops. If this is left out, the flow emits the
+   * buffered values and then fails.
+   */
   readonly overflow?: "dropOldest" | "dropLatest" | undefined;
 }
 
-/** Whatever can stand for a flow. Node streams are async iterables. */
+/**
+ * Anything that can be read as a flow. Node streams are async iterables.
+ *
+ * @category Bridges
+ */
 export type FlowInput<T> =
   | Flow<T>
   | Iterable<T>

@@ -1,0 +1,95 @@
+import { noop, type Step } from "../../_core/step.ts";
+import { errorOf, isDestroyed, type NodeStream } from "./_node_stream.ts";
+import { has, listen } from "./_shapes.ts";
+
+/**
+ * Listens for the `error` and `close` events of a Node stream. An `error` event
+ * with no listener would end the process.
+ */
+export class StreamObserver {
+  onError: (error: unknown) => void;
+  onClose: () => void = noop;
+  /** Whether `close` is still to come. Some streams never emit it. */
+  willClose: boolean;
+  #hasClosed = false;
+  readonly #stream: NodeStream;
+  readonly #unlisten: () => void;
+
+  /** A Minipass stream that has already failed calls `onError` at once. */
+  constructor(stream: NodeStream, onError: (error: unknown) => void) {
+    this.#stream = stream;
+    this.onError = onError;
+    this.willClose = willClose(stream);
+    this.#unlisten = listen(stream, {
+      error: (error) => this.onError(error),
+      close: () => {
+        this.#hasClosed = true;
+        this.willClose = false;
+        this.onClose();
+      },
+    });
+  }
+
+  /** Whether the stream has closed, or is destroyed and will not emit `close`. */
+  get isGone(): boolean {
+    return this.#hasClosed || (!this.willClose && isDestroyed(this.#stream));
+  }
+
+  /** Whether it is destroyed, but still holds its resource and can still fail. */
+  get isClosing(): boolean {
+    return this.willClose && isDestroyed(this.#stream);
+  }
+
+  /** Stops listening, but first waits for a destroyed stream to close. */
+  end(): Step {
+    if (this.isClosing) {
+      return new Promise<void>((resolve) => this.onClose = resolve)
+        .then(this.#unlisten);
+    }
+    const mayEmitError = this.isGone || errorOf(this.#stream) !== undefined;
+    if (this.#hasClosed || !mayEmitError) return this.#unlisten();
+    // There is no event to wait for, but an `error` event may still come.
+    this.abandon(noop);
+  }
+
+  /** Passes later errors to `onError`, and stops listening if the stream closes. */
+  abandon(onError: (error: unknown) => void): void {
+    this.onError = onError;
+    this.onClose = this.#unlisten;
+  }
+}
+
+function willClose(stream: NodeStream): boolean {
+  const emitClose = (stream._readableState ?? stream._writableState)?.emitClose;
+  if (stream.closed === undefined) {
+    return !stream.destroyed && (emitClose ?? "destroying" in stream);
+  }
+  // A socket sets `emitClose` to false, but emits the event by itself.
+  return !stream.closed && (emitClose !== false || has(stream, "setNoDelay"));
+}
+
+/**
+ * Calls `callback` after each call of `stream.destroy`, until the result is called.
+ *
+ * A stream emits nothing between that call and the end of its close, not even its
+ * error. Wrapping the method is the only way to notice a close that never ends.
+ */
+export function onDestroy(
+  stream: NodeStream,
+  callback: () => void,
+): () => void {
+  const wasOwn = Object.hasOwn(stream, "destroy");
+  const original = stream.destroy!;
+  function destroy(this: unknown, ...args: [error?: unknown]): unknown {
+    const result = original.apply(this, args);
+    callback();
+    return result;
+  }
+  Reflect.set(stream, "destroy", destroy);
+  return () => {
+    // Other code may have wrapped it again, and that wrapper must stay.
+    if (stream.destroy !== destroy) return;
+    if (wasOwn) stream.destroy = original;
+    else delete stream.destroy;
+  };
+}
