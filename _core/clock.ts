@@ -3,6 +3,7 @@
  * one fake replaces `Date` alone, and another `performance.now` too.
  */
 
+import { isWorkerd } from "./host.ts";
 import { noop } from "./step.ts";
 
 /** Reading a clock this often takes some milliseconds, so a real one moves. */
@@ -67,6 +68,8 @@ function examineGlobals(): Findings {
 function timersLookReal(): boolean | undefined {
   // The fakes of Sinon, Jest, Vitest and Bun have this mark.
   if ("clock" in globalThis.setTimeout) return false;
+  // workerd may stop its clocks while code runs, and refuses timers at the top level.
+  if (isWorkerd()) return true;
   const handle: unknown = globalThis.setTimeout(noop, 1000);
   globalThis.clearTimeout(handle as ReturnType<typeof setTimeout>);
   // Node, Deno and Bun return an object, and no fake copies this member of it.
