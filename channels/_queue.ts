@@ -75,6 +75,11 @@ export class Queue<T> extends SendEnd<T> {
     this.#onUndelivered = options.onUndelivered;
   }
 
+  /** How many values are buffered. Those of waiting senders are not. */
+  get size(): number {
+    return this.#buffer.size;
+  }
+
   get hasValue(): boolean {
     return this.#buffer.size > 0 || !this.senders.isEmpty;
   }

@@ -36,6 +36,8 @@ import type {
  * for await (const value of channel) seen.push(value);
  * assertEquals(seen, ["a", "b"]);
  * ```
+ *
+ * @category Channels
  */
 export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
   readonly #queue: Queue<T>;
@@ -79,7 +81,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     this.#queue.addCloseHandler(handler);
   }
 
-  /** `"Channel"`, by which Vue knows not to wrap it in a proxy. */
+  /** `"Channel"`. The tag keeps Vue from wrapping it in a proxy. */
   get [Symbol.toStringTag](): string {
     return "Channel";
   }
@@ -89,12 +91,22 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     return this.isClosedForSend && !this.#queue.hasValue;
   }
 
-  /** True when `receive` would wait, so not for a closed channel. */
+  /** True when `receive` would wait. It is false for a closed channel. */
   get isEmpty(): boolean {
     return !this.isClosedForSend && !this.#queue.hasValue;
   }
 
-  /** Waits for the next value. Rejects once the channel is closed and drained. */
+  /** How many values are buffered. The values of waiting senders do not count. */
+  get size(): number {
+    return this.#queue.size;
+  }
+
+  /**
+   * Waits for the next value. Once the channel is closed and drained, it rejects
+   * with the cause of the close.
+   *
+   * @throws {ClosedReceiveChannelError} If it was closed with no cause.
+   */
   receive(options?: WaitOptions): Promise<T> {
     const token = tokenOf("receive", options);
     const value = token?.cancelled ? NONE : this.#queue.poll();
@@ -117,7 +129,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     return this.#queue.tryReceive() ?? { state: "empty" };
   }
 
-  /** Like `receive`, but gives the channel's end as a result. */
+  /** Like `receive`, but resolves to `{ state: "closed" }` at the channel's end. */
   receiveCatching(
     options?: WaitOptions,
   ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>> {
@@ -142,7 +154,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     this.#queue.cancel(reasonOrDefault(reason));
   }
 
-  /** The iterator for `for await`, with a signal. Leaving it leaves the channel open. */
+  /** An iterator that takes a signal. The channel stays open if the loop ends early. */
   values(
     options?: WaitOptions,
   ): AsyncIterableIterator<T, undefined> & AsyncDisposable {

@@ -299,3 +299,18 @@ test("Channel refuses bad options and arguments", () => {
     "handler must be a function",
   );
 });
+
+test("size counts buffered values, and not those of waiting senders", async () => {
+  const channel = new Channel({ capacity: 2 });
+  const sizes = [channel.size];
+  const sends = [1, 2, 3].map((n) => channel.send(n));
+  for (let n = 0; n < 2; n++) {
+    sizes.push(channel.size);
+    await channel.receive();
+  }
+  await Promise.all(sends);
+  channel.close();
+  sizes.push(channel.size);
+  channel.cancel();
+  assertEquals([...sizes, channel.size], [0, 2, 2, 1, 0]);
+});

@@ -89,6 +89,11 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   /** True when `receive` would wait. It is false for a closed channel. */
   readonly isEmpty: boolean;
   /**
+   * How many values are buffered. Every channel that the library makes has it.
+   * It is optional so that your own implementations need not.
+   */
+  readonly size?: number;
+  /**
    * Waits for the next value.
    *
    * @throws {ClosedReceiveChannelError} As a rejection, if the channel was
