@@ -7,8 +7,8 @@ import { bundle } from "./tests/packaging/bundle.ts";
 /** Every export is a promise, so adding one takes an edit here too. */
 const EXPORTS: Record<string, string> = {
   "./scope": `
-    Mutex RateLimiter Semaphore TimeoutError abortable createScope delay
-    dumpJobs isCancellation raceOf scope withRetry withTimeout
+    Mutex RateLimiter Semaphore TimeoutError abortable anyOf createScope
+    delay dumpJobs isCancellation raceOf scope withRetry withTimeout
     withTimeoutOrUndefined yieldNow`,
   "./channels": `
     Broadcast Channel ClosedReceiveChannelError ClosedSendChannelError actor

@@ -2,8 +2,8 @@ import type { Token } from "./token.ts";
 import { WaitQueue } from "./wait_queue.ts";
 
 /**
- * The library's own semaphore. A released permit goes straight to the oldest
- * waiter, so none is free while anyone waits.
+ * The semaphore that operators use, with no weights or resizing. A released permit
+ * goes straight to the oldest waiter, so none is free while anyone waits.
  */
 export class Permits {
   readonly count: number;

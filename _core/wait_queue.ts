@@ -1,5 +1,4 @@
-import { List, NotifyingLink } from "./list.ts";
-import { noop } from "./step.ts";
+import { List } from "./list.ts";
 import type { Token } from "./token.ts";
 import { Waiter } from "./waiter.ts";
 
@@ -10,14 +9,10 @@ import { Waiter } from "./waiter.ts";
 export class WaitQueue {
   readonly #waiters = new List<Waiter>();
   readonly #waitingFor: string;
-  readonly #onUnlink: () => void;
 
-  /** `onEmpty` is called when the last waiter has been woken or cancelled. */
-  constructor(waitingFor: string, onEmpty: () => void = noop) {
+  /** `waitingFor` is what `dumpJobs` says that a waiter is waiting for. */
+  constructor(waitingFor: string) {
     this.#waitingFor = waitingFor;
-    this.#onUnlink = () => {
-      if (this.isEmpty) onEmpty();
-    };
   }
 
   get isEmpty(): boolean {
@@ -27,8 +22,7 @@ export class WaitQueue {
   wait(token: Token | undefined): Promise<void> {
     token?.throwIfCancelled();
     const waiter = new Waiter(token, this.#waitingFor);
-    const link = new NotifyingLink(waiter, this.#onUnlink);
-    waiter.registration = this.#waiters.append(link);
+    waiter.registration = this.#waiters.add(waiter);
     return waiter.promise;
   }
 

@@ -1,77 +1,146 @@
 import { checkFunction } from "../_core/check.ts";
 import { TokenContext, tokenOf } from "../_core/context.ts";
-import { Permits } from "../_core/permits.ts";
+import { isWorkerd } from "../_core/host.ts";
 import { refuseWait } from "../_core/refusal.ts";
 import { isThenable, toPromise } from "../_core/step.ts";
-import { runTerminal } from "../_core/task.ts";
+import { runTerminal, type Task } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
 import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
+import { WeightedQueue } from "./_weighted_queue.ts";
+import { HandOvers } from "./_workerd.ts";
 
 type CriticalSection<T> = (context: Context) => Awaitable<T>;
 
-/** What a semaphore and a mutex share. `name` is the method that was called. */
-export class Lock extends Permits {
-  /** Serves every block that has no signal, as it can never be aborted. */
-  #sharedContext: Context | undefined;
+/**
+ * The permits behind a semaphore or a mutex. `name` is the public method that
+ * was called, for error messages.
+ */
+export class Lock {
+  count: number;
+  /** It is above `count` if `resize` went below what was held. */
+  held = 0;
+  readonly #queue: WeightedQueue;
   readonly #overReleaseMessage: string;
+  readonly #handOvers = isWorkerd()
+    ? new HandOvers((weight) => this.#giveBack(Math.min(weight, this.held)))
+    : undefined;
 
-  /** `overReleaseMessage` is the message for a release too many. */
+  /** `overReleaseMessage` is the error for a release when nothing is held. */
   constructor(count: number, waitingFor: string, overReleaseMessage: string) {
-    super(count, waitingFor);
+    this.count = count;
     this.#overReleaseMessage = overReleaseMessage;
+    this.#queue = new WeightedQueue(waitingFor, {
+      has: (weight) => weight <= this.available,
+      grant: (waiter) => {
+        this.held += waiter.weight;
+        this.#handOvers?.add(waiter);
+      },
+      onFirstCancelled: () => this.#queue.serve(),
+    });
   }
 
-  acquire(name: string, options: WaitOptions | undefined): Promise<void> {
+  get available(): number {
+    return Math.max(this.count - this.held, 0);
+  }
+
+  get waiting(): number {
+    return this.#queue.size;
+  }
+
+  tryAcquire(weight: number): boolean {
+    if (this.waiting > 0 || weight > this.available) return false;
+    this.held += weight;
+    return true;
+  }
+
+  acquire(
+    name: string,
+    weight: number,
+    options: WaitOptions | undefined,
+  ): Promise<void> {
     const token = tokenOf(name, options);
     if (token?.cancelled) return refuseWait(token);
-    return toPromise(() => this.take(token));
+    return toPromise(() => this.#take(weight, token));
   }
 
-  checkedRelease(): void {
+  /** The next holder goes on in a microtask, not inside this call. */
+  release(weight: number): void {
     if (this.held === 0) throw new Error(this.#overReleaseMessage);
-    this.release();
+    if (weight > this.held) {
+      throw new RangeError(
+        `Cannot release: weight must be at most the ${this.held} held, received ${weight}`,
+      );
+    }
+    this.#giveBack(weight);
+  }
+
+  resize(count: number): void {
+    if (count < this.count) {
+      this.#queue.rejectHeavierThan(count, (it) => tooHeavy(it, count));
+    }
+    this.count = count;
+    this.#queue.serve();
   }
 
   withPermit<T>(
     name: string,
     block: CriticalSection<T>,
+    weight: number,
     options: WaitOptions | undefined,
   ): Promise<T> {
     checkFunction(name, "block", block);
     const token = tokenOf(name, options);
     return token
-      ? runTerminal(
-        name,
-        token,
-        (task) => this.#hold(block, task.context, task),
-      )
-      : this.#hold(
-        block,
-        this.#sharedContext ??= new TokenContext(new Token()),
-      );
+      ? runTerminal(name, token, (task) => this.#hold(block, weight, task))
+      : this.#hold(block, weight);
   }
 
-  // Not `async`: a suspended function for each wait makes a long line slow.
-  #hold<T>(
-    block: CriticalSection<T>,
-    context: Context,
-    token?: Token,
-  ): Promise<T> {
-    const use = (): Promise<T> => this.#use(block, context, token);
-    return this.take(token)?.then(use) ?? use();
+  /**
+   * If this throws or rejects, you hold no permit. Otherwise you hold them, even
+   * if `token` has been cancelled by the time that you go on.
+   */
+  #take(weight: number, token: Token | undefined): Promise<void> | undefined {
+    token?.throwIfCancelled();
+    if (this.tryAcquire(weight)) return;
+    if (weight > this.count) throw tooHeavy(weight, this.count);
+    const waiter = this.#queue.add(weight, token);
+    if (!this.#handOvers) return waiter.promise;
+    return this.#handOvers.claim(waiter).then((isClaimed) =>
+      isClaimed ? undefined : this.#take(weight, token)
+    );
+  }
+
+  #giveBack(weight: number): void {
+    this.held -= weight;
+    this.#queue.serve();
+  }
+
+  // This is not `async`, as a suspended function for each waiter slows a long queue.
+  #hold<T>(block: CriticalSection<T>, weight: number, task?: Task): Promise<T> {
+    const use = (): Promise<T> => this.#use(block, weight, task);
+    return this.#take(weight, task)?.then(use) ?? use();
   }
 
   async #use<T>(
     block: CriticalSection<T>,
-    context: Context,
-    token?: Token,
+    weight: number,
+    task: Task | undefined,
   ): Promise<T> {
+    // A signal that blocks shared would keep every listener that they leave on it.
+    const token = task ?? new Token();
     try {
-      token?.throwIfCancelled();
-      const result = block(context);
+      token.throwIfCancelled();
+      const result = block(new TokenContext(token));
       return isThenable(result) ? await result : result;
     } finally {
-      this.checkedRelease();
+      if (!task) token.detach();
+      this.release(weight);
     }
   }
+}
+
+function tooHeavy(weight: number, count: number): RangeError {
+  return new RangeError(
+    `Cannot acquire: the semaphore was resized to ${count}, which is less than the weight ${weight}`,
+  );
 }

@@ -17,6 +17,7 @@ import {
 } from "@std/assert";
 import { reactive } from "vue";
 import { CountingController, inFakeTime } from "../tests/support/harness.ts";
+import { assertLeavesNothing } from "../tests/support/leaks.ts";
 
 const boom = new Error("Boom");
 
@@ -125,6 +126,14 @@ for (const [name, make] of Object.entries(LOCKS)) {
     const all = Array.from({ length: 100_000 }, () => around(() => turn++));
     give();
     assert((await Promise.all(all)).every((result, n) => result === n));
+  });
+
+  test(`${name} keeps no listener that a block with no signal leaves behind`, async () => {
+    const { around, isFree } = make();
+    await assertLeavesNothing((track) =>
+      around(({ signal }) => signal.addEventListener("abort", track(() => {})))
+    );
+    assert(isFree());
   });
 
   test(`${name} runs each block in the async context of its caller`, async () => {

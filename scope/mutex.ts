@@ -2,8 +2,8 @@ import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
 import { Lock } from "./_lock.ts";
 
 /**
- * Lets one caller at a time into code that awaits, first come, first served. It
- * is not re-entrant: a holder that locks it again waits for itself.
+ * Lets one caller at a time into code that awaits, first come, first served. If
+ * you lock a mutex that you already hold, you wait forever.
  *
  * @example Read, wait, write
  * ```ts
@@ -22,6 +22,8 @@ import { Lock } from "./_lock.ts";
  *
  * assertEquals(balance, 3);
  * ```
+ *
+ * @category Locks and limits
  */
 export class Mutex {
   readonly #lock = new Lock(
@@ -35,30 +37,37 @@ export class Mutex {
     return this.#lock.held > 0;
   }
 
-  /** Waits for the lock, which you must unlock. If it rejects, it took none. */
+  /**
+   * Waits for the lock. If it rejects, you do not hold the lock. If it resolves,
+   * you hold it and must unlock it.
+   */
   lock(options?: WaitOptions): Promise<void> {
-    return this.#lock.acquire("lock", options);
+    return this.#lock.acquire("lock", 1, options);
   }
 
   /** Takes the lock if it is free, and tells whether it did. */
   tryLock(): boolean {
-    return this.#lock.tryTake();
+    return this.#lock.tryAcquire(1);
   }
 
-  /** Gives the lock back. Throws if it is not held. */
+  /**
+   * Gives the lock back.
+   *
+   * @throws {Error} If the mutex is not locked.
+   */
   unlock(): void {
-    this.#lock.checkedRelease();
+    this.#lock.release(1);
   }
 
-  /** Waits for the lock, and holds it until `block` ends, however it does. */
+  /** Waits for the lock, and holds it until `block` has returned or thrown. */
   withLock<T>(
     block: (context: Context) => Awaitable<T>,
     options?: WaitOptions,
   ): Promise<T> {
-    return this.#lock.withPermit("withLock", block, options);
+    return this.#lock.withPermit("withLock", block, 1, options);
   }
 
-  /** `"Mutex"`, by which Vue knows not to wrap it in a proxy. */
+  /** `"Mutex"`. The tag keeps Vue from wrapping it in a proxy. */
   get [Symbol.toStringTag](): string {
     return "Mutex";
   }

@@ -1,13 +1,12 @@
-import { badArgument, checkFunction, checkSize } from "../_core/check.ts";
-import { tokenOf } from "../_core/context.ts";
-import type { Awaitable, WaitOptions } from "../_core/types.ts";
-import { Coroutine } from "./_coroutine.ts";
+import { Race } from "./_race.ts";
+import type { ResultOptions } from "./result_options.ts";
 import type { Scope } from "./types.ts";
 
 /**
- * Runs each block in a scope of its own. The first to end gives the result or
- * the failure, once the others are cancelled and have cleaned up. A failure in
- * their cleanup is thrown in place of a result.
+ * Runs each block in a scope of its own, and gives the result or the failure of
+ * the first that ends. Before it settles, it cancels the others and waits for
+ * their cleanup. If that cleanup fails, it throws the failure in place of a
+ * result. To ignore blocks that fail, use `anyOf`.
  *
  * @example Ask two mirrors
  * ```ts
@@ -21,35 +20,18 @@ import type { Scope } from "./types.ts";
  *
  * assertEquals(answer, "near");
  * ```
+ *
+ * @throws {RangeError} If there is no block.
+ * @category Scopes and jobs
  */
 export function raceOf<
   Blocks extends readonly ((scope: Scope) => unknown)[] | [],
 >(
   blocks: Blocks,
-  options?: WaitOptions,
+  options?: ResultOptions<Awaited<ReturnType<Blocks[number]>>>,
 ): Promise<Awaited<ReturnType<Blocks[number]>>> {
-  type Result = Awaited<ReturnType<Blocks[number]>>;
-  if (!Array.isArray(blocks)) {
-    badArgument("raceOf", "blocks", "an array of functions", blocks);
-  }
-  checkSize("raceOf", "the number of blocks", blocks.length);
-  for (const block of blocks) checkFunction("raceOf", "each block", block);
-  const race = new Coroutine<void>(tokenOf("raceOf", options));
-  race.name = "raceOf";
-  let winner: Coroutine<Result> | undefined;
-  race.start(() => {
-    const entries = blocks.map((block: Blocks[number]) => ({
-      block,
-      job: race.child<Result>("raceOf", block.name),
-    }));
-    for (const { job, block } of entries) {
-      job.whenEnded(() => {
-        if (winner) return;
-        winner = job;
-        for (const other of entries) other.job.abort(undefined);
-      });
-      job.start(() => block(job.toScope()) as Awaitable<Result>);
-    }
+  const race = new Race("raceOf", blocks, options, { supervisor: false });
+  return race.run((job) => {
+    if (!race.winner) race.win(job);
   });
-  return race.result().then(() => winner!.result());
 }

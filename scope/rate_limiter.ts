@@ -1,11 +1,14 @@
 import { Alarm } from "../_core/alarm.ts";
 import { checkDelay, checkLimit, checkPositive } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
+import { isWorkerd } from "../_core/host.ts";
 import { refuseWait } from "../_core/refusal.ts";
-import { Ring } from "../_core/ring.ts";
 import { toPromise } from "../_core/step.ts";
-import type { WaitOptions } from "../_core/types.ts";
-import { WaitQueue } from "../_core/wait_queue.ts";
+import { SlidingWindow } from "./_sliding_window.ts";
+import { SteadyClock } from "./_steady_clock.ts";
+import { optionsAmong, WeightedQueue, weightOf } from "./_weighted_queue.ts";
+import { RequestPoller } from "./_workerd.ts";
+import type { WeightOptions } from "./weight_options.ts";
 
 /**
  * Gives at most `count` turns in any `perMs` milliseconds, first come, first
@@ -25,111 +28,123 @@ import { WaitQueue } from "../_core/wait_queue.ts";
  *   assertEquals(await Promise.all([call(), call(), call()]), [0, 0, 1000]);
  * });
  * ```
+ *
+ * @category Locks and limits
  */
 export class RateLimiter {
-  readonly #count: number;
-  readonly #perMs: number;
-  /** When each turn in the window leaves it, oldest first. */
-  readonly #expiries = new Ring<number>();
+  readonly #window: SlidingWindow;
+  readonly #clock = new SteadyClock();
   #pausedUntil = -Infinity;
-  #time = 0;
-  /** How far `#time` has got ahead of `performance.now`. */
-  #lead = 0;
-  /** The next waiter is woken when all of these have fired. */
+  /** The first waiter is served when all of these have fired. */
   readonly #alarms = new Set<Alarm>();
-  readonly #queue = new WaitQueue("a turn of a RateLimiter", () => {
-    for (const alarm of this.#alarms) alarm.clear();
-    this.#alarms.clear();
-  });
+  readonly #queue: WeightedQueue = new WeightedQueue(
+    "a turn of a RateLimiter",
+    {
+      has: (weight) => this.#untilFree(weight) <= 0,
+      grant: ({ weight }) => this.#window.take(weight, this.#clock.time),
+      onFirstCancelled: (weight) => {
+        // The alarms were set for that weight. If less is wanted now, set them anew.
+        if (this.#queue.firstWeight < weight) this.#serve();
+      },
+    },
+  );
+  /** In workerd, this takes the place of the alarms. */
+  readonly #poller: RequestPoller | undefined = isWorkerd()
+    ? new RequestPoller(
+      () => this.#serve(),
+      () => this.#untilFree(this.#queue.firstWeight),
+    )
+    : undefined;
 
   /** `count` is at least 1, and may be `Infinity` for a limiter that only pauses. */
   constructor(count: number, perMs: number) {
     checkLimit("create a RateLimiter", "count", count);
     checkPositive("create a RateLimiter", "perMs", perMs);
-    this.#count = count;
-    this.#perMs = perMs;
+    this.#window = new SlidingWindow(count, perMs);
   }
 
-  /** Waits for a turn. If it rejects, it used none. */
-  acquire(options?: WaitOptions): Promise<void> {
+  /**
+   * Waits for a turn, or for `weight` of them. If it rejects, it has used none.
+   *
+   * @throws {RangeError} If `weight` is more than the limiter's `count`.
+   */
+  acquire(options?: WeightOptions): Promise<void> {
     const token = tokenOf("acquire", options);
+    const weight = weightOf("acquire", options, this.#window.count);
     if (token?.cancelled) return refuseWait(token);
     return toPromise(() => {
-      if (this.#queue.isEmpty) {
-        const now = this.#now();
-        if (this.#tryTurn(now)) return;
-        this.#holdFor(this.#untilTurn(now), now);
-      }
-      return this.#queue.wait(token);
+      if (this.#tryTake(weight)) return;
+      if (this.#queue.size === 0) this.#serveAfter(this.#untilFree(weight));
+      const { promise } = this.#queue.add(weight, token);
+      return this.#poller?.during(promise) ?? promise;
     });
   }
 
   /** Takes a turn if one is free and nobody waits, and tells whether it did. */
-  tryAcquire(): boolean {
-    return this.#queue.isEmpty && this.#tryTurn(this.#now());
+  tryAcquire(): boolean;
+  /**
+   * Takes `weight` turns if they are free and nobody waits, and tells whether it
+   * did.
+   *
+   * @throws {RangeError} If `weight` is more than the limiter's `count`.
+   */
+  tryAcquire(options: WeightOptions | undefined): boolean;
+  tryAcquire(...args: unknown[]): boolean {
+    const options = optionsAmong(args);
+    return this.#tryTake(weightOf("tryAcquire", options, this.#window.count));
   }
 
   /**
-   * Gives no turn for the next `ms`, as a server asks with a 429. It never
-   * shortens another pause.
+   * Gives no turn for the next `ms`, for example after an HTTP 429 response. It
+   * never shortens another pause.
    */
   pause(ms: number): void {
     checkDelay("pause", "ms", ms);
     if (ms <= 0) return;
-    const now = this.#now();
-    this.#pausedUntil = Math.max(this.#pausedUntil, now + ms);
-    if (!this.#queue.isEmpty) this.#holdFor(ms, now);
+    this.#pausedUntil = Math.max(this.#pausedUntil, this.#clock.read() + ms);
+    if (this.#queue.size > 0) this.#serveAfter(ms);
   }
 
-  /** `"RateLimiter"`, by which Vue knows not to wrap it in a proxy. */
+  /** `"RateLimiter"`. The tag keeps Vue from wrapping it in a proxy. */
   get [Symbol.toStringTag](): string {
     return "RateLimiter";
   }
 
-  /**
-   * The time, which is at least `known` and never goes back, though a fake clock
-   * may leave `performance.now` behind, or reset it.
-   */
-  #now(known: number = 0): number {
-    const clock = performance.now();
-    this.#time = Math.max(this.#time, known, clock + this.#lead);
-    this.#lead = this.#time - clock;
-    return this.#time;
+  /** How long after the clock's latest reading `weight` turns will be free. */
+  #untilFree(weight: number): number {
+    const { time } = this.#clock;
+    const freeAt = this.#window.freeAt(weight, time);
+    return Math.max(freeAt, this.#pausedUntil) - time;
   }
 
-  /** How long until the next turn: 0 or less if one is free. */
-  #untilTurn(now: number): number {
-    const expiries = this.#expiries;
-    while (expiries.size > 0 && expiries.at(0) <= now) expiries.shift();
-    const free = expiries.size < this.#count ? now : expiries.at(0);
-    return Math.max(free, this.#pausedUntil) - now;
-  }
-
-  #tryTurn(now: number): boolean {
-    if (this.#untilTurn(now) > 0) return false;
-    this.#useTurn(now);
+  #tryTake(weight: number): boolean {
+    if (this.#queue.size > 0) return false;
+    const time = this.#clock.read();
+    if (this.#untilFree(weight) > 0) return false;
+    this.#window.take(weight, time);
     return true;
   }
 
-  #useTurn(now: number): void {
-    if (this.#count < Infinity) this.#expiries.push(now + this.#perMs);
-  }
-
-  #holdFor(ms: number, now: number): void {
+  #serveAfter(ms: number): void {
+    if (this.#poller) return;
     // Timers drop a fraction, and a rounding error must not add a millisecond.
     const whole = Math.ceil(ms - 1e-6);
+    const due = this.#clock.time + Math.max(ms, whole);
     const alarm = new Alarm(whole, () => {
       this.#alarms.delete(alarm);
-      const time = this.#now(now + Math.max(ms, whole));
-      if (this.#alarms.size === 0) this.#serve(time);
+      this.#clock.read(due);
+      if (this.#alarms.size === 0) this.#serve();
     });
     this.#alarms.add(alarm);
   }
 
-  #serve(now: number): void {
-    while (this.#untilTurn(now) <= 0 && this.#queue.wakeNext()) {
-      this.#useTurn(now);
-    }
-    if (!this.#queue.isEmpty) this.#holdFor(this.#untilTurn(now), now);
+  /** Wakes the waiters whose turn has come, and sets the alarm for the next. */
+  #serve(): void {
+    this.#clock.read();
+    this.#queue.serve();
+    for (const alarm of this.#alarms) alarm.clear();
+    this.#alarms.clear();
+    if (this.#queue.size === 0) return;
+    this.#serveAfter(this.#untilFree(this.#queue.firstWeight));
   }
 }

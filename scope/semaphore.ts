@@ -1,10 +1,12 @@
 import { checkLimit } from "../_core/check.ts";
-import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
+import type { Awaitable, Context } from "../_core/types.ts";
 import { Lock } from "./_lock.ts";
+import { optionsAmong, weightOf } from "./_weighted_queue.ts";
+import type { WeightOptions } from "./weight_options.ts";
 
 /**
  * Limits how many calls are under way at once, whoever makes them. Permits go
- * out first come, first served.
+ * out first come, first served, so a light caller never passes a heavy one.
  *
  * @example Two at a time
  * ```ts
@@ -20,6 +22,8 @@ import { Lock } from "./_lock.ts";
  *   assertEquals(await Promise.all([query(), query(), query()]), [100, 100, 200]);
  * });
  * ```
+ *
+ * @category Locks and limits
  */
 export class Semaphore {
   readonly #lock: Lock;
@@ -34,35 +38,85 @@ export class Semaphore {
     );
   }
 
-  /** How many permits are free. None is while anyone waits. */
+  /**
+   * How many permits are free. It is never negative. Some may be free while a
+   * caller waits for more than that.
+   */
   get availablePermits(): number {
-    return this.#lock.count - this.#lock.held;
+    return this.#lock.available;
   }
 
-  /** Waits for a permit, which you must release. If it rejects, it took none. */
-  acquire(options?: WaitOptions): Promise<void> {
-    return this.#lock.acquire("acquire", options);
+  /** How many callers are waiting, whatever their weights. */
+  get waiting(): number {
+    return this.#lock.waiting;
   }
 
-  /** Takes a permit if one is free, and tells whether it did. */
-  tryAcquire(): boolean {
-    return this.#lock.tryTake();
+  /**
+   * Waits for a permit, or for `weight` of them. If it rejects, you hold none.
+   * If it resolves, you hold them and must release them.
+   *
+   * @throws {RangeError} If `weight` is more than the semaphore has in all.
+   */
+  acquire(options?: WeightOptions): Promise<void> {
+    const weight = weightOf("acquire", options, this.#lock.count);
+    return this.#lock.acquire("acquire", weight, options);
   }
 
-  /** Gives a permit back. Throws if none is held. */
-  release(): void {
-    this.#lock.checkedRelease();
+  /** Takes a permit if one is free and nobody waits, and tells whether it did. */
+  tryAcquire(): boolean;
+  /**
+   * Takes `weight` permits if they are free and nobody waits, and tells whether
+   * it did.
+   *
+   * @throws {RangeError} If `weight` is more than the semaphore has in all.
+   */
+  tryAcquire(options: WeightOptions | undefined): boolean;
+  tryAcquire(...args: unknown[]): boolean {
+    const weight = weightOf("tryAcquire", optionsAmong(args), this.#lock.count);
+    return this.#lock.tryAcquire(weight);
   }
 
-  /** Waits for a permit, and holds it until `block` ends, however it does. */
+  /**
+   * Gives a permit back.
+   *
+   * @throws {Error} If none is held.
+   */
+  release(): void;
+  /**
+   * Gives `weight` permits back.
+   *
+   * @throws {Error} If fewer are held. It then gives back none.
+   */
+  release(options: WeightOptions | undefined): void;
+  release(...args: unknown[]): void {
+    this.#lock.release(weightOf("release", optionsAmong(args), Infinity));
+  }
+
+  /**
+   * Waits for a permit, or for `weight` of them, and holds them until `block`
+   * has returned or thrown.
+   *
+   * @throws {RangeError} If `weight` is more than the semaphore has in all.
+   */
   withPermit<T>(
     block: (context: Context) => Awaitable<T>,
-    options?: WaitOptions,
+    options?: WeightOptions,
   ): Promise<T> {
-    return this.#lock.withPermit("withPermit", block, options);
+    const weight = weightOf("withPermit", options, this.#lock.count);
+    return this.#lock.withPermit("withPermit", block, weight, options);
   }
 
-  /** `"Semaphore"`, by which Vue knows not to wrap it in a proxy. */
+  /**
+   * Changes the number of permits, and at once serves the waiters that now fit.
+   * Callers keep the permits that they hold. A waiter whose weight is more than
+   * `permits` rejects with a `RangeError`.
+   */
+  resize(permits: number): void {
+    checkLimit("resize", "permits", permits);
+    this.#lock.resize(permits);
+  }
+
+  /** `"Semaphore"`. The tag keeps Vue from wrapping it in a proxy. */
   get [Symbol.toStringTag](): string {
     return "Semaphore";
   }

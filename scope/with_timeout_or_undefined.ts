@@ -1,8 +1,13 @@
-import { checkDelay, checkFunction } from "../_core/check.ts";
+import {
+  checkDelay,
+  checkFunction,
+  checkOptionalFunction,
+} from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { refuseWait } from "../_core/refusal.ts";
-import type { Awaitable, WaitOptions } from "../_core/types.ts";
+import type { Awaitable } from "../_core/types.ts";
 import { type Coroutine, coroutineOf } from "./_coroutine.ts";
+import type { ResultOptions } from "./result_options.ts";
 import { TimeoutError } from "./timeout_error.ts";
 import type { Scope } from "./types.ts";
 import { withTimeout } from "./with_timeout.ts";
@@ -21,16 +26,19 @@ import { withTimeout } from "./with_timeout.ts";
  *
  * assertEquals(message, undefined);
  * ```
+ *
+ * @category Scopes and jobs
  */
 export function withTimeoutOrUndefined<T>(
   ms: number,
   block: (scope: Scope) => Awaitable<T>,
-  options?: WaitOptions,
+  options?: ResultOptions<T>,
 ): Promise<T | undefined> {
   const name = "withTimeoutOrUndefined";
   checkDelay(name, "ms", ms);
   checkFunction(name, "block", block);
   const parent = tokenOf(name, options);
+  checkOptionalFunction(name, "onUndelivered", options?.onUndelivered);
   if (parent?.cancelled) return refuseWait(parent);
   if (ms <= 0) return Promise.resolve(undefined);
   let own: Coroutine | undefined;
@@ -39,7 +47,7 @@ export function withTimeoutOrUndefined<T>(
     return block(scope);
   }, options).catch((error) => {
     if (!(error instanceof TimeoutError) || error !== own?.reason) throw error;
-    // A timeout from above is the reason here too.
+    // An outer timeout cancels this scope with its own error, which must be thrown.
     tokenOf(name, options)?.throwIfCancelled();
     return undefined;
   });
