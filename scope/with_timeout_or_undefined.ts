@@ -39,8 +39,9 @@ export function withTimeoutOrUndefined<T>(
   checkFunction(name, "block", block);
   const parent = tokenOf(name, options);
   checkOptionalFunction(name, "onUndelivered", options?.onUndelivered);
-  if (parent?.cancelled) return refuseWait(parent);
-  if (ms <= 0) return Promise.resolve(undefined);
+  if (ms <= 0) {
+    return parent?.cancelled ? refuseWait(parent) : Promise.resolve(undefined);
+  }
   let own: Coroutine | undefined;
   return withTimeout(ms, (scope) => {
     own = coroutineOf(name, scope);
