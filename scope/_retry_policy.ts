@@ -9,11 +9,15 @@ import {
   checkOptions,
   checkPositive,
 } from "../_core/check.ts";
-import { after, type Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
+import { attachSuppressed } from "../_core/failure.ts";
+import { after, attempt as tryStep, noop, type Step } from "../_core/step.ts";
+import { isStopOrCancellation, type Task } from "../_core/task.ts";
 import type { Backoff, RetryPolicyOptions } from "./types.ts";
 
-/** Throws `error` if it is not to be retried, or else waits until it is time. */
+/**
+ * Waits until the next attempt is due, or throws `error` if there is to be none.
+ * If a callback of the user fails, that failure is thrown with `error` attached.
+ */
 export type RetryPolicy = (error: unknown, attempt: number, task: Task) => Step;
 
 /** Checks the arguments of the function `name`, and makes their policy. */
@@ -32,16 +36,11 @@ export function retryPolicy(
 
   const toWait = (asked: number | undefined, attempt: number): number => {
     if (asked === undefined) return schedule(attempt);
-    checkDelay(
-      name,
-      "the result of delay",
-      asked,
-    );
+    checkDelay(name, "the result of delay", asked);
     return Math.max(0, asked);
   };
 
-  return (error, attempt, task) => {
-    if (attempt >= times) throw error;
+  const askAndWait: RetryPolicy = (error, attempt, task) => {
     const { context } = task;
     const wait = (ms: number): Step => {
       task.throwIfCancelled();
@@ -59,8 +58,25 @@ export function retryPolicy(
       );
     });
   };
+
+  return (error, attempt, task) => {
+    if (attempt >= times) throw error;
+    return tryStep(() => askAndWait(error, attempt, task), noop, (thrown) => {
+      if (!isStopOrCancellation(thrown, task)) keepReachable(error, thrown);
+      throw thrown;
+    });
+  };
 }
 
+/** Attaches `error` to what is thrown in its place, unless that holds it already. */
+function keepReachable(error: unknown, thrown: unknown): void {
+  // A callback that throws a primitive or a frozen error has chosen to drop it.
+  if (Object.isExtensible(thrown) && (thrown as Error).cause !== error) {
+    attachSuppressed(thrown, error);
+  }
+}
+
+/** Checks `backoff`, and makes the function that gives the wait after each attempt. */
 function toSchedule(
   name: string,
   backoff: Backoff,
