@@ -7,8 +7,14 @@ import { Latest } from "./_latest_values.ts";
 import type { ValueOf, ValuesOf } from "./types.ts";
 
 /**
- * Emits a tuple of the latest value of each flow whenever one of them emits,
- * once all have. No update is skipped: add `conflate()` for that.
+ * Emits a tuple of the latest value of each flow, whenever one of them emits.
+ * The first tuple comes when every flow has emitted.
+ *
+ * From then on, no update is skipped. A flow waits until the collector takes its
+ * update, and continues while the collector handles it. To skip updates while
+ * the collector is busy, add `conflate()`.
+ *
+ * In RxJS, this is `combineLatest`.
  *
  * @example A value with a setting
  * ```ts
@@ -19,12 +25,16 @@ import type { ValueOf, ValuesOf } from "./types.ts";
  *
  * assertEquals(await labelled.pipe(toArray()), [[1, "kg"], [2, "kg"]]);
  * ```
+ *
+ * @throws {TypeError} If an input is not a flow.
+ * @category Builders
  */
 export function combine<F extends readonly Flow<unknown>[]>(
   ...flows: F
 ): Flow<ValuesOf<F>>;
 /**
- * Emits objects with the same keys, and the latest value of each flow.
+ * Takes an object of flows, and emits objects that hold the latest value of each
+ * flow under its key.
  *
  * @example By name
  * ```ts
@@ -35,6 +45,9 @@ export function combine<F extends readonly Flow<unknown>[]>(
  *
  * assertEquals(await weight.pipe(first()), { amount: 1, unit: "kg" });
  * ```
+ *
+ * @throws {TypeError} If a property is not a flow.
+ * @category Builders
  */
 export function combine<F extends { [K in keyof F]: Flow<unknown> }>(
   flows: F & { readonly [Symbol.iterator]?: never },
@@ -54,27 +67,38 @@ export function combine(...inputs: object[]): Flow<unknown> {
   );
 }
 
+/**
+ * A new value of the flow at `index`. Flows wait with these and not with whole
+ * results, or `n` waiting flows would hold `n` values each.
+ */
+interface Update {
+  readonly index: number;
+  readonly value: unknown;
+}
+
 function combineInto<R>(
   flows: Flow<unknown>[],
   shape: (values: unknown[]) => R,
 ): Flow<R> {
   checkFlows("combine", flows);
-  const producer: Producer<R> = (queue, group) => {
-    if (flows.length === 0) return queue.send(shape([]), group);
+  return createFlow("combine", (sink, task) => {
     const latest = new Latest(flows.length);
-    flows.forEach((source, index) => {
-      const update: Sink<unknown> = (value) => {
-        latest.set(index, value);
-        // Yielding lets the other flows start before this one runs through.
-        return latest.isComplete
-          ? queue.send(shape(latest.values), group)
-          : RESOLVED;
-      };
-      group.spawn(() => run(source, update, group));
-    });
-  };
-  return createFlow(
-    "combine",
-    (sink, task) => runWithQueue(new Queue<R>(), producer, sink, task),
-  );
+    const producer: Producer<Update | undefined> = (queue, group) => {
+      if (flows.length === 0) return queue.send(undefined, group);
+      flows.forEach((source, index) => {
+        const send: Sink<unknown> = (value) => {
+          if (!latest.isComplete) latest.set(index, value);
+          // Waiting for a microtask lets the other flows give their first values.
+          if (!latest.isComplete) return RESOLVED;
+          return queue.send({ index, value }, group);
+        };
+        group.spawn(() => run(source, send, group));
+      });
+    };
+    const deliver: Sink<Update | undefined> = (update) => {
+      if (update) latest.set(update.index, update.value);
+      return sink(shape(latest.values));
+    };
+    return runWithQueue(new Queue(), producer, deliver, task);
+  });
 }

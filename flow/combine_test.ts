@@ -114,3 +114,24 @@ test("combine() refuses any other object, and names a key that holds no flow", (
   }
   assertThrows(() => combine({ a: 1 } as never), TypeError, "a must be a Flow");
 });
+
+test("combine() makes each result only when the collector is ready for it", async () => {
+  const keys = Array.from({ length: 300 }, (_, n) => `key${n}`);
+  const flows = Object.fromEntries(keys.map((key) => [key, flowOf(0, 1)]));
+  const { fromEntries } = Object;
+  let unread = 0;
+  let mostUnread = 0;
+  const sums: number[] = [];
+  Object.fromEntries = (entries) => {
+    mostUnread = Math.max(mostUnread, ++unread);
+    return fromEntries(entries);
+  };
+
+  await combine(flows).collect(async (result) => {
+    unread--;
+    sums.push(await Object.values(result).filter(Boolean).length);
+  }).finally(() => Object.fromEntries = fromEntries);
+
+  assertEquals(sums, Array.from({ length: 301 }, (_, n) => n));
+  assertEquals(mostUnread, 1);
+});

@@ -9,15 +9,19 @@ import { Subscriber } from "./_subscriber.ts";
 import { SubscriberCount } from "./_subscriber_count.ts";
 import { WaitSet } from "./_wait_set.ts";
 
-/** Groups of watchers that have yet to hear of a change. */
+/** The sets of watchers that are still to be called for a change. */
 const toNotify = /* @__PURE__ */ new Set<Iterable<() => void>>();
 /** How many calls of `notifyWatchers` are on the stack. */
 let nesting = 0;
 /** Counts writes to all cells, so a derived state knows when it may be stale. */
 let writeCount = 0;
 
-/** What a state needs of the cells that it depends on. */
+/** A derived state lists its roots at once if no input has more than this. */
+const FEW_ROOTS = 16;
+
+/** A cell that a state depends on, directly or through other states. */
 interface Root {
+  readonly version: number;
   readonly watchers: Set<() => void>;
   readonly subscribers: SubscriberCount;
 }
@@ -42,12 +46,13 @@ function notifyWatchers(first: () => void = noop): void {
 }
 
 /**
- * The private side of a state flow. Subscribers watch the writable cells at the
- * roots and then read, so none can see a derived value half updated.
+ * The private side of a state flow. A subscriber watches the state's roots, and
+ * reads the state after one has changed. So it never sees a derived value that
+ * is computed from a mix of old and new inputs.
  */
 export abstract class State<T> implements HotSource<T> {
   abstract readonly roots: readonly Root[];
-  /** The writeCount of the last write that may have changed the value. */
+  /** The `writeCount` of the last write that may have changed the value. */
   abstract readonly version: number;
   abstract read(): T;
   abstract equals(a: T, b: T): boolean;
@@ -93,12 +98,13 @@ export abstract class State<T> implements HotSource<T> {
     };
   }
 
-  /** Gives the value whenever it differs from the one given last. */
+  /** Makes a function that returns the value if it has changed, and otherwise `NONE`. */
   #changes(): () => T | typeof NONE {
     let last: T | typeof NONE = NONE;
     let seen = -1;
     return () => {
-      // `equals` alone would repeat for ever a value that differs from itself.
+      // Without this check, a value that `equals` finds unequal to itself would be
+      // returned for ever.
       if (seen === this.version) return NONE;
       seen = this.version;
       const value = this.read();
@@ -172,21 +178,35 @@ export class Derived<T> extends State<T> {
     this.#inputs = inputs;
     this.#compute = compute;
     this.equals = equals;
+    const hasFewRoots = (state: State<unknown>): boolean =>
+      !(state instanceof Derived) ||
+      (state.#roots !== undefined && state.#roots.length <= FEW_ROOTS);
+    if (inputs.every(hasFewRoots)) this.#roots = this.#findRoots();
   }
 
-  /** Found when first needed: a list at each link of a chain is quadratic. */
+  /**
+   * A long list is made only when it is needed. In a running total, each link has
+   * one more root than the last, and a list for each would take quadratic memory.
+   */
   get roots(): readonly Root[] {
-    if (this.#roots) return this.#roots;
-    const roots: Root[] = [];
+    return this.#roots ??= this.#findRoots();
+  }
+
+  /** Searches the inputs, but not behind a state that knows its roots. */
+  #findRoots(): Root[] {
+    const roots = new Set<Root>();
     const seen = new Set<State<unknown>>();
     const stack = [this as State<unknown>];
     for (let state; (state = stack.pop());) {
       if (seen.has(state)) continue;
       seen.add(state);
-      if (!(state instanceof Derived)) roots.push(...state.roots);
-      else for (const input of [...state.#inputs].reverse()) stack.push(input);
+      if (state instanceof Derived && !state.#roots) {
+        for (const input of [...state.#inputs].reverse()) stack.push(input);
+      } else {
+        for (const root of state.roots) roots.add(root);
+      }
     }
-    return this.#roots = roots;
+    return [...roots];
   }
 
   get version(): number {
@@ -194,18 +214,30 @@ export class Derived<T> extends State<T> {
   }
 
   read(): T {
-    if (this.#checkedAt !== writeCount) this.#refresh(writeCount);
+    if (this.#mayBeStale(writeCount)) this.#refresh(writeCount);
     return this.#cache!.result;
   }
 
-  /** Works from the roots up, on a stack of its own, as a chain may be long. */
+  /** A write to a cell that is not one of its roots leaves a state up to date. */
+  #mayBeStale(now: number): boolean {
+    if (this.#checkedAt >= now) return false;
+    if (!this.#cache || !this.#roots) return true;
+    if (this.#roots.some((root) => root.version > this.#checkedAt)) return true;
+    this.#checkedAt = now;
+    return false;
+  }
+
+  /**
+   * Recomputes the stale inputs first, and then this state. It uses an array and
+   * not recursion, because a chain of states can be very long.
+   */
   #refresh(now: number): void {
     const path: Derived<unknown>[] = [this as Derived<unknown>];
     while (path.length > 0) {
       const { length } = path;
       const state = path[length - 1];
       for (const input of state.#inputs) {
-        if (input instanceof Derived && input.#checkedAt < now) {
+        if (input instanceof Derived && input.#mayBeStale(now)) {
           path.push(input);
         }
       }
