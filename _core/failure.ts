@@ -33,16 +33,18 @@ export function isEarlyStop(error: unknown): boolean {
 
 /** The reason for a public `cancel(reason?)`: the platform's own by default. */
 export function reasonOrDefault(reason: unknown): unknown {
-  return reason === undefined
-    ? new DOMException("The operation was cancelled", "AbortError")
-    : reason;
+  if (reason !== undefined) return reason;
+  const message = "The operation was cancelled";
+  return typeof DOMException === "undefined"
+    ? Object.assign(new Error(message), { name: "AbortError" })
+    : new DOMException(message, "AbortError");
 }
 
 /** Reports a failure that has no caller to be thrown to, as an uncaught error. */
 export function reportUncaught(error: unknown): void {
   const host = globalThis as { reportError?(error: unknown): void };
   if (host.reportError) return host.reportError(error);
-  queueMicrotask(() => {
+  (globalThis.queueMicrotask ?? setTimeout)(() => {
     throw error;
   });
 }

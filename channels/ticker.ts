@@ -4,6 +4,7 @@ import {
   checkOptions,
   checkPositive,
 } from "../_core/check.ts";
+import { now } from "../_core/clock.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import { delay } from "../scope/delay.ts";
 import type { Scope } from "../scope/types.ts";
@@ -81,11 +82,11 @@ export function ticker(
 function fixedSchedule(ms: number): () => number {
   let due: number | undefined;
   return () => {
-    const now = performance.now();
-    due = (due ?? now) + ms;
-    if (due < now) due += Math.ceil((now - due) / ms) * ms;
+    const time = now();
+    due = (due ?? time) + ms;
+    if (due < time) due += Math.ceil((time - due) / ms) * ms;
     // Never wait longer than `ms`. Fake timers may not advance
     // `performance.now`.
-    return Math.min(ms, Math.ceil(due - now));
+    return Math.min(ms, Math.ceil(due - time));
   };
 }
