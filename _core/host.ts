@@ -1,10 +1,11 @@
 /** What a host may offer beyond the language. All of it is optional. */
 import { noop } from "./step.ts";
+import { warnOnce } from "./warn.ts";
 
 /**
- * Runs `work` in the async context that was current when this was made. workerd
- * does not let one request enter another's context. There, `otherwise` runs
- * instead, and it defaults to running `work` in the current context.
+ * Runs `work` in a captured async context. workerd does not let one request
+ * enter the context of another. In that case `otherwise` runs in the current
+ * context. It is `work` by default.
  */
 export type InContext = <R>(work: () => R, otherwise?: () => R) => R;
 
@@ -26,7 +27,10 @@ interface Builtins {
       emitDestroy(): void;
     };
   };
-  events: { kMaxEventTargetListeners?: symbol };
+  events: {
+    kMaxEventTargetListeners?: symbol;
+    getEventListeners(target: EventTarget, type: string): unknown[];
+  };
   "timers/promises": { scheduler?: Scheduler };
   os: { availableParallelism?(): number };
   worker_threads: {
@@ -65,9 +69,9 @@ function findCapture(): () => InContext {
   if (Resource) {
     return () => {
       const resource = new Resource("Flow");
-      // Deno keeps a finalizer for each resource until the event loop turns, which
-      // leaks in a busy flow. This drops the finalizer and keeps the context. On
-      // Node it would make tracers forget the context.
+      // Deno keeps a finalizer for each resource until the event loop turns, so a
+      // busy flow would leak. `emitDestroy` drops the finalizer, and the context
+      // stays usable. On Node, the same call would make tracers lose the context.
       if (Deno) resource.emitDestroy();
       return (work, otherwise = work) => {
         let isEntered = false;
@@ -95,15 +99,36 @@ export function captureContext(): InContext {
   return (capture ??= findCapture())();
 }
 
+/** No sound program has this many listeners on a signal: Node scans them all to add one. */
+const TOO_MANY_LISTENERS = 20_000;
+
 /**
- * Keeps Node from warning of a leak on a signal that many calls share. `fetch`
- * takes its listener off only once its request is collected, and undoes
- * `setMaxListeners`, so the limit is made read-only.
+ * Replaces Node's warning of a leak, which comes at 11 listeners, on a signal
+ * that many calls share. The limit is read-only, because `fetch` would lower it.
  */
-export function allowManyListeners(signal: AbortSignal): void {
-  const limit = (globalThis as Host).process?.getBuiltinModule?.("events")
-    ?.kMaxEventTargetListeners;
-  if (limit) Object.defineProperty(signal, limit, { set: noop });
+export function watchListeners(signal: AbortSignal): void {
+  const events = (globalThis as Host).process?.getBuiltinModule?.("events");
+  if (!events?.kMaxEventTargetListeners) return;
+  let reads = 0;
+  Object.defineProperty(signal, events.kMaxEventTargetListeners, {
+    set: noop,
+    // Node reads the limit whenever a listener is added.
+    get(): number {
+      if (++reads % 5000 === 0) {
+        // A listener that holds only a `WeakRef`, as that of `fetch` does, is
+        // removed when its request is collected.
+        const kept = events.getEventListeners(signal, "abort")
+          .filter((listener) => !String(listener).includes(".deref()"));
+        if (kept.length > TOO_MANY_LISTENERS) {
+          warnOnce(
+            "listeners",
+            "Calls leave abort listeners on a shared signal. Give each its own: scope(call, ctx)",
+          );
+        }
+      }
+      return Infinity;
+    },
+  });
 }
 
 /** Node's `scheduler`, whose `yield` is a `setImmediate` that few fake clocks replace. */

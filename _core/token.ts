@@ -1,7 +1,7 @@
 import { reportsAbort } from "./abort_error.ts";
 import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
-import { allowManyListeners } from "./host.ts";
+import { watchListeners } from "./host.ts";
 import { type Link, List } from "./list.ts";
 
 /** Is told when a token is cancelled. It must not throw. */
@@ -60,7 +60,7 @@ export class Token implements CancelListener {
     if (!this.#controller) {
       this.#controller = new AbortController();
       signalTokens.set(this.#controller.signal, this);
-      allowManyListeners(this.#controller.signal);
+      watchListeners(this.#controller.signal);
       if (this.cancelled) this.#controller.abort(this.reason);
     }
     return this.#controller.signal;
