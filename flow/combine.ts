@@ -99,6 +99,7 @@ function combineInto<R>(
       if (update) latest.set(update.index, update.value);
       return sink(shape(latest.values));
     };
-    return runWithQueue(new Queue(), producer, deliver, task);
+    const queue = new Queue<Update | undefined>();
+    return runWithQueue(queue, producer, deliver, task);
   });
 }
