@@ -99,7 +99,7 @@ export function captureContext(): InContext {
   return (capture ??= findCapture())();
 }
 
-/** No sound program has this many listeners on a signal: Node scans them all to add one. */
+/** Far more than the calls that a program runs at a time. */
 const TOO_MANY_LISTENERS = 20_000;
 
 /**
@@ -122,7 +122,7 @@ export function watchListeners(signal: AbortSignal): void {
         if (kept.length > TOO_MANY_LISTENERS) {
           warnOnce(
             "listeners",
-            "Calls leave abort listeners on a shared signal. Give each its own: scope(call, ctx)",
+            "Calls are leaving abort listeners on a shared signal. Give each call its own signal: scope((own) => call(own.signal), ctx)",
           );
         }
       }

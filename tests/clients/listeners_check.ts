@@ -47,6 +47,18 @@ test("10,000 calls at a time that remove their listeners cause no warning", asyn
   assertEquals(warnings, []);
 });
 
+test("calls that leave a listener on a signal of their own cause no warning", async (t) => {
+  const call = (signal) => signal.addEventListener("abort", () => {});
+  const warnings = await warningsOf(
+    t,
+    30_000,
+    8,
+    (_, ctx) => f.scope((own) => call(own.signal), ctx),
+  );
+
+  assertEquals(warnings, []);
+});
+
 test("30,000 calls that leave a listener behind cause one warning", async (t) => {
   const warnings = await warningsOf(t, 30_000, 8, async (_, { signal }) => {
     setMaxListeners(5, signal);
