@@ -1,18 +1,19 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { from, lines, take, toArray } from "@coldflow/flow";
-import { assertEquals } from "@std/assert";
+import { catchError, count, from, lines, take, toArray } from "@coldflow/flow";
+import { assert, assertEquals } from "@std/assert";
 import { bundle } from "../packaging/bundle.ts";
 import { runtime, scratch, Service } from "./processes.ts";
 
-const configWith = (flags: string[]) => `
+const configWith = (flags: string[], settings: string) => `
   using Workerd = import "/workerd/workerd.capnp";
   const config :Workerd.Config = (
     services = [(name = "main", worker = (
       modules = [(name = "main.js", esModule = embed "main.js")],
       compatibilityDate = "2026-01-01",
       compatibilityFlags = ${JSON.stringify(flags)},
+      ${settings}
     ))],
     sockets = [(name = "http", address = "127.0.0.1:0", service = "main")],
   );
@@ -22,15 +23,19 @@ async function serve(
   body: (url: string, workerd: Service) => Promise<void>,
   worker = "edge_worker.js",
   flags: string[] = [],
+  settings = "",
 ) {
   using folder = scratch();
   const config = join(folder.path, "config.capnp");
-  writeFileSync(config, configWith(flags));
+  writeFileSync(config, configWith(flags, settings));
   writeFileSync(
     join(folder.path, "main.js"),
-    await bundle(`export { default } from "./runtimes/${worker}"`, {
-      external: ["node:*"],
-    }),
+    await bundle(
+      `export { default } from "./runtimes/${worker}"; export * from "./runtimes/${worker}"`,
+      {
+        external: ["node:*"],
+      },
+    ),
   );
   await using workerd = new Service(
     runtime("workerd"),
@@ -72,3 +77,41 @@ test("workerd keeps each request's async context, whoever publishes", () =>
     "context_worker.js",
     ["nodejs_compat"],
   ));
+
+const serveSharing = (body: (url: string) => Promise<void>) =>
+  serve(
+    body,
+    "sharing_worker.js",
+    [],
+    `durableObjectNamespaces = [(className = "Feed", uniqueKey = "feed")],
+    durableObjectStorage = (inMemory = void),
+    bindings = [
+      (name = "FEED", durableObjectNamespace = "Feed"),
+      (name = "SELF", service = "main"),
+    ],`,
+  );
+
+/** Starts a short response and a long one, and counts the lines of the long one. */
+async function linesAfterFirstEnds(url: string): Promise<number> {
+  const short = await fetch(`${url}?count=3`);
+  const long = await fetch(`${url}?count=100`);
+  await short.text();
+  return await from(long.body!).pipe(lines(), catchError(() => {}), count());
+}
+
+test("workerd stops a top-level shared flow with the request that started it", () =>
+  serveSharing(async (url) => {
+    assert(await linesAfterFirstEnds(`${url}/top-level`) < 100);
+  }));
+
+test("workerd keeps a shared flow running in a Durable Object", () =>
+  serveSharing(async (url) => {
+    assertEquals(await linesAfterFirstEnds(`${url}/durable`), 100);
+  }));
+
+test("workerd runs timers and I/O between turns of the event loop", () =>
+  serveSharing(async (url) => {
+    const response = await fetch(`${url}/turns`);
+
+    assertEquals(await response.json(), ["response", "timer"]);
+  }));
