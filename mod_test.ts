@@ -37,6 +37,7 @@ const EXPORTS: Record<string, string> = {
   "./worker": `
     connectFlows serveFlows`,
   "./lint": "default",
+  "./monitor": "monitor named",
 };
 
 const FOLDERS = [

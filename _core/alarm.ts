@@ -1,3 +1,4 @@
+import { unrefTimer } from "./host.ts";
 import type { Token } from "./token.ts";
 import { type Registration, waitFor } from "./waiter.ts";
 
@@ -10,6 +11,11 @@ export class Alarm {
 
   constructor(ms: number, callback: () => void) {
     if (ms !== Infinity) this.#set(ms, callback);
+  }
+
+  /** Lets the process exit while this alarm is set, where the host allows that. */
+  unref(): void {
+    unrefTimer(this.#id);
   }
 
   clear(): void {

@@ -2,8 +2,13 @@ import { noop, type Sink } from "./step.ts";
 import type { Task } from "./task.ts";
 import type { Token } from "./token.ts";
 
-/** The watch that each watched sink belongs to. */
-const watches = /* @__PURE__ */ new WeakMap<object, unknown>();
+/** The watch behind a sink, and the collector that a nested watch may call directly. */
+interface Shortcut<T> {
+  readonly watch: CollectorWatch<T>;
+  readonly collector: Sink<T>;
+}
+
+const shortcuts = /* @__PURE__ */ new WeakMap<object, unknown>();
 
 /**
  * Notices when a stage's collector throws. An error that comes out of `run` may
@@ -17,7 +22,6 @@ export class CollectorWatch<T> {
   readonly #onError: (error: unknown) => void;
   /** The watch that `downstream` belongs to, if it does. */
   readonly #outer: CollectorWatch<T> | undefined;
-  readonly #collector: Sink<T>;
 
   /** `onError` is called before the error is passed on to the source. */
   constructor(
@@ -26,11 +30,12 @@ export class CollectorWatch<T> {
     onError: (error: unknown) => void = noop,
   ) {
     this.#onError = onError;
-    this.#outer = watches.get(downstream) as CollectorWatch<T> | undefined;
+
     // Nested watches all call the real collector directly. Otherwise a flow that
     // nests itself for each page would overflow the stack on a late page.
-    this.#collector = this.#outer ? this.#outer.#collector : downstream;
-    const collector = this.#collector;
+    const shortcut = shortcuts.get(downstream) as Shortcut<T> | undefined;
+    const collector = shortcut?.collector ?? downstream;
+    this.#outer = shortcut?.watch;
     const rethrow = (error: unknown): never => {
       this.#record(error);
       throw error;
@@ -44,7 +49,7 @@ export class CollectorWatch<T> {
         rethrow(error);
       }
     };
-    watches.set(this.sink, this);
+    shortcuts.set(this.sink, { watch: this, collector });
   }
 
   /** Tells this watch and those that it skipped, the outermost first. */
@@ -66,4 +71,20 @@ export class CollectorWatch<T> {
 export function linkedSink<T>(downstream: Sink<T>, task: Task): Sink<T> {
   const onError = (error: unknown): void => task.failFromCollector(error);
   return new CollectorWatch(downstream, task, onError).sink;
+}
+
+/** Returns `wrap(sink)`, and sees to it that a nested watch cannot skip the wrapper. */
+export function wrapSink<T>(
+  sink: Sink<T>,
+  wrap: (sink: Sink<T>) => Sink<T>,
+): Sink<T> {
+  const wrapped = wrap(sink);
+  const shortcut = shortcuts.get(sink) as Shortcut<T> | undefined;
+  if (shortcut) {
+    shortcuts.set(wrapped, {
+      ...shortcut,
+      collector: wrap(shortcut.collector),
+    });
+  }
+  return wrapped;
 }

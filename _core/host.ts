@@ -39,10 +39,16 @@ interface Builtins {
   };
 }
 
+export interface StandardError {
+  readonly isTTY?: boolean;
+  readonly columns?: number;
+  write(text: string): unknown;
+}
+
 interface Host {
   readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
   readonly Atomics?: { waitAsync?: WaitAsync };
-  readonly Deno?: unknown;
+  readonly Deno?: { unrefTimer?(id: number): void };
   readonly navigator?: {
     readonly userAgent?: string;
     readonly hardwareConcurrency?: number;
@@ -52,7 +58,7 @@ interface Host {
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
     readonly stdout?: unknown;
-    readonly stderr?: unknown;
+    readonly stderr?: StandardError;
     getBuiltinModule?<Name extends keyof Builtins>(
       name: Name,
     ): Builtins[Name] | undefined;
@@ -154,6 +160,17 @@ export function findWaitAsync(): WaitAsync | undefined {
 export function hasImmediates(): boolean {
   const { process } = globalThis as Host;
   return process?.getActiveResourcesInfo?.().includes("Immediate") ?? false;
+}
+
+/** Keeps a timer from holding the process open. `handle` is what `setTimeout` gave. */
+export function unrefTimer(handle: unknown): void {
+  if (typeof handle === "number") {
+    (globalThis as Host).Deno?.unrefTimer?.(handle);
+  } else (handle as { unref?(): void } | undefined)?.unref?.();
+}
+
+export function findStandardError(): StandardError | undefined {
+  return (globalThis as Host).process?.stderr;
 }
 
 /** Whether this is workerd, the runtime of Cloudflare Workers. */

@@ -1,22 +1,37 @@
-/** Errors whose stack trace will be replaced. */
-const marked = /* @__PURE__ */ new WeakSet<Error>();
-
-/**
- * Marks an error that the library makes in a timer or a callback, where the
- * stack trace says nothing of the user's code.
- */
-export function withCallerStack<E extends Error>(error: E): E {
-  marked.add(error);
-  return error;
+/** What was last written to the stack trace of an error. */
+interface Extension {
+  readonly original: string;
+  readonly extended: string;
+  /** The serial number of the task that the error came out of. */
+  readonly serial: number;
 }
 
+const extensions = /* @__PURE__ */ new WeakMap<object, Extension>();
+
 /**
- * Gives a marked error a stack trace that shows the caller. Call it from the
- * `async` function that the user awaits, just before that throws `error`.
+ * Adds the current callers to the stack trace of `error`. An engine finds the
+ * callers of an `async` function by following promises, and loses them where the
+ * library calls a callback. Call this from the `async` function that the user
+ * awaits, just before it throws the failure of the task numbered `serial`.
  */
-export function addCallerStack(error: unknown): void {
-  if (!marked.delete(error as Error)) return;
-  (Error as { captureStackTrace?(error: unknown): void }).captureStackTrace?.(
-    error,
-  );
+export function addCallerStack(error: unknown, serial: number): void {
+  try {
+    const { stack } = error as Error;
+    if (typeof stack !== "string") return;
+    const last = extensions.get(error as Error);
+    const original = last?.extended === stack ? last.original : stack;
+    // An error that comes from an inner task keeps that task's callers. One that
+    // is thrown again starts afresh, so that it does not grow.
+    let extended = last && last.serial > serial ? stack : original;
+    const frames = new Error().stack!.split("\n").filter((it) =>
+      /:\d/.test(it)
+    );
+    for (const frame of frames.slice(1)) {
+      if (!extended.includes(frame)) extended += `\n${frame}`;
+    }
+    extensions.set(error as Error, { original, extended, serial });
+    (error as Error).stack = extended;
+  } catch {
+    // It is `null` or `undefined`, or it is frozen.
+  }
 }

@@ -1,7 +1,9 @@
 import { TokenContext } from "./context.ts";
 import { attachSuppressed, Cancellation, isEarlyStop } from "./failure.ts";
+import type { List } from "./list.ts";
 import { pauseIfRefusedOften } from "./refusal.ts";
 import { addCallerStack } from "./stack.ts";
+import type { StageName } from "./stage.ts";
 import {
   after,
   attempt,
@@ -34,6 +36,8 @@ export class Task extends Token {
   #isErrorAStop = false;
   /** Whether a user's block has run below it, and so may have set an async context. */
   hasBlockBelow = false;
+  /** The callbacks that are running under it, for `dumpJobs`. */
+  runningCalls: List<{ name: StageName; count: number }> | undefined;
   #context: TokenContext | undefined;
 
   /** One context, shared by every callback that runs under this task. */
@@ -133,7 +137,7 @@ export async function runTerminal<R>(
  * function that the user awaits, so that the stack trace shows the user's code.
  */
 export function throwToCaller(task: Task): void {
-  if (task.failed) addCallerStack(task.error);
+  if (task.failed) addCallerStack(task.error, task.serial);
   task.throwIfFailed();
   task.throwIfCancelled();
 }

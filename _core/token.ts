@@ -3,12 +3,15 @@ import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
 import { watchListeners } from "./host.ts";
 import { type Link, List } from "./list.ts";
+import type { StageName, StageObserver } from "./stage.ts";
 
 /** Is told when a token is cancelled. It must not throw. */
 export interface CancelListener {
   cancel(reason: unknown): void;
   /** What the listener is waiting for, if anything. `dumpJobs` prints it. */
   readonly waitingFor?: string | undefined;
+  /** The stage whose block it is running, if any. `dumpJobs` prints that too. */
+  readonly runningBlock?: StageName | undefined;
 }
 
 /** A timeout that can expire while the thread is too busy for its timer to fire. */
@@ -36,19 +39,27 @@ export class Token implements CancelListener {
   listeners: List<CancelListener> | undefined;
   /** The earliest timeout that this token is under. */
   deadline: Deadline | undefined;
+  /** Under a `monitor`, the observer of the stage that this token works for. */
+  readonly stage: StageObserver | undefined;
   readonly parent: Token | undefined;
   readonly #root: Token | undefined;
   readonly #linkInParent: Link<CancelListener> | undefined;
   #origin: Token | undefined;
   #controller: AbortController | undefined;
 
-  constructor(parent?: Token) {
-    this.parent = parent;
-    if (!parent) return;
+  constructor(under?: Token) {
+    if (!under) return;
+    const parent = this.parent = under.self;
+    this.stage = under.stage;
     this.deadline = parent.deadline;
     this.#root = parent.#root ?? parent;
     this.#linkInParent = parent.addListener(this);
     if (parent.cancelled) this.#markCancelled(parent.#origin!, parent.reason);
+  }
+
+  /** This token, even if it is reached through one of the monitor's proxies. */
+  get self(): Token {
+    return this;
   }
 
   /** The token, this one or an ancestor, whose `cancel` cancelled this one. */
@@ -168,6 +179,6 @@ function pushInReverse<T>(list: List<T> | undefined, stack: Link<T>[]): void {
 
 /** Whether `token` is `ancestor`, or is cancelled with it. */
 export function isUnder(token: Token | undefined, ancestor: Token): boolean {
-  while (token && token !== ancestor) token = token.parent;
+  while (token && token.self !== ancestor.self) token = token.parent;
   return token !== undefined;
 }

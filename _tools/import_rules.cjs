@@ -4,6 +4,7 @@
 const LAYERS = {
   "mod.ts": "^mod\\.ts$",
   testing: "^testing/",
+  monitor: "^monitor/",
   "flow/worker.ts": "^flow/worker\\.ts$",
   workers: "^workers/",
   operators: "^operators/",

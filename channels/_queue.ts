@@ -199,6 +199,7 @@ export class Queue<T> extends SendEnd<T> {
    * `onPark` is called whenever it has to wait for a value.
    */
   drain(sink: Sink<T>, token: Token, onPark = noop): Promise<void> {
+    token.stage?.describe({ waitsForEvents: true });
     return new Drain(this, sink, token, onPark).start();
   }
 

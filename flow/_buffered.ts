@@ -40,6 +40,8 @@ export async function runWithQueue<T>(
   queue.onError = (error) => group.fail(error);
   // The collector is already waiting when the producer starts.
   const draining = queue.drain(sink, token);
+  // Unlike a channel, this queue is filled by the stage's own work.
+  token.stage?.describe({ waitsForEvents: false, queued: () => queue.size });
   group.spawn(() => producer(queue, group));
   group.whenIdle(() => queue.close(COMPLETED));
   const reason = new Cancellation();

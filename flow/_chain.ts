@@ -39,12 +39,18 @@ export abstract class ChainedStage<T, Result, Out> {
     this.next = downstream.stage ?? new SinkAdapter(downstream);
   }
 
+  abstract get operatorName(): string;
+
   /** Goes on with what `fn` returned for `value`. */
   abstract pass(result: Result, value: T): Step;
 
   /** Calls `pass` once the promise of `fn` has resolved. */
   wait(promise: PromiseLike<Result>, value?: T): Step {
-    this.#awaiter ??= createAwaiter(this.pass.bind(this));
+    this.#awaiter ??= createAwaiter(
+      [this.operatorName, this.fn],
+      this.task,
+      this.pass.bind(this),
+    );
     return this.#awaiter(promise, value);
   }
 }

@@ -1,6 +1,7 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { guardDepth } from "../_core/depth.ts";
+import type { StageName, StageObserver } from "../_core/stage.ts";
 import { noop, type Sink, type Step, toStep } from "../_core/step.ts";
 import { type Run, runTerminal, type Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
@@ -8,14 +9,6 @@ import { iterate } from "./_iterate.ts";
 
 /** @internal */
 export type Fn<In, Out> = (input: In) => Out;
-
-/**
- * What a stage is called in reports: the name of the public function, alone or
- * with the user's callback. `["map", parse]` is shown as `map(parse)`.
- *
- * @internal
- */
-export type StageName = string | readonly [string, { readonly name: string }];
 
 /**
  * What the library knows of a flow.
@@ -32,6 +25,11 @@ export interface FlowDefinition<T> {
    * before it starts, this is called instead of `run`, to close the stream.
    */
   readonly closeUnread?: ((task: Task) => Step) | undefined;
+}
+
+/** A monitor's observer, which also starts each flow that its stage collects. */
+export interface FlowObserver extends StageObserver {
+  run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step;
 }
 
 /** Reads a flow's private definition. */
@@ -196,8 +194,12 @@ export function withName<T>(name: StageName, flow: Flow<T>): Flow<T> {
  */
 export function run<T>(source: Flow<T>, sink: Sink<T>, task: Task): Step {
   const definition = definitionOf(source);
-  if (!task.cancelled) return guardDepth(definition.run, sink, task);
-  return definition.closeUnread?.(task) ?? task.throwIfCancelled();
+  if (task.cancelled) {
+    return definition.closeUnread?.(task) ?? task.throwIfCancelled();
+  }
+  // The engine's type cannot name a flow, but every observer is a `FlowObserver`.
+  if (task.stage) return (task.stage as FlowObserver).run(source, sink, task);
+  return guardDepth(definition.run, sink, task);
 }
 
 export function checkFlow(

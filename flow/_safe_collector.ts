@@ -1,6 +1,7 @@
 import { CollectorWatch } from "../_core/collector_watch.ts";
 import { TokenContext } from "../_core/context.ts";
 import { pauseIfRefusedOften, rejectAfter } from "../_core/refusal.ts";
+import type { StageName } from "../_core/stage.ts";
 import {
   markHandled,
   noop,
@@ -31,7 +32,9 @@ const MAX_REFUSALS = 2000;
  * one is pending, none after one threw, and none after the block has ended. The
  * library's own stages keep those rules by construction, and do not need this.
  */
-class SafeCollector<T> extends Task {
+export class SafeCollector<T> extends Task {
+  readonly #stageName: StageName;
+  readonly #onEnd: () => void;
   readonly #emitter: Emitter<T>;
   #isBlockRunning = false;
   #isEmitting = false;
@@ -44,8 +47,16 @@ class SafeCollector<T> extends Task {
   #mustNotEmit = false;
   #refusals = 0;
 
-  constructor(sink: Sink<T>, parent: Token) {
+  /** `onEnd` is called after each block. */
+  constructor(
+    name: StageName,
+    sink: Sink<T>,
+    parent: Token,
+    onEnd: () => void,
+  ) {
     super(parent);
+    this.#stageName = name;
+    this.#onEnd = onEnd;
     for (
       let at: Token | undefined = parent;
       at instanceof Task && !at.hasBlockBelow;
@@ -69,39 +80,44 @@ class SafeCollector<T> extends Task {
     });
   }
 
+  get runningBlock(): StageName | undefined {
+    return this.#isBlockRunning && !this.#isEmitting
+      ? this.#stageName
+      : undefined;
+  }
+
   /** Runs `block`, waits for it and for its last `emit`, and then calls `onEnd`. */
-  runBlock(block: EmittingBlock<T>, onEnd: () => void): Step {
+  runBlock(block: EmittingBlock<T>): Step {
+    this.throwIfCancelled();
     this.#isBlockRunning = true;
     let result: unknown;
     try {
       result = block(this.#emitter);
     } catch (error) {
       this.fail(error);
-      return this.#endBlock(undefined, onEnd);
+      return this.#endBlock(undefined);
     }
     const step = toStep(result);
-    return step
-      ? this.#endBlockAfter(step, onEnd)
-      : this.#endBlock(result, onEnd);
+    return step ? this.#endBlockAfter(step) : this.#endBlock(result);
   }
 
-  #endBlockAfter(promise: Promise<unknown>, onEnd: () => void): Step {
-    return promise.then((result) => this.#endBlock(result, onEnd), (error) => {
+  #endBlockAfter(promise: Promise<unknown>): Step {
+    return promise.then((result) => this.#endBlock(result), (error) => {
       this.fail(error);
-      return this.#endBlock(undefined, onEnd);
+      return this.#endBlock(undefined);
     });
   }
 
-  #endBlock(result: unknown, onEnd: () => void): Step {
+  #endBlock(result: unknown): Step {
     if (result instanceof Flow) this.fail(returnedFlow());
     this.#isBlockRunning = false;
-    if (!this.#isEmitting) return onEnd();
+    if (!this.#isEmitting) return this.#onEnd();
     if (!this.cancelled) {
       this.fail(
         misuse("finish a block while its emit is pending", AWAIT_ADVICE),
       );
     }
-    return this.#endBlockAfter(this.#pendingEmit, onEnd);
+    return this.#endBlockAfter(this.#pendingEmit);
   }
 
   /** Makes `emit` or `emitAll` from `send`, which does the work. */
@@ -171,13 +187,19 @@ class SafeCollector<T> extends Task {
 
 /** Like `run`, for a user's block that emits. */
 export function runBlock<T>(
+  name: StageName,
   block: EmittingBlock<T>,
   sink: Sink<T>,
   token: Token,
 ): Step {
   token.throwIfCancelled();
-  const collector = new SafeCollector(sink, token);
-  return collector.runBlock(block, () => collector.finish());
+  const collector: SafeCollector<T> = new SafeCollector(
+    name,
+    sink,
+    token,
+    () => collector.finish(),
+  );
+  return collector.runBlock(block);
 }
 
 /**
@@ -185,16 +207,18 @@ export function runBlock<T>(
  * blocks run one at a time, and share one task and one `emit`.
  */
 export function withBlockRunner<T>(
+  name: StageName,
   sink: Sink<T>,
   token: Token,
   work: (runBlock: (block: EmittingBlock<T>) => Step) => Step,
 ): Step {
-  const collector = new SafeCollector(sink, token);
-  const onEnd = (): void => collector.throwIfFailed();
-  const runNext = (block: EmittingBlock<T>): Step => {
-    collector.throwIfCancelled();
-    return collector.runBlock(block, onEnd);
-  };
+  const collector: SafeCollector<T> = new SafeCollector(
+    name,
+    sink,
+    token,
+    () => collector.throwIfFailed(),
+  );
+  const runNext = collector.runBlock.bind(collector);
   return withCleanup(() => work(runNext), () => collector.detach());
 }
 

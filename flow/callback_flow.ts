@@ -1,6 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { after } from "../_core/step.ts";
 import type { ProducerScope } from "../channels/types.ts";
+import { coroutineOf } from "../scope/_coroutine.ts";
 import { type Flow, withName } from "./_flow.ts";
 import { channelFlow } from "./channel_flow.ts";
 
@@ -33,13 +34,16 @@ export function callbackFlow<T>(
   block: (producer: ProducerScope<T>) => unknown,
 ): Flow<T> {
   checkFunction("callbackFlow", "block", block);
-  const checked = channelFlow<T>((producer) =>
-    after(block(producer), (result) => {
+  const checked = channelFlow<T>((producer) => {
+    coroutineOf("callbackFlow", producer).stage?.describe({
+      waitsForEvents: true,
+    });
+    return after(block(producer), (result) => {
       if (producer.isClosedForSend || !producer.isActive) return result;
       throw new Error(
         "Cannot finish callbackFlow: its block returned while the channel is open; end it with `await awaitClose(cleanup)`",
       );
-    })
-  );
+    });
+  });
   return withName(["callbackFlow", block], checked);
 }

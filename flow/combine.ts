@@ -82,6 +82,7 @@ function combineInto<R>(
 ): Flow<R> {
   checkFlows("combine", flows);
   return createFlow("combine", (sink, task) => {
+    task.stage?.describe({ hasFixedInputs: true });
     const latest = new Latest(flows.length);
     const producer: Producer<Update | undefined> = (queue, group) => {
       if (flows.length === 0) return queue.send(undefined, group);

@@ -24,6 +24,9 @@ export function concat<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("concat", flows);
   return createFlow(
     "concat",
-    (sink, task) => runArray(flows, (source) => run(source, sink, task), task),
+    (sink, task) => {
+      task.stage?.describe({ hasFixedInputs: true });
+      return runArray(flows, (source) => run(source, sink, task), task);
+    },
   );
 }

@@ -1,4 +1,5 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { createFlow, type Flow } from "./_flow.ts";
 import { runBlock } from "./_safe_collector.ts";
 import type { Emitter } from "./types.ts";
@@ -32,8 +33,6 @@ export function flow<T>(block: (emitter: Emitter<T>) => unknown): Flow<T> {
   if (/Generator/.test(block.constructor.name)) {
     badArgument("create flow", "block", "no generator (see from())", block);
   }
-  return createFlow(
-    ["flow", block],
-    (sink, task) => runBlock(block, sink, task),
-  );
+  const name: StageName = ["flow", block];
+  return createFlow(name, (sink, task) => runBlock(name, block, sink, task));
 }

@@ -27,6 +27,7 @@ export function merge<F extends readonly Flow<unknown>[]>(
 export function merge<T>(...flows: Flow<T>[]): Flow<T> {
   checkFlows("merge", flows);
   const producer: Producer<T> = (queue, group) => {
+    group.stage?.describe({ hasFixedInputs: true });
     const sink = queue.sink(group);
     for (const source of flows) group.spawn(() => run(source, sink, group));
   };

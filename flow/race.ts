@@ -40,6 +40,7 @@ function startRace<T>(
   downstream: Sink<T>,
   group: Group,
 ): void {
+  group.stage?.describe({ hasFixedInputs: true });
   const sink = linkedSink(downstream, group);
   const inputs = flows.map(() => new Task(group));
   let winner: Task | undefined;

@@ -20,6 +20,9 @@ export function timer(ms: number): Flow<number> {
   checkDelay("timer", "ms", ms);
   return createFlow(
     "timer",
-    (sink, task) => sleep(ms, task).then(() => runArray([0], sink, task)),
+    (sink, task) => {
+      task.stage?.describe({ waitsForEvents: true });
+      return sleep(ms, task).then(() => runArray([0], sink, task));
+    },
   );
 }

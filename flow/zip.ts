@@ -59,6 +59,8 @@ function zipInto(
   group: Group,
 ): void {
   if (!first) return;
+  group.stage?.describe({ hasFixedInputs: true });
+
   const width = others.length + 1;
   let filling: unknown[] = Array(width);
   let missing = width;

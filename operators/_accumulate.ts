@@ -10,6 +10,7 @@ import type { Reducer } from "./types.ts";
  * total. With `NONE` to start from, the first value is the first total.
  */
 export function accumulatorSink<T, R>(
+  name: string,
   initial: R | typeof NONE,
   reducer: Reducer<T, R>,
   task: Task,
@@ -19,7 +20,7 @@ export function accumulatorSink<T, R>(
   const add: Callback<T, R> = (value, context) =>
     reducer(total as R, value, context);
   const setTotal = (result: R): Step => next(total = result);
-  const fold = callbackSink(add, task, setTotal);
+  const fold = callbackSink([name, reducer], add, task, setTotal);
   // Only `runningReduce` starts from `NONE`, and there `R` is the same as `T`.
   return (value) =>
     total === NONE ? setTotal(value as unknown as R) : fold(value);

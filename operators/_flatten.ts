@@ -1,5 +1,6 @@
 import { badArgument } from "../_core/check.ts";
 import { TokenContext } from "../_core/context.ts";
+import { trackCall } from "../_core/running_calls.ts";
 import { after, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import { runArray } from "../flow/_array.ts";
@@ -22,10 +23,14 @@ export function flattenSink<T, R>(
       const expected = "other than a string (wrap it in an array)";
       badArgument(name, "each inner flow", expected, inner);
     }
-    return readerOf(name, "each inner flow", inner, ownContext)(
+    const step = readerOf(name, "each inner flow", inner, ownContext)(
       downstream,
       task,
     );
+    // A flow has stages of its own. Reading anything else is this stage's work.
+    return inner instanceof Flow
+      ? step
+      : trackCall([name, transform], task, step);
   };
 
   return (value) => {
@@ -39,7 +44,10 @@ export function flattenSink<T, R>(
     // whether a cancelled iterator is awaited. The call may still read it
     // later, so the next call needs a new context.
     context = undefined;
-    return after(inner, (input) => runInput(input, ownContext));
+    return after(
+      trackCall([name, transform], task, inner),
+      (input) => runInput(input, ownContext),
+    );
   };
 }
 

@@ -57,7 +57,13 @@ export class KeyRouter<T, K, R> {
 
   /** Routes the values of `source`, and then tells each key how it ended. */
   collect(source: Flow<T>): Step {
-    const sink = callbackSink(this.#settings.keyOf, this.#group, this.#route);
+    const sink = callbackSink(
+      ["groupBy", this.#settings.keyOf],
+      this.#settings.keyOf,
+      this.#group,
+      this.#route,
+    );
+    this.#group.stage?.describe({ running: () => this.#running.size });
     const runSource = (): Step => run(source, sink, this.#group);
     return attempt(
       () => withCleanup(runSource, () => this.#stopIdleAlarms()),

@@ -1,9 +1,10 @@
 import { Cancellation } from "../_core/failure.ts";
 import type { Group } from "../_core/group.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
-import { run, type StageName } from "../flow/_flow.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 

@@ -1,4 +1,5 @@
 import { checkBoolean } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Sink } from "../_core/step.ts";
 import { Queue } from "../channels/_queue.ts";
 import { COMPLETED } from "../channels/_send_end.ts";
@@ -7,7 +8,7 @@ import {
   type Producer,
   runWithQueue,
 } from "../flow/_buffered.ts";
-import { run, type StageName } from "../flow/_flow.ts";
+import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { flattenSink, identity } from "./_flatten.ts";
 import { operator, operatorWithBuffer } from "./_operator.ts";
@@ -29,6 +30,7 @@ export function mergeOperator<T, R>(
   if (ordered) return mergeInOrder(name, stageName, transform, concurrency);
   return operatorWithBuffer(stageName, (source, queue, group) => {
     const slots = slotsFor(concurrency);
+    group.stage?.describe({ running: () => slots.held, concurrency });
     const inner = flattenSink(name, transform, queue.sink(group), group);
     const start = (value: T): void =>
       group.spawn(() => inner(value), slots.release);
@@ -54,6 +56,11 @@ function mergeInOrder<T, R>(
   return operator(stageName, (source, downstream, task) => {
     const slots = slotsFor(concurrency);
     const startInnerFlows: Producer<InnerBuffer<R>> = (buffers, group) => {
+      group.stage?.describe({
+        running: () => slots.held,
+        concurrency,
+        queued: undefined,
+      });
       const start = (value: T): void => {
         const buffer = new InnerBuffer<R>({ capacity: DEFAULT_CAPACITY });
         const inner = flattenSink(name, transform, buffer.sink(group), group);

@@ -1,4 +1,5 @@
 import { type Group, withGroup } from "../_core/group.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Queue } from "../channels/_queue.ts";
@@ -8,7 +9,6 @@ import {
   defineFlow,
   definitionOf,
   type Flow,
-  type StageName,
   withName,
 } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -23,7 +23,8 @@ export function operator<T, R>(
     checkFlow("pipe", "the source", source);
     return defineFlow({
       name,
-      run: (downstream, task) => body(source, downstream, task),
+      // A bound function takes no frame on the stack, so pipes can be longer.
+      run: body.bind(undefined, source),
       source,
       closeUnread: definitionOf(source).closeUnread,
     });

@@ -1,5 +1,4 @@
 import { NONE } from "../_core/none.ts";
-import { withCallerStack } from "../_core/stack.ts";
 import { after, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Awaitable, Callback } from "../_core/types.ts";
@@ -34,7 +33,7 @@ export function search<T, R>(
   const searching = runUntilStop(
     source,
     (stop) =>
-      callbackSink(accepts, task, (accepted, value) => {
+      callbackSink(task.name ?? "find", accepts, task, (accepted, value) => {
         if (!accepted) return;
         match = value;
         stop();
@@ -84,9 +83,7 @@ export function orUndefined<T>(value: T | typeof NONE): T | undefined {
 
 export function orThrow<T>(action: string, value: T | typeof NONE): T {
   if (value === NONE) {
-    throw withCallerStack(
-      new NoSuchElementError(`Cannot ${action}: the flow is empty`),
-    );
+    throw new NoSuchElementError(`Cannot ${action}: the flow is empty`);
   }
   return value;
 }

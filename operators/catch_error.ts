@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after, type Step } from "../_core/step.ts";
 import { Flow } from "../flow/_flow.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
@@ -41,15 +42,21 @@ export function catchError<T, R = T>(
         { cause },
       );
     });
+  const name: StageName = ["catchError", handler];
   return operator<T, T | R>(
-    ["catchError", handler],
+    name,
     (source, downstream, task) =>
       runCatching<T>(
         source,
         downstream,
         task,
         (error) =>
-          runBlock<R>((emitter) => handle(error, emitter), downstream, task),
+          runBlock<R>(
+            name,
+            (emitter) => handle(error, emitter),
+            downstream,
+            task,
+          ),
       ),
   );
 }

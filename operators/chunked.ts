@@ -75,6 +75,7 @@ export function chunked<T>(
     let chunk: T[] = [];
     let length = 0;
     let total = 0;
+    group.stage?.describe({ queued: () => length });
     const inContext = captureCollectionContext(group);
     const flush = (): void => {
       timer?.cancel();
@@ -110,7 +111,9 @@ export function chunked<T>(
       chunk[length++] = value;
       return flushAndWait();
     };
-    const sink = weight ? callbackSink(weight, group, addWeighed) : add;
+    const sink = weight
+      ? callbackSink(["chunked", weight], weight, group, addWeighed)
+      : add;
     return attempt(() => run(source, sink, group), flush, (error) => {
       group.fail(error);
       flush();

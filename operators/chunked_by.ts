@@ -1,5 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { runArray } from "../flow/_array.ts";
@@ -29,11 +30,13 @@ export function chunkedBy<T extends In, In = T>(
   keyOf: Callback<In>,
 ): Operator<T, T[]> {
   checkFunction("chunkedBy", "keyOf", keyOf);
-  return operator(["chunkedBy", keyOf], (source, downstream, task) => {
+  const name: StageName = ["chunkedBy", keyOf];
+  return operator(name, (source, downstream, task) => {
     let chunk: T[] = [];
     let current: unknown = NONE;
+    task.stage?.describe({ queued: () => chunk.length });
     const inContext = captureCollectionContext(task);
-    const sink = callbackSink(keyOf, task, (key, value: T) => {
+    const sink = callbackSink(name, keyOf, task, (key, value: T) => {
       if (Object.is(key, current)) return void chunk.push(value);
       const full = chunk;
       chunk = [value];

@@ -1,5 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
+import { trackCall } from "../_core/running_calls.ts";
 import { type Step, toStep } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
@@ -35,7 +36,11 @@ export function collectLatest<T>(
 ): Terminal<T, void> {
   checkFunction("collectLatest", "action", action);
   const call = (value: T, task: Task): Step =>
-    toStep(action(value, task.context));
+    trackCall(
+      ["collectLatest", action],
+      task,
+      toStep(action(value, task.context)),
+    );
   return terminal(
     "collectLatest",
     options,

@@ -37,6 +37,7 @@ export function debounce<T>(ms: number | Callback<T, number>): Operator<T> {
       emitter.push(value);
     };
     const timer = new Timer(group, emitPending);
+    group.stage?.describe({ queued: () => timer.isRunning ? 1 : 0 });
     const schedule = (wait: number, value: T): void => {
       pending = value;
       if (wait > 0) return timer.start(wait);

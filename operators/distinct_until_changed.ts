@@ -35,6 +35,7 @@ export function distinctUntilChanged<T extends In, In = T>(
     const repeats: Callback<T, boolean> = (value, context) =>
       previous !== NONE && equals(previous, value, context);
     const sink = callbackSink(
+      ["distinctUntilChanged", equals],
       repeats,
       task,
       (same, value) => same ? undefined : downstream(previous = value),

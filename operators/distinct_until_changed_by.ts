@@ -1,5 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -30,11 +31,12 @@ export function distinctUntilChangedBy<T extends In, In = T>(
   keyOf: Callback<In>,
 ): Operator<T> {
   checkFunction("distinctUntilChangedBy", "keyOf", keyOf);
+  const name: StageName = ["distinctUntilChangedBy", keyOf];
   return operator(
-    ["distinctUntilChangedBy", keyOf],
+    name,
     (source, downstream, task) => {
       let previous: unknown = NONE;
-      const sink = callbackSink(keyOf, task, (key, value: T) => {
+      const sink = callbackSink(name, keyOf, task, (key, value: T) => {
         if (Object.is(previous, key)) return;
         previous = key;
         return downstream(value);

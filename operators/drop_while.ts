@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Sink } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
@@ -30,16 +31,13 @@ export function dropWhile<T extends In, In = T>(
   predicate: Callback<In>,
 ): Operator<T> {
   checkFunction("dropWhile", "predicate", predicate);
-  return operator(["dropWhile", predicate], (source, downstream, task) => {
+  const name: StageName = ["dropWhile", predicate];
+  return operator(name, (source, downstream, task) => {
     let dropping: unknown = true;
-    const test = callbackSink(
-      predicate,
-      task,
-      (drop, value: T) => {
-        dropping = drop;
-        if (!drop) return downstream(value);
-      },
-    );
+    const test = callbackSink(name, predicate, task, (drop, value: T) => {
+      dropping = drop;
+      if (!drop) return downstream(value);
+    });
     const sink: Sink<T> = (value) => dropping ? test(value) : downstream(value);
     return run(source, sink, task);
   });

@@ -48,6 +48,10 @@ export function filter<T>(predicate: Callback<T>): Operator<T> {
 
 // A class, for the same reason as in `map`.
 class Filtering<T> extends ChainedStage<T, unknown, T> {
+  get operatorName(): string {
+    return "filter";
+  }
+
   emit(value: T): Step {
     const fn = this.fn;
     this.task.throwIfCancelled();

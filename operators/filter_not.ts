@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -24,8 +25,10 @@ export function filterNot<T extends In, In = T>(
   predicate: Callback<In>,
 ): Operator<T> {
   checkFunction("filterNot", "predicate", predicate);
-  return operator(["filterNot", predicate], (source, downstream, task) => {
+  const name: StageName = ["filterNot", predicate];
+  return operator(name, (source, downstream, task) => {
     const sink = callbackSink(
+      name,
       predicate,
       task,
       (drop, value: T) => drop ? undefined : downstream(value),

@@ -61,7 +61,11 @@ class Folding<T, R> {
   }
 
   #wait(result: PromiseLike<R>): Step {
-    this.#awaiter ??= createAwaiter((total) => void (this.total = total));
+    this.#awaiter ??= createAwaiter(
+      ["fold", this.#reducer],
+      this.#task,
+      (total) => void (this.total = total),
+    );
     return this.#awaiter(result);
   }
 }

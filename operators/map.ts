@@ -35,6 +35,10 @@ export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
 // A class, so that the engine can inline one stage into the next: see
 // `flow/_chain.ts`. `onEach` shows the plain way to write such an operator.
 class Mapping<T, R> extends ChainedStage<T, R, R> {
+  get operatorName(): string {
+    return "map";
+  }
+
   emit(value: T): Step {
     const fn = this.fn;
     this.task.throwIfCancelled();

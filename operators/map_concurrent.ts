@@ -4,6 +4,8 @@ import {
   checkFunction,
   checkOptionalFunction,
 } from "../_core/check.ts";
+import { RunningCalls } from "../_core/running_calls.ts";
+import type { StageName } from "../_core/stage.ts";
 import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
@@ -93,66 +95,82 @@ export function mapConcurrent<T, R>(
   checkCount("mapConcurrent", "buffer", buffer);
   checkOptionalFunction("mapConcurrent", "key", key);
   checkOptionalFunction("mapConcurrent", "onUndelivered", onUndelivered);
-  return operatorWithEmitter(
-    ["mapConcurrent", transform],
-    (source, emitter, group) => {
-      const slots = slotsFor(concurrency);
-      const results = new Results(emitter, group, {
-        ordered,
-        buffer,
-        onUndelivered,
-      });
+  const name: StageName = ["mapConcurrent", transform];
+  return operatorWithEmitter(name, (source, emitter, group) => {
+    const slots = slotsFor(concurrency);
+    const calls = new RunningCalls(name, group);
+    const results = new Results(emitter, group, {
+      ordered,
+      buffer,
+      onUndelivered,
+    });
 
-      /**
-       * Calls `transform`, and stores its result in `pending`. The caller has
-       * taken a slot.
-       */
-      const start = (
-        value: T,
-        pending: PendingResult<R>,
-        onEnd?: () => void,
-      ): void => {
-        const finish = (result: R): void => {
-          results.fill(pending, result, onEnd);
-          group.leave();
-        };
-        group.enter();
-        try {
-          const outcome = transform(value, group.context);
-          if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);
-          else finish(outcome);
-        } catch (error) {
-          fail(error);
-        }
+    /**
+     * Calls `transform`, and stores its result in `pending`. The caller has
+     * taken a slot.
+     */
+    const start = (
+      value: T,
+      pending: PendingResult<R>,
+      onEnd?: () => void,
+    ): void => {
+      const endObserved = group.stage?.startCall();
+      const finish = (result: R): void => {
+        calls.end();
+        endObserved?.();
+        results.fill(pending, result, onEnd);
+        group.leave();
       };
       const fail = (error: unknown): void => {
+        calls.end();
+        endObserved?.();
         group.fail(error);
         group.leave();
       };
+      group.enter();
+      calls.start();
+      try {
+        const outcome = transform(value, group.context);
+        if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);
+        else finish(outcome);
+      } catch (error) {
+        fail(error);
+      }
+    };
+    group.stage?.describe({
+      running: () => calls.value.count,
+      queued: () => results.readyCount,
+      concurrency,
+      isOrdered: ordered,
+    });
 
-      if (key) {
-        const keys = new KeyedStarts(slots, group);
-        // A call that has waited is started by the end of another value's call.
-        const inContext = captureCollectionContext(group);
-        const sink = callbackSink(key, group, (it, value: T) => {
+    if (key) {
+      const keys = new KeyedStarts(slots, group);
+      // A call that has waited is started by the end of another value's call.
+      const inContext = captureCollectionContext(group);
+      const sink = callbackSink(
+        ["mapConcurrent", key],
+        key,
+        group,
+        (it, value: T) => {
           const pending = results.reserve();
           return keys.add(
             it,
             (onEnd) => inContext(() => start(value, pending, onEnd)),
           );
-        });
-        results.releaseSlot = keys.release;
-        return run(source, sink, group);
-      }
-      // Take the slot before reading each value, so that no value is read until
-      // its call can start.
-      slots.tryTake();
-      results.releaseSlot = slots.release;
-      return run(source, (value) => {
-        group.throwIfCancelled();
-        start(value, results.reserve());
-        return slots.take(group);
-      }, group);
-    },
-  );
+        },
+      );
+      results.releaseSlot = keys.release;
+      return run(source, sink, group);
+    }
+    // Take the slot before reading each value, so that no value is read until
+    // its call can start.
+    slots.tryTake();
+    results.releaseSlot = slots.release;
+    return run(source, (value) => {
+      group.throwIfCancelled();
+      start(value, results.reserve());
+      return slots.take(group);
+    }, group);
+  });
 }

@@ -1,4 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
+import { trackCall } from "../_core/running_calls.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
@@ -27,8 +29,10 @@ import { latestOperator } from "./_latest.ts";
  */
 export function mapLatest<T, R>(transform: Callback<T, R>): Operator<T, R> {
   checkFunction("mapLatest", "transform", transform);
+  const name: StageName = ["mapLatest", transform];
   return latestOperator(
-    ["mapLatest", transform],
-    (value, sink, task) => after(transform(value, task.context), sink),
+    name,
+    (value, sink, task) =>
+      after(trackCall(name, task, transform(value, task.context)), sink),
   );
 }

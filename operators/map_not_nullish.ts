@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -27,8 +28,10 @@ export function mapNotNullish<T, R>(
   transform: Callback<T, R>,
 ): Operator<T, NonNullable<R>> {
   checkFunction("mapNotNullish", "transform", transform);
-  return operator(["mapNotNullish", transform], (source, downstream, task) => {
+  const name: StageName = ["mapNotNullish", transform];
+  return operator(name, (source, downstream, task) => {
     const sink = callbackSink(
+      name,
       transform,
       task,
       (result) =>

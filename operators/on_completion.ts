@@ -1,6 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import { CollectorWatch } from "../_core/collector_watch.ts";
 import { TokenContext } from "../_core/context.ts";
+import { trackCall } from "../_core/running_calls.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after, attempt, markHandled, type Step } from "../_core/step.ts";
 import { rethrowAfter, type Task } from "../_core/task.ts";
 import { run } from "../flow/_flow.ts";
@@ -51,8 +53,9 @@ export function onCompletion<T, R = T>(
   action: (cause: unknown, completion: Completion<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("onCompletion", "action", action);
+  const name: StageName = ["onCompletion", action];
   return operator<T, T | R>(
-    ["onCompletion", action],
+    name,
     (source, downstream, task) => {
       const collector = new CollectorWatch(downstream, task);
       const collect = (): Step =>
@@ -71,12 +74,17 @@ export function onCompletion<T, R = T>(
           )
           : action(error, completionWithoutEmit(task, "failed", refuseEmit));
       const onError = (error: unknown): Step =>
-        rethrowAfter(task, error, () => threw(error), collector.hasThrown);
+        rethrowAfter(
+          task,
+          error,
+          () => trackCall(name, task, threw(error)),
+          collector.hasThrown,
+        );
       // The task may be cancelled between the source's end and this call.
       const onDone = (): Step =>
         task.cancelled
           ? onError(task.reason)
-          : runBlock<R>(completed, downstream, task);
+          : runBlock<R>(name, completed, downstream, task);
       return attempt(collect, onDone, onError);
     },
   );

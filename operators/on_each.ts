@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -29,8 +30,14 @@ export function onEach<T extends In, In = T>(
   action: Callback<In>,
 ): Operator<T> {
   checkFunction("onEach", "action", action);
-  return operator(["onEach", action], (source, downstream, task) => {
-    const sink = callbackSink(action, task, (_, value: T) => downstream(value));
+  const name: StageName = ["onEach", action];
+  return operator(name, (source, downstream, task) => {
+    const sink = callbackSink(
+      name,
+      action,
+      task,
+      (_, value: T) => downstream(value),
+    );
     return run(source, sink, task);
   });
 }

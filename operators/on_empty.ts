@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after, type Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
@@ -29,7 +30,8 @@ export function onEmpty<T, R = T>(
   action: (emitter: Emitter<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("onEmpty", "action", action);
-  return operator<T, T | R>(["onEmpty", action], (source, downstream, task) => {
+  const name: StageName = ["onEmpty", action];
+  return operator<T, T | R>(name, (source, downstream, task) => {
     let empty = true;
     const sink: Sink<T> = (value) => {
       empty = false;
@@ -37,7 +39,7 @@ export function onEmpty<T, R = T>(
     };
     return after(
       run(source, sink, task),
-      () => empty ? runBlock<R>(action, downstream, task) : undefined,
+      () => empty ? runBlock<R>(name, action, downstream, task) : undefined,
     );
   });
 }

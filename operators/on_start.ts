@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
@@ -29,11 +30,12 @@ export function onStart<T, R = T>(
   action: (emitter: Emitter<R>) => unknown,
 ): Operator<T, T | R> {
   checkFunction("onStart", "action", action);
+  const name: StageName = ["onStart", action];
   return operator<T, T | R>(
-    ["onStart", action],
+    name,
     (source, downstream, task) =>
       after(
-        runBlock<R>(action, downstream, task),
+        runBlock<R>(name, action, downstream, task),
         () => run(source, downstream, task),
       ),
   );

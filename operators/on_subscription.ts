@@ -1,4 +1,5 @@
 import { badArgument, checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after, noop } from "../_core/step.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import { type HotSource, hotSources } from "../flow/hot/_hot_source.ts";
@@ -33,6 +34,7 @@ export function onSubscription<T>(
   action: (emitter: Emitter<T>) => unknown,
 ): (source: SharedFlow<T>) => SharedFlow<T> {
   checkFunction("onSubscription", "action", action);
+  const name: StageName = ["onSubscription", action];
   return (source) => {
     const hotSource = hotSources.get(source) as HotSource<T> | undefined ??
       badArgument(
@@ -41,7 +43,7 @@ export function onSubscription<T>(
         "a SharedFlow (use onStart for a cold flow)",
         source,
       );
-    return new SharedFlow<T>(["onSubscription", action], {
+    return new SharedFlow<T>(name, {
       get replayCache(): T[] {
         return hotSource.replayCache;
       },
@@ -49,7 +51,7 @@ export function onSubscription<T>(
         hotSource.run(
           sink,
           task,
-          () => after(runBlock(action, sink, task), next),
+          () => after(runBlock(name, action, sink, task), next),
         ),
     });
   };

@@ -91,7 +91,7 @@ export function pipeTo<T>(
       await release();
     });
     if (pause) await pause;
-    if (task.failed) addCallerStack(task.error);
+    if (task.failed) addCallerStack(task.error, task.serial);
     task.finish();
   };
 }

@@ -28,6 +28,10 @@ export function runningReduce<T>(reducer: Reducer<T, T>): Operator<T> {
   return operator(
     ["runningReduce", reducer],
     (source, downstream, task) =>
-      run(source, accumulatorSink<T, T>(NONE, reducer, task, downstream), task),
+      run(
+        source,
+        accumulatorSink<T, T>("runningReduce", NONE, reducer, task, downstream),
+        task,
+      ),
   );
 }

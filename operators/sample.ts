@@ -32,6 +32,7 @@ export function sample<T>(ms: number): Operator<T> {
   checkPositive("sample", "ms", ms);
   return operatorWithEmitter("sample", (source, emitter, group) => {
     let pending: T | typeof NONE = NONE;
+    group.stage?.describe({ queued: () => pending === NONE ? 0 : 1 });
     const timer: Timer = new Timer(group, () => {
       timer.start(ms);
       if (pending === NONE || emitter.isBusy) return;

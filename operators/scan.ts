@@ -32,6 +32,10 @@ export function scan<T, R>(initial: R, reducer: Reducer<T, R>): Operator<T, R> {
     after(
       downstream(initial),
       () =>
-        run(source, accumulatorSink(initial, reducer, task, downstream), task),
+        run(
+          source,
+          accumulatorSink("scan", initial, reducer, task, downstream),
+          task,
+        ),
     ));
 }

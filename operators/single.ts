@@ -1,4 +1,3 @@
-import { withCallerStack } from "../_core/stack.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { Terminal } from "../flow/types.ts";
 import { orThrow, searchSingle } from "./_search.ts";
@@ -28,10 +27,8 @@ export function single<T>(options?: WaitOptions): Terminal<T, T> {
     (source, task) =>
       searchSingle(source, task, (value, hasMore) => {
         if (hasMore) {
-          throw withCallerStack(
-            new RangeError(
-              "Cannot get the single value: the flow has more than one",
-            ),
+          throw new RangeError(
+            "Cannot get the single value: the flow has more than one",
           );
         }
         return orThrow("get the single value", value);

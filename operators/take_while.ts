@@ -1,4 +1,5 @@
 import { checkBoolean, checkFunction, checkOptions } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
@@ -59,9 +60,10 @@ export function takeWhile<T>(
   checkOptions("takeWhile", options);
   const { inclusive = false } = options ?? {};
   checkBoolean("takeWhile", "inclusive", inclusive);
-  return operator(["takeWhile", predicate], (source, downstream, task) => {
+  const name: StageName = ["takeWhile", predicate];
+  return operator(name, (source, downstream, task) => {
     const sinkFor = (stop: () => never): Sink<T> =>
-      callbackSink(predicate, task, (keep, value) => {
+      callbackSink(name, predicate, task, (keep, value) => {
         if (keep) return downstream(value);
         return inclusive ? after(downstream(value), stop) : stop();
       });

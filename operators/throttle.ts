@@ -74,6 +74,7 @@ export function throttle<T>(
   }
   return operatorWithEmitter("throttle", (source, emitter, group) => {
     let pending: T | typeof NONE = NONE;
+    group.stage?.describe({ queued: () => pending === NONE ? 0 : 1 });
     let ended = false;
     const window: Timer = new Timer(group, () => {
       if (pending === NONE) return;

@@ -1,5 +1,4 @@
 import { checkOptions, checkPositive } from "../_core/check.ts";
-import { withCallerStack } from "../_core/stack.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Operator } from "../flow/types.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
@@ -49,7 +48,7 @@ export function timeout<T>(ms: number, options?: TimeoutOptions): Operator<T> {
     let limit = first;
     const timer = new Timer(group, () => {
       const message = `Timed out after ${limit} ms without a value`;
-      group.stop(withCallerStack(new TimeoutError(message)));
+      group.stop(new TimeoutError(message));
     });
     const pass = (value: T): void => {
       limit = ms;

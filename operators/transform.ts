@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
 import { withBlockRunner } from "../flow/_safe_collector.ts";
@@ -28,10 +29,11 @@ export function transform<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transform", "block", block);
+  const name: StageName = ["transform", block];
   return operator(
-    ["transform", block],
+    name,
     (source, downstream, task) =>
-      withBlockRunner(downstream, task, (runOneBlock) => {
+      withBlockRunner(name, downstream, task, (runOneBlock) => {
         const sink: Sink<T> = (value) =>
           runOneBlock((emitter) => block(value, emitter));
         return run(source, sink, task);

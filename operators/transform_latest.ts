@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
 import { latestOperator } from "./_latest.ts";
@@ -29,9 +30,20 @@ export function transformLatest<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => unknown,
 ): Operator<T, R> {
   checkFunction("transformLatest", "block", block);
+  const name: StageName = ["transformLatest", block];
   return latestOperator(
-    ["transformLatest", block],
-    (value, sink, task) =>
-      runBlock((emitter) => block(value, emitter), sink, task),
+    name,
+    (value, sink, task) => {
+      // The source is not held back, so a monitor cannot tell that a block runs.
+      const step = runBlock(
+        name,
+        (emitter) => block(value, emitter),
+        sink,
+        task,
+      );
+      const endCall = step && task.stage?.startCall();
+      if (endCall) step.then(endCall, endCall);
+      return step;
+    },
   );
 }

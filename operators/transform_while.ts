@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import type { StageName } from "../_core/stage.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { Awaitable } from "../_core/types.ts";
 import { withBlockRunner } from "../flow/_safe_collector.ts";
@@ -28,10 +29,11 @@ export function transformWhile<T, R = T>(
   block: (value: T, emitter: Emitter<R>) => Awaitable<boolean>,
 ): Operator<T, R> {
   checkFunction("transformWhile", "block", block);
+  const name: StageName = ["transformWhile", block];
   return operator(
-    ["transformWhile", block],
+    name,
     (source, downstream, task) =>
-      withBlockRunner(downstream, task, (runOneBlock) => {
+      withBlockRunner(name, downstream, task, (runOneBlock) => {
         const sinkFor = (stop: () => never): Sink<T> => (value) => {
           let more = false;
           const step = runOneBlock((emitter) =>

@@ -21,6 +21,7 @@ import { after, RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
+import { TimeoutError } from "./timeout_error.ts";
 import type { Job, LaunchOptions, Scope, ScopeOptions } from "./types.ts";
 
 const IS_ACTIVE: PropertyDescriptor = {
@@ -194,9 +195,10 @@ export class Coroutine<T = unknown> extends Group {
       this.#resultCalls--;
       throw reason;
     }
-    // If the error is the parent's reason, the parent adds its own caller's
-    // stack.
-    if (this.error !== this.parent?.reason) addCallerStack(this.error);
+    // A reason is left as it is, unless it is this scope's own timeout.
+    const hasTimedOut = this.origin === this &&
+      this.error instanceof TimeoutError;
+    if (this.failed || hasTimedOut) addCallerStack(this.error, this.serial);
     if (this.failed || this.stopped) throw this.error;
     return this.#value as T;
   }

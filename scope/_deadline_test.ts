@@ -1,6 +1,6 @@
 /** A timeout ends work that keeps its timer from firing. */
 import { mock, test } from "node:test";
-import process from "node:process";
+
 import { Readable, Writable } from "node:stream";
 import { assertEquals, assertRejects } from "@std/assert";
 import * as f from "@coldflow/flow";
@@ -123,10 +123,12 @@ for (const jump of [3_600_000, -3_600_000]) {
   });
 }
 
+const realNow = performance.now.bind(performance);
+
 /** Keeps the thread for longer than its timeout, by a clock that no fake replaces. */
 async function outlastTimeout(): Promise<void> {
-  const until = process.uptime() + 0.01;
-  const busy = endless.pipe(f.takeWhile(() => process.uptime() < until));
+  const until = realNow() + 10;
+  const busy = endless.pipe(f.takeWhile(() => realNow() < until));
 
   assertEquals(
     await f.withTimeout(

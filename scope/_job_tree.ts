@@ -1,4 +1,5 @@
 import { listValues } from "../_core/list.ts";
+import { formatStageName } from "../_core/stage.ts";
 import { noop } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { type CancelListener, Token } from "../_core/token.ts";
@@ -16,11 +17,18 @@ export function describeJobTree(root: Task): string {
   const pending = [{ task: root, depth: 0 }];
   for (let next; (next = pending.pop());) {
     const { task, depth } = next;
-    const { waits, parts } = inspect(task, titleOf);
+    const { waits, calls, parts } = inspect(task, titleOf);
     const indent = "  ".repeat(Math.min(depth, MAX_INDENT));
     const level = depth > MAX_INDENT ? `[${depth}] ` : "";
-    const state = describe(task, waits, parts.length > 0);
+    const state = describe(task, waits, parts.length + calls.size > 0);
     lines.push(`${indent}${level}${titleOf(task)}${state}`);
+    for (const [stage, count] of calls) {
+      lines.push(
+        `${indent}  ${stage}: ${count} ${
+          count === 1 ? "call" : "calls"
+        } running`,
+      );
+    }
     for (const part of parts.reverse()) {
       pending.push({ task: part, depth: depth + 1 });
     }
@@ -41,25 +49,43 @@ export function waitsUnder(root: Task): string[] {
 }
 
 /**
- * Counts the waits under `task`, except under the tasks that are listed
+ * Counts the waits and the running callbacks under `task`, except under the tasks that are listed
  * separately. Those are returned in `parts`.
  */
 function inspect(
   task: Task,
   isListed: (task: Task) => unknown,
-): { waits: Map<string, number>; parts: Task[] } {
-  const waits = new Map<string, number>();
+): { waits: Counts; calls: Counts; parts: Task[] } {
+  const waits: Counts = new Map();
+  const calls: Counts = new Map();
   const parts: Task[] = [];
-  const pending = listenersOf(task).reverse();
+  const pending: CancelListener[] = [task];
   for (let next; (next = pending.pop());) {
-    if (next instanceof Task && isListed(next)) parts.push(next);
-    else if (next instanceof Token) {
+    if (next !== task && next instanceof Task && isListed(next)) {
+      parts.push(next);
+      continue;
+    }
+    const { waitingFor, runningBlock }: CancelListener = next;
+    if (waitingFor) add(waits, waitingFor, 1);
+    const block = runningBlock && formatStageName(runningBlock);
+    // A source runs for as long as its collection, so a bare "flow" says nothing.
+    if (block && block !== "flow") add(calls, block, 1);
+    if (next instanceof Task && next.runningCalls) {
+      for (const { name, count } of listValues(next.runningCalls)) {
+        add(calls, formatStageName(name), count);
+      }
+    }
+    if (next instanceof Token) {
       for (const below of listenersOf(next).reverse()) pending.push(below);
-    } else if (next.waitingFor) {
-      waits.set(next.waitingFor, (waits.get(next.waitingFor) ?? 0) + 1);
     }
   }
-  return { waits, parts };
+  return { waits, calls, parts };
+}
+
+type Counts = Map<string, number>;
+
+function add(counts: Counts, key: string, count: number): void {
+  counts.set(key, (counts.get(key) ?? 0) + count);
 }
 
 function listenersOf({ listeners }: Token): CancelListener[] {

@@ -1,6 +1,5 @@
 import { checkDelay, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { withCallerStack } from "../_core/stack.ts";
 import type { Awaitable } from "../_core/types.ts";
 import { Coroutine } from "./_coroutine.ts";
 import { startDeadline } from "./_deadline.ts";
@@ -43,7 +42,7 @@ export function withTimeout<T>(
   coroutine.name = "withTimeout";
   const expire = (): void =>
     coroutine.abort(
-      withCallerStack(new TimeoutError(`Timed out after ${ms} ms`)),
+      new TimeoutError(`Timed out after ${ms} ms`),
     );
   if (ms <= 0) expire();
   const alarm = startDeadline(coroutine, ms, expire);

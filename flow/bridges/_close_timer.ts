@@ -2,7 +2,6 @@
 
 import { Alarm } from "../../_core/alarm.ts";
 import { checkDelay, checkOptions } from "../../_core/check.ts";
-import { areTimersReal } from "../../_core/clock.ts";
 import { Cancellation, reportUncaught } from "../../_core/failure.ts";
 import { noop } from "../../_core/step.ts";
 import type { CancelListener, Token } from "../../_core/token.ts";
@@ -123,13 +122,8 @@ function scheduleWarning(what: string): () => void {
       `A collection has waited five seconds for ${what} to close, and cannot end until it does; to limit the wait, pass { closeTimeout } to from(), fromAsync() or through()`,
     );
   try {
-    // A fake clock would jump to this timer while a real stream is closing.
-    if (!areTimersReal()) return noop;
-    const { setTimeout, clearTimeout } = globalThis;
-    const handle = setTimeout(warn, WARN_AFTER);
-    // The warning alone must not keep the process alive.
-    (handle as { unref?(): void }).unref?.();
-    return () => clearTimeout(handle);
+    const alarm = new Alarm(WARN_AFTER, warn);
+    return () => alarm.clear();
   } catch {
     // Some hosts have no timers, and workerd allows none outside a request.
     return noop;

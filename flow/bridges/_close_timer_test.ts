@@ -175,14 +175,14 @@ test("closeTimeout ends the wait for a Node stream that was read to its end", ()
     assertEquals([values, now()], [[1], 50]);
   }));
 
-test("a slow close sets no timer on a fake clock", async () => {
+test("the timer of the warning ends with the close", async () => {
   using time = new FakeTime();
   const { opened, open } = gate();
   const done = from(webSource(() => opened)).pipe(first());
   await settle();
-  assertEquals(time.next(), false);
   open();
   await done;
+  assertEquals(time.next(), false);
 });
 
 test("closeTimeout is checked at the call", () => {

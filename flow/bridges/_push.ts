@@ -51,6 +51,7 @@ export function runPushed<T>(
 ): Promise<void> {
   const backlog = new Queue(options);
   const task = new Task(token);
+  task.stage?.describe({ queued: () => backlog.size });
   // The source calls from its own async context, so the collector's is kept here.
   const inContext = captureContext();
   const deliver = (): void => reader.resume();

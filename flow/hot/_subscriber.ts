@@ -35,6 +35,7 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
     this.reader = new Reader(this, sink, token);
     this.#member = waitSet && new WaitSetMember(waitSet, this.reader.resume);
     this.#linkInToken = token.addListener(this);
+    token.stage?.describe({ waitsForEvents: true });
   }
 
   get waitingFor(): string | undefined {

@@ -1,5 +1,6 @@
 import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
-import { Flow, type StageName } from "../_flow.ts";
+import type { StageName } from "../../_core/stage.ts";
+import { Flow } from "../_flow.ts";
 import { type HotSource, hotSources } from "./_hot_source.ts";
 
 /**

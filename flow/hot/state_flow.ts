@@ -1,6 +1,6 @@
 import { checkFunction } from "../../_core/check.ts";
 import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
-import type { StageName } from "../_flow.ts";
+import type { StageName } from "../../_core/stage.ts";
 import type { State } from "./_state.ts";
 import { SharedFlow } from "./shared_flow.ts";
 

@@ -5,6 +5,7 @@
 import process from "node:process";
 import { assertEquals } from "@std/assert";
 import { type Flow, onEach, withTimeout } from "@coldflow/flow";
+import { monitor } from "@coldflow/flow/monitor";
 import fc from "fast-check";
 import {
   captureReports,
@@ -68,17 +69,25 @@ function planAbort(kit: Kit, abort: () => void): void {
 }
 
 /** Runs the program on `tape`, and tells whether it failed. */
-async function play(kit: Kit, reason: unknown): Promise<boolean> {
+async function play(
+  kit: Kit,
+  reason: unknown,
+  isMonitored: boolean,
+): Promise<boolean> {
   const controller = new CountingController();
   const { signal } = controller;
   planAbort(kit, () => controller.abort(reason));
   const scopes = [kit.choose(SCOPES), kit.choose(SCOPES)];
-  const source = kit.flow();
+  const bare = kit.flow();
+  const source = isMonitored
+    ? bare.pipe(monitor((it) => String(it), { every: 7 }))
+    : bare;
   const terminal = kit.choose(TERMINALS);
   const work = scopes[0](scopes[1]((options) => terminal(source, options)));
 
   const errors = await work({ signal }).then(() => [], (error) => [error]);
   kit.clearTimers();
+  kit.events.push(`${Date.now()}: ended with ${errors.length} errors`);
   kit.expect(kit.running === 0, "Work outlived its call");
   kit.expect(controller.listeners === 0, "A listener was left on the signal");
   for (const check of kit.checks) check();
@@ -109,22 +118,28 @@ async function check(tape: number[], makeReason: () => unknown): Promise<void> {
   // A `RateLimiter` reads this clock, which fake time leaves alone.
   using _clock = standIn(performance, "now", () => Date.now());
   const outcomes = [];
-  for (const reason of [undefined, makeReason()]) {
+  let events;
+  // The second run has another reason, and a monitor. Neither may change anything.
+  for (const isSecond of [false, true]) {
+    const reason = isSecond ? makeReason() : undefined;
     using reports = captureReports();
     const kit = new Kit(tape, grow);
     const onUnhandled = () => kit.problems.add("An unhandled rejection");
     process.on("unhandledRejection", onUnhandled);
     try {
       outcomes.push(
-        await inFakeTime(() => storage.run("own", () => play(kit, reason))),
+        await inFakeTime(() =>
+          storage.run("own", () => play(kit, reason, isSecond))
+        ),
       );
       kit.expect(kit.running === 0, "Work started after the end");
       assertEquals([...kit.problems, ...reports.errors], []);
       assertEquals(
         outcomes.at(-1),
         outcomes[0],
-        "The reason changed the outcome",
+        "The outcome changed",
       );
+      assertEquals(kit.events, events ??= kit.events, "The events changed");
     } catch (cause) {
       throw new Error(`${kit.words.join(" ")}\n${cause}`, { cause });
     } finally {

@@ -3,12 +3,17 @@ import { chunked, filter, type Flow, toArray } from "@coldflow/flow";
 import { Channel } from "@coldflow/flow/channels";
 import { range } from "@coldflow/flow/flow";
 import coldflow from "@coldflow/flow/lint";
+import { named } from "@coldflow/flow/monitor";
 import { map } from "@coldflow/flow/operators";
 import { createScope, delay } from "@coldflow/flow/scope";
 import { runTest } from "@coldflow/flow/testing";
 import { connectFlows } from "@coldflow/flow/worker";
 
-const squares = range(0, 5).pipe(filter((n) => n % 2 === 0), map((n) => n * n));
+const squares = range(0, 5).pipe(
+  filter((n) => n % 2 === 0),
+  map((n) => n * n),
+  named("square"),
+);
 // @ts-expect-error The types are real ones, and have not decayed to `any`.
 squares satisfies Flow<string>;
 

@@ -56,8 +56,8 @@ test("a close that has ended, or has a closeTimeout, prints nothing", async () =
   assertEquals(stderr, "");
 });
 
-test("the warning's timer does not keep the process alive", async () => {
-  assertEquals(await stderrOf("stuck();"), "");
+test("a script with nothing else to do prints the warning before it exits", async () => {
+  assertMatch(await stderrOf("stuck();"), /closeTimeout/);
 });
 
 test(

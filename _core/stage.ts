@@ -1,0 +1,40 @@
+/** How a stage of a flow tells `monitor` and `dumpJobs` what it is doing. */
+
+/**
+ * What a stage is called in reports: the name of the public function, alone or
+ * with the user's callback. `["map", parse]` is shown as `map(parse)`.
+ *
+ * @internal
+ */
+export type StageName = string | readonly [string, { readonly name: string }];
+
+export function formatStageName(name: StageName): string {
+  if (typeof name === "string") return name;
+  const [operator, callback] = name;
+  return callback.name ? `${operator}(${callback.name})` : operator;
+}
+
+/** What a monitor cannot find out by watching the values go in and out. */
+export interface StageFacts {
+  /** True for a source that is idle between its values, not working on them. */
+  readonly waitsForEvents?: boolean;
+  /** True if it collects a fixed list of flows. Each then gets its own rows. */
+  readonly hasFixedInputs?: boolean;
+  /** How many values it holds. */
+  readonly queued?: (() => number) | undefined;
+  /** How many calls or inner flows a concurrent stage is running. */
+  readonly running?: () => number;
+  /** The limit of `running`. */
+  readonly concurrency?: number;
+  /** Whether it could run more. By default it can unless it holds its source back. */
+  readonly hasFreeSlot?: () => boolean;
+  /** True if finished results wait for earlier calls. */
+  readonly isOrdered?: boolean;
+}
+
+/** Watches one stage in one collection. */
+export interface StageObserver {
+  describe(facts: StageFacts): void;
+  /** Notes the start of an asynchronous call. Call the result at its end. */
+  startCall(): () => void;
+}

@@ -1,0 +1,185 @@
+import { List } from "../_core/list.ts";
+import { formatStageName, type StageFacts } from "../_core/stage.ts";
+import type { BufferedDefinition } from "../flow/_buffered.ts";
+import { definitionOf, type Flow, type FlowDefinition } from "../flow/_flow.ts";
+import type { StageState } from "./types.ts";
+
+/** A definition that `named` may have labelled. */
+export interface NamedDefinition<T> extends FlowDefinition<T> {
+  readonly label?: string;
+}
+
+/** Inner flows that nest deeper than this count as work of the stage above. */
+const MAX_DEPTH = 8;
+/** So do the inner flows of a stage after this many different ones. */
+const MAX_SHAPES = 32;
+/** The inputs of a stage such as `merge` share rows from this position on. */
+const MAX_SEPARATE_INPUTS = 16;
+
+/** What a row needs to know of each collection of its stage that is under way. */
+export interface RowMember {
+  readonly state: StageState;
+  readonly facts: StageFacts;
+  /** When its state began, or else when its oldest running call did. */
+  readonly stateStart: number;
+}
+
+/**
+ * The totals of one stage. Inner flows of the same shape share their rows, so a
+ * row may have many members at once, and works if any of them does.
+ */
+export class Row {
+  readonly name: string;
+  /** The public function that made the stage, whatever `named` calls it. */
+  readonly kind: string;
+  readonly depth: number;
+  /** The row of the stage before it in the same pipe. */
+  readonly previous: Row | undefined;
+  /** For an inner flow, the row of the stage that collects it. */
+  readonly parent: Row | undefined;
+  readonly members: List<RowMember> = new List();
+  // These are copied from the members' facts, whose functions must not be kept.
+  isConcurrent = false;
+  holdsValues = false;
+  isOrdered = false;
+  concurrency: number | undefined;
+  values = 0;
+  /** When its first member started, and when its last one ended. */
+  startedAt: number | undefined;
+  endedAt = 0;
+
+  /** Time in which its own code held the thread. */
+  threadTime = 0;
+  /** Time in which it worked by waiting, as for I/O. */
+  waitTime = 0;
+  /** `waitTime`, with each moment counted once for each running call. */
+  callTime = 0;
+  runningCalls = 0;
+  /** How many members wait for nothing but their inner flows. */
+  dependentMembers = 0;
+
+  #workingMembers = 0;
+  #blockedMembers = 0;
+  #blockedTime = 0;
+  #blockedSince: number | undefined;
+  /** The last row of each shape of inner flow. */
+  readonly #inner = new Map<string, Row>();
+
+  constructor(name: string, kind: string, previous?: Row, parent?: Row) {
+    this.name = name;
+    this.kind = kind;
+    this.previous = previous;
+    this.parent = parent;
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  /** Makes the rows for the stages of `flow`, and returns the last. */
+  static ofPipe(flow: Flow<unknown>, parent?: Row): Row {
+    let row: Row | undefined;
+    for (const definition of stagesOf(flow)) {
+      const { name } = definition;
+      const kind = typeof name === "string" ? name : name[0];
+      row = new Row(labelOf(definition), kind, row, parent);
+    }
+    return row!;
+  }
+
+  /**
+   * Whether it is working on something that the flow waits for. An inner flow is
+   * not, while its stage is blocked or is ready for more input.
+   */
+  get isHoldingUp(): boolean {
+    if (this.#workingMembers === 0) return false;
+    for (let row = this.parent; row; row = row.parent) {
+      if (row.dependentMembers === 0) return false;
+    }
+    return true;
+  }
+
+  learn(facts: StageFacts): void {
+    this.isConcurrent = facts.running !== undefined;
+    this.holdsValues = facts.queued !== undefined;
+    this.isOrdered = facts.isOrdered ?? false;
+    this.concurrency = facts.concurrency;
+  }
+
+  blockedTime(now: number): number {
+    return this.#blockedTime + now - (this.#blockedSince ?? now);
+  }
+
+  addWaitTime(ms: number): void {
+    this.waitTime += ms;
+    this.callTime += ms * this.runningCalls;
+  }
+
+  addThreadTime(ms: number): void {
+    this.threadTime += ms;
+    // A concurrent stage can run a callback while it is blocked.
+    if (this.#blockedSince !== undefined) this.#blockedTime -= ms;
+  }
+
+  /** Moves one member from one total to another. */
+  recount(from: StageState, to: StageState, now: number): void {
+    if (from === "working") this.#workingMembers--;
+    else if (from === "blocked") this.#blockedMembers--;
+    if (to === "working") this.#workingMembers++;
+    else if (to === "blocked") this.#blockedMembers++;
+
+    this.#blockedTime = this.blockedTime(now);
+    const isBlocked = this.#blockedMembers > 0 && this.#workingMembers === 0;
+    this.#blockedSince = isBlocked ? now : undefined;
+  }
+
+  /**
+   * Finds or makes the rows for an inner flow, and returns the last. `position` is
+   * given for one of a fixed list of inputs.
+   */
+  innerRow(flow: Flow<unknown>, position?: number): Row | undefined {
+    if (this.depth >= MAX_DEPTH) return undefined;
+    let shape = position! < MAX_SEPARATE_INPUTS ? `${position}` : "";
+    for (const definition of stagesOf(flow)) {
+      shape += `\n${labelOf(definition)}`;
+    }
+    if (!this.#inner.has(shape) && this.#inner.size < MAX_SHAPES) {
+      this.#inner.set(shape, Row.ofPipe(flow, this));
+    }
+    return this.#inner.get(shape);
+  }
+
+  /** This row and those before it, each followed by the rows of its inner flows. */
+  flatten(): Row[] {
+    const pipe: Row[] = [this];
+    for (let row = this.previous; row; row = row.previous) pipe.push(row);
+    return pipe.reverse().flatMap((row) => [
+      row,
+      ...[...row.#inner.values()].flatMap((last) => last.flatten()),
+    ]);
+  }
+}
+
+function labelOf({ name, label }: NamedDefinition<unknown>): string {
+  return label ?? formatStageName(name);
+}
+
+/** The stages of a pipe, from its source on. */
+function stagesOf(flow: Flow<unknown>): NamedDefinition<unknown>[] {
+  const stages: NamedDefinition<unknown>[] = [];
+  for (
+    let at: Flow<unknown> | undefined = flow;
+    at;
+    at = definitionOf(at).source
+  ) {
+    stages.push(...fusedStages(definitionOf(at)));
+  }
+  return stages.reverse();
+}
+
+/** A stage, and then the stages before it that share its buffer. */
+export function fusedStages<T>(
+  definition: FlowDefinition<T>,
+): FlowDefinition<T>[] {
+  const stages = [definition];
+  let { fusedWith } = definition as Partial<BufferedDefinition<T>>;
+  for (; fusedWith; fusedWith = fusedWith.fusedWith) stages.push(fusedWith);
+  return stages;
+}

@@ -1,0 +1,184 @@
+import { type Link, List } from "../_core/list.ts";
+import type { StageFacts } from "../_core/stage.ts";
+import type { Flow } from "../flow/_flow.ts";
+import type { Row, RowMember } from "./_row.ts";
+import type { Timekeeper } from "./_timekeeper.ts";
+import type { StageState } from "./types.ts";
+
+/**
+ * One collection of one stage. It works out the stage's state from what it and
+ * its inputs emit. An input is its source in the pipe, or an inner flow.
+ */
+export class StageRun implements RowMember {
+  readonly row: Row;
+  readonly timekeeper: Timekeeper;
+  /** The stage that it emits to. The collector has none. */
+  readonly consumer: StageRun | undefined;
+  facts: StageFacts = {};
+  state: StageState = "done";
+  /** Is called between two values of any stage. */
+  readonly onValue: () => void;
+
+  readonly #link: Link<RowMember>;
+  /** The start times of its running calls, oldest first. */
+  readonly #calls = new List<number>();
+  #source: StageRun | undefined;
+  #inputsStarted = 0;
+  /** How many inputs are running and are not waiting for this stage. */
+  #awaitedInputs = 0;
+  #isBlocked = false;
+  #hasEnded = false;
+  #stateSince = 0;
+  /** The total that its time goes to, which for a concurrent stage may differ. */
+  #countedAs: StageState = "done";
+  #dependsOnInnerFlows = false;
+
+  constructor(
+    row: Row,
+    timekeeper: Timekeeper,
+    onValue: () => void,
+    consumer?: StageRun,
+  ) {
+    this.row = row;
+    this.timekeeper = timekeeper;
+    this.onValue = onValue;
+    this.consumer = consumer;
+    this.#link = row.members.add(this);
+    if (row.startedAt === undefined) timekeeper.rows.push(row);
+    row.startedAt ??= timekeeper.time;
+    this.#update();
+  }
+
+  get stateStart(): number {
+    const hasCalls = this.state === "working" && !this.#calls.isEmpty;
+    return hasCalls ? this.#calls.next.value : this.#stateSince;
+  }
+
+  get hasSource(): boolean {
+    return this.#source !== undefined;
+  }
+
+  /** Starts the stage before it in the pipe. */
+  startSource(): StageRun {
+    return this.#startInput(this.row.previous!);
+  }
+
+  /** Starts the last stage of an inner flow, unless that is to have no rows. */
+  startInnerFlow(flow: Flow<unknown>): StageRun | undefined {
+    const position = this.facts.hasFixedInputs
+      ? this.#inputsStarted++
+      : undefined;
+    const row = this.row.innerRow(flow, position);
+    return row && this.#startInput(row);
+  }
+
+  describe(facts: StageFacts): void {
+    this.facts = { ...this.facts, ...facts };
+    this.row.learn(this.facts);
+    this.#update();
+  }
+
+  startCall(): () => void {
+    const link = this.#calls.add(this.#advance());
+    this.row.runningCalls++;
+    this.#update();
+    return () => {
+      this.#advance();
+      link.unlink();
+      this.row.runningCalls--;
+      this.#update();
+    };
+  }
+
+  /** Notes that it has given a value to its consumer. */
+  block(): void {
+    this.#advance();
+    this.row.values++;
+    this.#setBlocked(true);
+  }
+
+  /** Notes that its consumer is done with the value. */
+  unblock(): void {
+    this.consumer!.#advance();
+    this.#setBlocked(false);
+  }
+
+  end(): void {
+    this.row.endedAt = this.#advance();
+    this.#hasEnded = true;
+    this.#link.unlink();
+    this.#update();
+    const { consumer } = this;
+    if (!consumer) return;
+    if (!this.#isBlocked) consumer.#awaitedInputs--;
+    if (consumer.#source === this) consumer.#source = undefined;
+    consumer.#update();
+  }
+
+  /** Brings the totals up to date, at an event that this stage has caused. */
+  #advance(): number {
+    // A stage that was only waiting cannot have used the time since the last event.
+    return this.timekeeper.advance(
+      this.state === "working" ? this.row : undefined,
+    );
+  }
+
+  #startInput(row: Row): StageRun {
+    this.#advance();
+    const input = new StageRun(row, this.timekeeper, this.onValue, this);
+    if (row === this.row.previous) this.#source = input;
+    this.#awaitedInputs++;
+    this.#update();
+    return input;
+  }
+
+  #setBlocked(isBlocked: boolean): void {
+    this.#isBlocked = isBlocked;
+    if (this.#hasEnded) return;
+    this.#update();
+    this.consumer!.#awaitedInputs += isBlocked ? -1 : 1;
+    this.consumer!.#update();
+  }
+
+  #update(): void {
+    const { row, timekeeper: { time } } = this;
+    const state = this.#currentState();
+    if (state !== this.state) this.#stateSince = time;
+    this.state = state;
+
+    const countedAs = state === "working" && this.#hasFreeSlot()
+      ? "starved"
+      : state;
+    if (countedAs !== this.#countedAs) {
+      row.recount(this.#countedAs, countedAs, time);
+    }
+    this.#countedAs = countedAs;
+
+    const depends = state !== "done" && state !== "blocked" &&
+      !this.#awaitsSource();
+    if (depends !== this.#dependsOnInnerFlows) {
+      row.dependentMembers += depends ? 1 : -1;
+    }
+    this.#dependsOnInnerFlows = depends;
+  }
+
+  #currentState(): StageState {
+    if (this.#hasEnded) return "done";
+    if (this.#isBlocked) return "blocked";
+    if (!this.#calls.isEmpty) return "working";
+    if (this.#awaitedInputs > 0) return "starved";
+    return this.facts.waitsForEvents && !this.row.previous
+      ? "starved"
+      : "working";
+  }
+
+  #awaitsSource(): boolean {
+    return this.#source !== undefined && !this.#source.#isBlocked;
+  }
+
+  #hasFreeSlot(): boolean {
+    const { hasFreeSlot, running } = this.facts;
+    if (hasFreeSlot) return hasFreeSlot();
+    return this.#awaitedInputs > 0 || (running !== undefined && !this.#source);
+  }
+}

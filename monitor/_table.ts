@@ -1,0 +1,81 @@
+import {
+  escapeControls,
+  fit,
+  formatCount,
+  formatDuration,
+  widthOf,
+  wrap,
+} from "./_text.ts";
+import type { MonitorReport, StageReport } from "./types.ts";
+
+const MAX_WIDTH = 80;
+const BAR_WIDTH = 6;
+/** The end of a bar, in eighths of a column. */
+const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+/** The last column says how long a stage has worked once that is this long. */
+const NOTABLE_MS = 1000;
+
+/** The stages as a table, with `sentence` below it, in 80 columns. */
+export function formatTable(report: MonitorReport, sentence: string): string {
+  const { stages, elapsed } = report;
+  const shareOf = (ms: number): number =>
+    elapsed > 0 ? Math.min(1, ms / elapsed) : 0;
+  const percent = (ms: number): string => `${Math.round(100 * shareOf(ms))}%`;
+  const perSecond = (count: number): number =>
+    elapsed > 0 ? 1000 * count / elapsed : 0;
+
+  const columns = [
+    alignRight("values", stages.map((it) => formatCount(it.values))),
+    alignRight("per s", stages.map((it) => formatCount(perSecond(it.values)))),
+    alignLeft(
+      "working",
+      stages.map((it) =>
+        bar(shareOf(it.working)) + percent(it.working).padStart(5)
+      ),
+    ),
+    alignRight("starved", stages.map((it) => percent(it.starved))),
+    alignRight("blocked", stages.map((it) => percent(it.blocked))),
+    alignLeft("now", stages.map(describeState)),
+  ];
+  const figures = columns[0].map((_, line) =>
+    columns.map((cells) => cells[line]).join("  ")
+  );
+
+  // The names get the room that the figures leave.
+  const names = [
+    "stage",
+    ...stages.map((it) => "  ".repeat(it.depth) + escapeControls(it.name)),
+  ];
+  const room = MAX_WIDTH - 2 - figures[0].length;
+  const width = Math.min(room, Math.max(...names.map(widthOf)));
+  const lines = names.map((name, line) =>
+    `${fit(name, width)}  ${figures[line]}`.trimEnd()
+  );
+  return [...lines, "", ...wrap(escapeControls(sentence), MAX_WIDTH)].join(
+    "\n",
+  );
+}
+
+function alignLeft(title: string, cells: string[]): string[] {
+  const width = Math.max(title.length, ...cells.map((it) => it.length));
+  return [title, ...cells].map((it) => it.padEnd(width));
+}
+
+function alignRight(title: string, cells: string[]): string[] {
+  return alignLeft(title, cells).map((it) => it.trimEnd().padStart(it.length));
+}
+
+function bar(share: number): string {
+  const eighths = Math.round(share * BAR_WIDTH * 8);
+  return ("█".repeat(Math.floor(eighths / 8)) + EIGHTHS[eighths % 8]).padEnd(
+    BAR_WIDTH,
+  );
+}
+
+function describeState({ state, since, running, queued }: StageReport): string {
+  if (state === "working") {
+    const text = running ? `${formatCount(running)} running` : state;
+    return since >= NOTABLE_MS ? `${text} ${formatDuration(since)}` : text;
+  }
+  return queued ? `${formatCount(queued)} queued` : state;
+}

@@ -1,0 +1,62 @@
+import {
+  checkOptionalFunction,
+  checkOptions,
+  checkPositive,
+} from "../_core/check.ts";
+import type { Operator } from "../flow/types.ts";
+import { operator } from "../operators/_operator.ts";
+import { Observer } from "./_observer.ts";
+import { createPrinter } from "./_printer.ts";
+import { Reporter } from "./_reporter.ts";
+import { whenEnded } from "./_steps.ts";
+import type { MonitorOptions, MonitorReport } from "./types.ts";
+
+/**
+ * Watches every stage before it, separately for each collection, and reports how
+ * long each has worked and waited. It changes no value, order, time or error.
+ *
+ * It calls `listener` with a report every second, and once more before the
+ * collection settles, however that ends. The listener is not awaited, and what it
+ * throws is reported as an uncaught error. With no listener, the reports are
+ * printed to standard error as a table, which a terminal redraws in place.
+ *
+ * @example Find the slow stage
+ * ```ts
+ * import { delay, map, range } from "@coldflow/flow";
+ * import { monitor } from "@coldflow/flow/monitor";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const enrich = (n: number) => delay(100).then(() => n);
+ * let slowest = "";
+ *
+ * await runTest(() =>
+ *   range(0, 50).pipe(
+ *     map(enrich),
+ *     monitor((report) => slowest = report.bottleneck.name),
+ *   ).collect()
+ * );
+ *
+ * assertEquals(slowest, "map(enrich)");
+ * ```
+ *
+ * @category Monitoring
+ */
+export function monitor<T>(
+  listener?: (report: MonitorReport) => unknown,
+  options?: MonitorOptions,
+): Operator<T> {
+  checkOptionalFunction("monitor", "listener", listener);
+  checkOptions("monitor", options);
+  const { every = 1000 } = options ?? {};
+  checkPositive("monitor", "every", every);
+
+  return operator("monitor", (source, downstream, task) => {
+    const reporter = new Reporter(source, listener ?? createPrinter(), every);
+    const observer = Observer.forCollector(reporter.collector, source, task);
+    return whenEnded(
+      () => observer.run(source, downstream, task),
+      () => reporter.finish(),
+    );
+  });
+}
