@@ -1,4 +1,4 @@
-/** Compiles the library into `dist/`, for npm. */
+/** Builds `dist/` for npm: the declarations with tsc, and then the code. */
 import { spawnSync } from "node:child_process";
 import {
   copyFileSync,
@@ -9,6 +9,7 @@ import {
 } from "node:fs";
 import { join, sep } from "node:path";
 import process from "node:process";
+import { bundle } from "./bundle.js";
 
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc --project _tools/package", {
@@ -16,6 +17,7 @@ const { status } = spawnSync("tsc --project _tools/package", {
   stdio: "inherit",
 });
 if (status !== 0) process.exit(1);
+await bundle();
 
 // Each declaration file imports `lib.d.ts`. The import goes below the code, so
 // that the lines stay where the file's map says that they are.

@@ -8,38 +8,52 @@ import { Project } from "./project.ts";
 
 const PACKAGE = "node_modules/@coldflow/flow";
 
+/** A line of an entry point, which only passes names on. */
+const ONLY_NAMES = /^$|^(import|export) \{.*;$/;
+
 function lines(file: string): string[] {
   return readFileSync(file, "utf8").split("\n");
 }
 
-test("every built file has a map whose source is installed", () => {
+test("every built file with code has a map whose sources are installed", () => {
   using project = new Project("module", {});
   const dist = join(project.path, PACKAGE, "dist");
   const built = readdirSync(dist, { recursive: true, encoding: "utf8" })
-    .filter((name) => /\.(js|d\.ts)$/.test(name) && name !== "_lib.d.ts");
-  assert(built.length > 0);
-  for (const file of built.map((name) => join(dist, name))) {
-    const map = lines(file).at(-1)!.replace("//# sourceMappingURL=", "");
+    .filter((name) => /\.(js|d\.ts)$/.test(name) && name !== "_lib.d.ts")
+    .map((name) => join(dist, name))
+    .filter((file) => !lines(file).every((line) => ONLY_NAMES.test(line)));
+  assert(built.some((file) => file.endsWith(".js")));
+  for (const file of built) {
+    const map = lines(file).findLast(Boolean)!
+      .replace("//# sourceMappingURL=", "");
     const { sources } = JSON.parse(
       readFileSync(join(dirname(file), map), "utf8"),
     );
-    assert(
-      existsSync(join(dirname(file), sources[0])),
-      `${file} has no source`,
-    );
+    for (const source of sources) {
+      assert(existsSync(join(dirname(file), source)), `${file}: ${source}`);
+    }
   }
 });
 
-test("a stack trace names the line of the source", () => {
-  using project = new Project("module", {
-    "main.js": `import { take } from "@coldflow/flow";
-      try { take(-1); } catch (error) { console.log(error.stack); }`,
+for (
+  const [call, source, name, code] of [
+    ["take(-1)", "operators/take.ts", "take", '("take", "count"'],
+    // The build wraps this class in a call.
+    ["new Channel(7)", "channels/channel.ts", "new Channel", "options"],
+  ]
+) {
+  test(`the stack of ${call} names the function and its line of source`, () => {
+    using project = new Project("module", {
+      "main.js": `import { Channel, take } from "@coldflow/flow";
+        try { ${call}; } catch (error) { console.log(error.stack); }`,
+    });
+    assertStringIncludes(project.run("node main.js"), `at ${name} (`);
+
+    const stack = project.run("node --enable-source-maps main.js");
+    const [, file, line] = stack.match(`\\((\\S+${PACKAGE}/${source}):(\\d+)`)!;
+    assertStringIncludes(lines(file)[Number(line) - 1], code);
   });
-  const stack = project.run("node --enable-source-maps main.js");
-  const [, file, line] = stack.match(/\((\S+\/take\.ts):(\d+)/)!;
-  assertStringIncludes(file, `${PACKAGE}/operators/take.ts`);
-  assertStringIncludes(lines(file)[Number(line) - 1], '("take", "count"');
-});
+}
 
 test("a declaration leads to the line that declares it in the source", () => {
   using project = new Project("module", {});
