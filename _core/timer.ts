@@ -1,4 +1,5 @@
 import { Alarm } from "./alarm.ts";
+import { areTimersReal, now } from "./clock.ts";
 import type { Group } from "./group.ts";
 import { captureContext } from "./host.ts";
 import type { CancelListener } from "./token.ts";
@@ -13,6 +14,10 @@ export class Timer implements CancelListener {
   // A fake clock, unlike a real one, fires in the context of whoever moves it.
   readonly #inContext = captureContext();
   #alarm: Alarm | undefined;
+  /** The `ms` with which it was last started. */
+  #length = 0;
+  /** When it was last restarted, if the alarm was left to ring too early. */
+  #restartedAt: number | undefined;
 
   constructor(group: Group, fire: () => void) {
     this.#group = group;
@@ -27,9 +32,18 @@ export class Timer implements CancelListener {
   /** Makes it fire in `ms`. If it is already running, it starts over. */
   start(ms: number): void {
     if (this.#group.cancelled) return;
-    if (this.#alarm) this.#alarm.clear();
-    else this.#group.enter();
-    this.#alarm = new Alarm(ms, this.flush);
+    if (!this.#alarm) this.#group.enter();
+    else if (
+      ms === this.#length &&
+      (this.#restartedAt !== undefined || areTimersReal())
+    ) {
+      // Reading the clock is much cheaper than setting a timer (benchmark
+      // `debounce`). A fake timer may not follow the clock, so it is set anew.
+      this.#restartedAt = now();
+      return;
+    }
+    this.#length = ms;
+    this.#setAlarm(ms);
   }
 
   cancel(): void {
@@ -46,5 +60,18 @@ export class Timer implements CancelListener {
       this.cancel();
       this.#inContext(this.#fire);
     });
+  };
+
+  #setAlarm(ms: number): void {
+    this.#alarm?.clear();
+    this.#restartedAt = undefined;
+    this.#alarm = new Alarm(ms, this.#onAlarm);
+  }
+
+  readonly #onAlarm = (): void => {
+    if (this.#restartedAt === undefined) return this.flush();
+    const left = this.#length - Math.max(0, now() - this.#restartedAt);
+    if (left > 0) this.#setAlarm(Math.ceil(left));
+    else this.flush();
   };
 }

@@ -1,17 +1,21 @@
 import { test } from "node:test";
 import {
+  concat,
   count,
   debounce,
   delay,
+  first,
   flow,
   flowOf,
   map,
+  onEach,
   range,
+  timer,
   toArray,
 } from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
 import { collectGarbage } from "../tests/support/gc.ts";
-import { inFakeTime } from "../tests/support/harness.ts";
+import { inFakeTime, standIn } from "../tests/support/harness.ts";
 import { burst, END, script, watch } from "../tests/support/scripts.ts";
 
 test("debounce() emits the pending value as soon as the source ends", () =>
@@ -103,4 +107,29 @@ test("debounce() lets go of a value that it has emitted", async () => {
     emitted = new WeakRef(value);
   });
   assertEquals(kept, undefined);
+});
+
+test("debounce() on real timers sets few of them, and waits from the last value", async () => {
+  const realSetTimeout = globalThis.setTimeout;
+  const waits: number[] = [];
+  let time = 0;
+  using _clock = standIn(performance, "now", () => time);
+  using _timers = standIn(
+    globalThis,
+    "setTimeout",
+    (callback: () => void, ms: number) => {
+      if (ms <= 10) waits.push(ms);
+      return realSetTimeout(
+        () => (time = waits.reduce((a, b) => a + b), callback()),
+        ms,
+      );
+    },
+  );
+  const burst = range(0, 1000).pipe(onEach((n) => time = n < 500 ? 0 : 4));
+
+  assertEquals(
+    await concat(burst, timer(Infinity)).pipe(debounce(10), first()),
+    999,
+  );
+  assertEquals(waits, [10, 4]);
 });
