@@ -88,7 +88,7 @@ class SignalToken extends Token {
  */
 export function tokenOf(
   name: string,
-  options: (WaitOptions & { [TOKEN]?: Token | undefined }) | undefined,
+  options: (WaitOptions<null> & { [TOKEN]?: Token | undefined }) | undefined,
 ): Token | undefined {
   checkOptions(name, options);
   if (!options) return;

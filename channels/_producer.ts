@@ -76,7 +76,7 @@ export function toProducerScope<T>(
 ): ProducerScope<T> {
   const producer = Object.assign(coroutine.toScope(), {
     isClosedForSend: false,
-    send: (value: T, options?: WaitOptions): Promise<void> => {
+    send: (value: T, options?: WaitOptions<null>): Promise<void> => {
       const token = tokenOf("send", options);
       coroutine.deadline?.tick();
       return sendEnd.sendAsPromise(

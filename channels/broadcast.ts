@@ -66,7 +66,7 @@ export class Broadcast<T> implements SendChannel<T> {
    *
    * @throws {ClosedSendChannelError} If it was closed with no cause.
    */
-  send(value: T, options?: WaitOptions): Promise<void> {
+  send(value: T, options?: WaitOptions<null>): Promise<void> {
     return this.#fanOut.sendAsPromise(value, tokenOf("send", options));
   }
 

@@ -59,7 +59,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
    *
    * @throws {ClosedSendChannelError} If it was closed with no cause.
    */
-  send(value: T, options?: WaitOptions): Promise<void> {
+  send(value: T, options?: WaitOptions<null>): Promise<void> {
     return this.#queue.sendAsPromise(value, tokenOf("send", options));
   }
 
@@ -107,7 +107,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
    *
    * @throws {ClosedReceiveChannelError} If it was closed with no cause.
    */
-  receive(options?: WaitOptions): Promise<T> {
+  receive(options?: WaitOptions<null>): Promise<T> {
     const token = tokenOf("receive", options);
     const value = token?.cancelled ? NONE : this.#queue.poll();
     if (value !== NONE) return Promise.resolve(value);
@@ -131,7 +131,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
 
   /** Like `receive`, but resolves to `{ state: "closed" }` at the channel's end. */
   receiveCatching(
-    options?: WaitOptions,
+    options?: WaitOptions<null>,
   ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>> {
     return Promise.resolve(
       this.#queue.receive(tokenOf("receiveCatching", options)),
@@ -139,7 +139,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
   }
 
   /** Waits for one value, and takes up to `max` of those that are ready. */
-  receiveMany(max: number, options?: WaitOptions): Promise<T[]> {
+  receiveMany(max: number, options?: WaitOptions<null>): Promise<T[]> {
     checkLimit("receiveMany", "max", max);
     const queue = this.#queue;
     const first = queue.receive(tokenOf("receiveMany", options));
@@ -156,7 +156,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
 
   /** An iterator that takes a signal. The channel stays open if the loop ends early. */
   values(
-    options?: WaitOptions,
+    options?: WaitOptions<null>,
   ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
     return valuesOf(this.#queue, tokenOf("values", options));
   }

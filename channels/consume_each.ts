@@ -32,7 +32,7 @@ import type { ReceiveChannel } from "./types.ts";
 export function consumeEach<T>(
   channel: ReceiveChannel<T>,
   action: Callback<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Promise<void> {
   const queue = queueOf("consumeEach", channel);
   checkFunction("consumeEach", "action", action);

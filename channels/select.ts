@@ -12,7 +12,8 @@ import type { SelectClause } from "./types.ts";
  *
  * @category Channels
  */
-export interface SelectOptions extends WaitOptions {
+export interface SelectOptions<NoSignal extends null = never>
+  extends WaitOptions<NoSignal> {
   /**
    * Whether to pick at random among the clauses that are ready, so that a busy
    * channel cannot keep the others from being chosen.
@@ -56,11 +57,11 @@ export function select<
   C extends SelectClause<unknown> | false | 0 | "" | null | undefined,
 >(
   clauses: readonly C[],
-  options?: SelectOptions,
+  options?: SelectOptions<null>,
 ): Promise<SelectResult<Exclude<C, false | 0 | "" | null | undefined>>>;
 export function select(
   clauses: readonly unknown[],
-  options?: SelectOptions,
+  options?: SelectOptions<null>,
 ): Promise<unknown> {
   if (!Array.isArray(clauses)) {
     badArgument("select", "clauses", "an array", clauses);

@@ -62,7 +62,7 @@ export interface SendChannel<in T> {
    * @throws {ClosedSendChannelError} As a rejection, if the channel was closed
    * with no cause. If it has a cause, that is the rejection.
    */
-  send(value: T, options?: WaitOptions): Promise<void>;
+  send(value: T, options?: WaitOptions<null>): Promise<void>;
   /**
    * Sends without waiting. If the state is not `"ok"`, the value was not sent,
    * and does not go to `onUndelivered`.
@@ -100,18 +100,18 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
    * closed with no cause and has no values left. If it has a cause, that is the
    * rejection.
    */
-  receive(options?: WaitOptions): Promise<T>;
+  receive(options?: WaitOptions<null>): Promise<T>;
   /** Takes the next value without waiting. */
   tryReceive(): Exclude<ChannelResult<T>, { state: "full" }>;
   /** Like `receive`, but gives the channel's end as a result. */
   receiveCatching(
-    options?: WaitOptions,
+    options?: WaitOptions<null>,
   ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>>;
   /** Waits for one value, and takes up to `max` of those that are ready. */
-  receiveMany(max: number, options?: WaitOptions): Promise<T[]>;
+  receiveMany(max: number, options?: WaitOptions<null>): Promise<T[]>;
   /** The iterator for `for await`, with a signal. */
   values(
-    options?: WaitOptions,
+    options?: WaitOptions<null>,
   ): AsyncIterableIterator<T, undefined> & AsyncDisposable;
   /** Closes the channel, discards its values and fails its waiting senders. */
   cancel(reason?: unknown): void;
@@ -124,11 +124,21 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
  * @category Channels
  */
 export interface ProducerScope<in T> extends Scope, SendChannel<T> {
+  // These are properties for the same reasons as those of `Scope`.
+
+  /** Waits until a receiver or the buffer takes the value. See {@linkcode SendChannel.send}. */
+  send: SendChannel<T>["send"];
+  /** Sends without waiting. See {@linkcode SendChannel.trySend}. */
+  trySend: SendChannel<T>["trySend"];
+  /** Refuses later sends. See {@linkcode SendChannel.close}. */
+  close: SendChannel<T>["close"];
+  /** Calls the handler on close or cancel, or at once if that has happened. */
+  onClose: SendChannel<T>["onClose"];
   /**
    * Waits until the channel is closed, or rejects when the producer is
    * cancelled. Either way it first runs `cleanup` and waits for it.
    */
-  awaitClose(cleanup?: () => unknown): Promise<void>;
+  awaitClose: { method(cleanup?: () => unknown): Promise<void> }["method"];
 }
 
 /**

@@ -85,7 +85,7 @@ export class Flow<out T> implements AsyncIterable<T> {
    *
    * In RxJS, this is `subscribe`.
    */
-  collect(action: Callback<T> = noop, options?: WaitOptions): Promise<void> {
+  collect(action: Callback<T> = noop, options?: WaitOptions<null>): Promise<void> {
     checkFunction("collect", "action", action);
     return runTerminal(
       "collect",
@@ -104,7 +104,7 @@ export class Flow<out T> implements AsyncIterable<T> {
    * cancels the flow and waits for its cleanup.
    */
   values(
-    options?: WaitOptions,
+    options?: WaitOptions<null>,
   ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
     tokenOf("values", options);
     return iterate((sink, task) => run(this, sink, task), options);

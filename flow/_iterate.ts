@@ -13,7 +13,7 @@ type Request<T> = (result: Result<T> | Promise<Result<T>>) => void;
 /** Makes an async iterator of a collection. The source runs only while `next` waits. */
 export function iterate<T>(
   source: Run<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
   /**
    * The oldest `next` that waits for a value. There is rarely a second, so this

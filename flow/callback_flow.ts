@@ -15,15 +15,15 @@ import { channelFlow } from "./channel_flow.ts";
  * @throws {Error} From the collection, if the block returns while the channel
  * is still open.
  *
- * @example Wrap a timer
+ * @example Wrap a timer, and keep only the latest tick for a slow collector
  * ```ts
- * import { callbackFlow, take, toArray } from "@coldflow/flow";
+ * import { callbackFlow, conflate, take, toArray } from "@coldflow/flow";
  * import { assertEquals } from "@std/assert";
  *
  * const ticks = callbackFlow<string>(async ({ trySend, awaitClose }) => {
  *   const id = setInterval(() => trySend("tick"), 1);
  *   await awaitClose(() => clearInterval(id));
- * });
+ * }).pipe(conflate());
  *
  * assertEquals(await ticks.pipe(take(2), toArray()), ["tick", "tick"]);
  * ```

@@ -30,6 +30,8 @@ const RULES: Record<string, Rule> = {
  *
  * export default [coldflow.configs.recommended];
  * ```
+ *
+ * @category Testing
  */
 const plugin: {
   /** The prefix of the rules' names, where `deno lint` looks for it. */

@@ -7,7 +7,7 @@ import type { Terminal } from "../flow/types.ts";
 /** Makes a terminal from how it collects, and checks its options at once. */
 export function terminal<T, R>(
   name: string,
-  options: WaitOptions | undefined,
+  options: WaitOptions<null> | undefined,
   body: (source: Flow<T>, task: Task) => Awaitable<R>,
 ): Terminal<T, R> {
   if (options instanceof Flow) {

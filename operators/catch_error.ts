@@ -26,6 +26,19 @@ import { runCatching } from "./_run.ts";
  * assertEquals(await page.pipe(toArray()), ["cached"]);
  * ```
  *
+ * @example To emit another type, annotate the context
+ * ```ts
+ * import { catchError, type Emitter, from, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await from(Promise.reject<string>(new Error("Offline"))).pipe(
+ *   catchError((_, { emit }: Emitter<null>) => emit(null)),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [null]);
+ * ```
+ *
  * @category Errors and lifecycle
  */
 export function catchError<T, R = T>(

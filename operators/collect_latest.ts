@@ -32,7 +32,7 @@ import { terminal } from "./_terminal.ts";
  */
 export function collectLatest<T>(
   action: Callback<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, void> {
   checkFunction("collectLatest", "action", action);
   const call = (value: T, task: Task): Step =>

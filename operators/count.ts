@@ -17,7 +17,11 @@ import { terminal } from "./_terminal.ts";
  *
  * @category Terminals
  */
-export function count(options?: WaitOptions): Terminal<unknown, number> {
+export function count<T = unknown>(
+  options?: WaitOptions<null>,
+): Terminal<T, number> {
+  // With `unknown` in place of `T`, the step before it would take a `Flow<any>`
+  // for a `Flow<unknown>`.
   return terminal("count", options, (source, task) => {
     let total = 0;
     return after(run(source, () => void total++, task), () => total);

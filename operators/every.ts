@@ -22,7 +22,7 @@ import { terminal } from "./_terminal.ts";
  */
 export function every<T>(
   predicate: Callback<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, boolean> {
   checkFunction("every", "predicate", predicate);
   const refuses: Callback<T> = (value, context) =>

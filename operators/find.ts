@@ -11,7 +11,7 @@ import { terminal } from "./_terminal.ts";
  */
 export function find<T, S extends T>(
   predicate: (value: T, context: Context) => value is S,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, S | undefined>;
 /**
  * Resolves to the first value that `predicate` accepts, or `undefined`.
@@ -28,11 +28,11 @@ export function find<T, S extends T>(
  */
 export function find<T extends In, In = T>(
   predicate: Callback<In>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, T | undefined>;
 export function find<T>(
   predicate: Callback<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, T | undefined> {
   checkFunction("find", "predicate", predicate);
   return terminal(

@@ -20,7 +20,7 @@ import { terminal } from "./_terminal.ts";
  *
  * @category Terminals
  */
-export function first<T>(options?: WaitOptions): Terminal<T, T> {
+export function first<T>(options?: WaitOptions<null>): Terminal<T, T> {
   return terminal(
     "first",
     options,

@@ -28,7 +28,7 @@ import type { Reducer } from "./types.ts";
 export function fold<T, R>(
   initial: R,
   reducer: Reducer<T, R>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, R> {
   checkFunction("fold", "reducer", reducer);
   return terminal("fold", options, (source, task) => {

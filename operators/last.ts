@@ -20,7 +20,7 @@ import { terminal } from "./_terminal.ts";
  *
  * @category Terminals
  */
-export function last<T>(options?: WaitOptions): Terminal<T, T> {
+export function last<T>(options?: WaitOptions<null>): Terminal<T, T> {
   return terminal(
     "last",
     options,

@@ -17,7 +17,7 @@ import { terminal } from "./_terminal.ts";
  * @category Terminals
  */
 export function lastOrUndefined<T>(
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, T | undefined> {
   return terminal(
     "lastOrUndefined",

@@ -25,7 +25,10 @@ import type { Job, Scope } from "../scope/types.ts";
  *
  * @category Terminals
  */
-export function launchIn(scope: Scope): (source: Flow<unknown>) => Job<void> {
+export function launchIn<T = unknown>(
+  scope: Scope,
+): (source: Flow<T>) => Job<void> {
+  // It has a `T` for the same reason as `count`.
   coroutineOf("launchIn", scope);
   return (source) =>
     scope.launch((context) => source.collect(undefined, context));

@@ -21,7 +21,7 @@ import { terminal } from "./_terminal.ts";
  */
 export function none<T>(
   predicate: Callback<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, boolean> {
   checkFunction("none", "predicate", predicate);
   return terminal(

@@ -47,6 +47,21 @@ export interface Completion<in T> extends Emitter<T> {
  * assertEquals(ending, "cancelled");
  * ```
  *
+ * @example To emit another type, annotate the context
+ * ```ts
+ * import { type Completion, flowOf, onCompletion, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf(1).pipe(
+ *   onCompletion(async (_, { status, emit }: Completion<"end">) => {
+ *     if (status === "completed") await emit("end");
+ *   }),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [1, "end"]);
+ * ```
+ *
  * @category Errors and lifecycle
  */
 export function onCompletion<T, R = T>(

@@ -24,6 +24,19 @@ import { operator } from "./_operator.ts";
  * assertEquals(values, [0]);
  * ```
  *
+ * @example To emit another type, annotate the context
+ * ```ts
+ * import { type Emitter, emptyFlow, onEmpty, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await emptyFlow<number>().pipe(
+ *   onEmpty(({ emit }: Emitter<null>) => emit(null)),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, [null]);
+ * ```
+ *
  * @category Errors and lifecycle
  */
 export function onEmpty<T, R = T>(

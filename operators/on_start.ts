@@ -24,6 +24,19 @@ import { operator } from "./_operator.ts";
  * assertEquals(values, [0, 1]);
  * ```
  *
+ * @example To emit another type, annotate the context
+ * ```ts
+ * import { type Emitter, flowOf, onStart, toArray } from "@coldflow/flow";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const values = await flowOf(1).pipe(
+ *   onStart(({ emit }: Emitter<"loading">) => emit("loading")),
+ *   toArray(),
+ * );
+ *
+ * assertEquals(values, ["loading", 1]);
+ * ```
+ *
  * @category Errors and lifecycle
  */
 export function onStart<T, R = T>(

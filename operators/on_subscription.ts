@@ -21,7 +21,7 @@ import type { Emitter } from "../flow/types.ts";
  *
  * const replies = new MutableSharedFlow<string>({ extraBuffer: 1 });
  * const reply = replies.pipe(
- *   onSubscription(() => replies.tryEmit("pong")),
+ *   onSubscription((ctx) => replies.emit("pong", ctx)),
  *   first(),
  * );
  *

@@ -15,7 +15,8 @@ import type { Terminal } from "../flow/types.ts";
  *
  * @category Bridges
  */
-export interface PipeToOptions extends WaitOptions {
+export interface PipeToOptions<NoSignal extends null = never>
+  extends WaitOptions<NoSignal> {
   /**
    * Leaves the destination open when the flow completes.
    *
@@ -58,7 +59,7 @@ export interface PipeToOptions extends WaitOptions {
  */
 export function pipeTo<T>(
   destination: WritableStream<T> | SendChannel<T> | NodeWritableLike,
-  options?: PipeToOptions,
+  options?: PipeToOptions<null>,
 ): Terminal<T, void> {
   const open = openerOf<T>(destination);
   tokenOf("pipeTo", options);

@@ -23,7 +23,7 @@ import type { Reducer } from "./types.ts";
  */
 export function reduce<T>(
   reducer: Reducer<T, T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, T> {
   checkFunction("reduce", "reducer", reducer);
   return terminal(

@@ -20,7 +20,7 @@ import { terminal } from "./_terminal.ts";
  *
  * @category Terminals
  */
-export function single<T>(options?: WaitOptions): Terminal<T, T> {
+export function single<T>(options?: WaitOptions<null>): Terminal<T, T> {
   return terminal(
     "single",
     options,

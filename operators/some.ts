@@ -21,7 +21,7 @@ import { terminal } from "./_terminal.ts";
  */
 export function some<T>(
   predicate: Callback<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, boolean> {
   checkFunction("some", "predicate", predicate);
   return terminal(

@@ -47,11 +47,11 @@ export function tee<T, Results extends object>(
       context: Context,
     ) => Awaitable<Results[Name]>;
   },
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, Results>;
 export function tee<T>(
   terminals: object,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<T, object> {
   if (!isPlainObject(terminals)) {
     badArgument("tee", "terminals", "an object of terminals", terminals);

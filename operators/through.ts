@@ -6,7 +6,6 @@ import { Task } from "../_core/task.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import {
-  type CloseOptions,
   type CloseTimeout,
   closeTimeoutOf,
   waitForClose,
@@ -18,6 +17,7 @@ import {
   sidesOf,
   type WebPairLike,
 } from "../flow/bridges/_transform.ts";
+import type { CloseOptions } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
 import { operator } from "./_operator.ts";
 

@@ -17,7 +17,7 @@ import { terminal } from "./_terminal.ts";
  *
  * @category Terminals
  */
-export function toArray<T>(options?: WaitOptions): Terminal<T, T[]> {
+export function toArray<T>(options?: WaitOptions<null>): Terminal<T, T[]> {
   return terminal("toArray", options, (source, task) => {
     const values: T[] = [];
     return after(

@@ -28,7 +28,7 @@ import { terminal } from "./_terminal.ts";
  * @category Terminals
  */
 export function toMap<K, V>(
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Terminal<readonly [K, V], Map<K, V>> {
   return terminal("toMap", options, (source, task) => {
     const entries = new Map<K, V>();

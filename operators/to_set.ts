@@ -17,7 +17,7 @@ import { terminal } from "./_terminal.ts";
  *
  * @category Terminals
  */
-export function toSet<T>(options?: WaitOptions): Terminal<T, Set<T>> {
+export function toSet<T>(options?: WaitOptions<null>): Terminal<T, Set<T>> {
   return terminal("toSet", options, (source, task) => {
     const values = new Set<T>();
     return after(

@@ -73,7 +73,7 @@ export class Coroutine<T = unknown> extends Group {
    */
   constructor(
     parent: Token | undefined,
-    options?: ScopeOptions,
+    options?: ScopeOptions<null>,
     owner?: Coroutine,
   ) {
     super(parent);
@@ -264,11 +264,11 @@ export class JobHandle<T> implements Job<T> {
     return print("Job", this.#coroutine.describe(), printer);
   }
 
-  result(options?: WaitOptions): Promise<T> {
+  result(options?: WaitOptions<null>): Promise<T> {
     return this.#coroutine.result(tokenOf("result", options));
   }
 
-  join(options?: WaitOptions): Promise<void> {
+  join(options?: WaitOptions<null>): Promise<void> {
     return this.#coroutine.wait(tokenOf("join", options));
   }
 
@@ -303,7 +303,7 @@ export function coroutineOf(name: string, scope: Scope): Coroutine {
 /** Checks the options of a new scope, and returns its parent. */
 export function checkScopeOptions(
   name: string,
-  options: ScopeOptions | undefined,
+  options: ScopeOptions<null> | undefined,
 ): Token | undefined {
   const parent = tokenOf(name, options);
   checkBoolean(name, "supervisor", options?.supervisor ?? false);

@@ -56,7 +56,7 @@ export class Lock {
   acquire(
     name: string,
     weight: number,
-    options: WaitOptions | undefined,
+    options: WaitOptions<null> | undefined,
   ): Promise<void> {
     const token = tokenOf(name, options);
     if (token?.cancelled) return refuseWait(token);
@@ -86,7 +86,7 @@ export class Lock {
     name: string,
     block: CriticalSection<T>,
     weight: number,
-    options: WaitOptions | undefined,
+    options: WaitOptions<null> | undefined,
   ): Promise<T> {
     checkFunction(name, "block", block);
     const token = tokenOf(name, options);

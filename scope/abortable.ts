@@ -24,7 +24,7 @@ import { Waiter } from "../_core/waiter.ts";
  */
 export function abortable<T>(
   promise: PromiseLike<T>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Promise<T> {
   if (!isThenable(promise)) {
     badArgument("abortable", "promise", "a promise", promise);

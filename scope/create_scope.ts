@@ -16,7 +16,7 @@ export interface OwnedScope extends Scope, AsyncDisposable {
    * Waits until no job is running. It rejects only if the signal in `options`
    * aborts.
    */
-  join(options?: WaitOptions): Promise<void>;
+  join: { method(options?: WaitOptions<null>): Promise<void> }["method"];
 }
 
 /**
@@ -63,11 +63,11 @@ class Root extends Coroutine {
  *
  * @category Scopes and jobs
  */
-export function createScope(options?: ScopeOptions): OwnedScope {
+export function createScope(options?: ScopeOptions<null>): OwnedScope {
   const root = new Root(checkScopeOptions("createScope", options), options);
   root.endWhenCancelled();
   return Object.assign(root.toScope(), {
-    join: (options?: WaitOptions): Promise<void> =>
+    join: (options?: WaitOptions<null>): Promise<void> =>
       waitFor(
         tokenOf("join", options),
         "a scope",

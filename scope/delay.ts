@@ -22,7 +22,7 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * @category Scopes and jobs
  */
-export function delay(ms: number, options?: WaitOptions): Promise<void> {
+export function delay(ms: number, options?: WaitOptions<null>): Promise<void> {
   checkDelay("delay", "ms", ms);
   return sleep(ms, tokenOf("delay", options));
 }

@@ -40,7 +40,10 @@ import type { WaitOptions } from "../_core/types.ts";
  * @throws {TypeError} If `context` is missing, or is a bare signal.
  * @category Scopes and jobs
  */
-export function isCancellation(error: unknown, context: WaitOptions): boolean {
+export function isCancellation(
+  error: unknown,
+  context: WaitOptions<null>,
+): boolean {
   if (typeof context !== "object" || !context) {
     badArgument(
       "isCancellation",

@@ -41,7 +41,7 @@ export class Mutex {
    * Waits for the lock. If it rejects, you do not hold the lock. If it resolves,
    * you hold it and must unlock it.
    */
-  lock(options?: WaitOptions): Promise<void> {
+  lock(options?: WaitOptions<null>): Promise<void> {
     return this.#lock.acquire("lock", 1, options);
   }
 
@@ -62,7 +62,7 @@ export class Mutex {
   /** Waits for the lock, and holds it until `block` has returned or thrown. */
   withLock<T>(
     block: (context: Context) => Awaitable<T>,
-    options?: WaitOptions,
+    options?: WaitOptions<null>,
   ): Promise<T> {
     return this.#lock.withPermit("withLock", block, 1, options);
   }

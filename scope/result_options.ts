@@ -5,7 +5,7 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * @category Scopes and jobs
  */
-export interface ResultOptions<T> extends WaitOptions {
+export interface ResultOptions<T> extends WaitOptions<null> {
   /**
    * Gets each result that a block returned and the caller will not get, exactly
    * once. Use it to give back a lock or to close a connection.

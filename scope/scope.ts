@@ -25,7 +25,7 @@ import type { Scope, ScopeOptions } from "./types.ts";
  */
 export function scope<T>(
   block: (scope: Scope) => Awaitable<T>,
-  options?: ScopeOptions,
+  options?: ScopeOptions<null>,
 ): Promise<T> {
   checkFunction("scope", "block", block);
   const coroutine = new Coroutine<T>(

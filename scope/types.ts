@@ -42,12 +42,12 @@ export interface Job<T = unknown> {
    * Waits for the job and its children. Resolves to the block's result, or
    * rejects with its failure or the reason it was cancelled for.
    */
-  result(options?: WaitOptions): Promise<T>;
+  result(options?: WaitOptions<null>): Promise<T>;
   /**
    * Waits for the job to end in any way. It rejects only if the signal in
    * `options` aborts.
    */
-  join(options?: WaitOptions): Promise<void>;
+  join(options?: WaitOptions<null>): Promise<void>;
   /** Aborts the job and its children, but not its scope. */
   cancel(reason?: unknown): void;
   /** Cancels the job, and waits for its cleanup. */
@@ -60,6 +60,10 @@ export interface Job<T = unknown> {
  * @category Scopes and jobs
  */
 export interface Scope extends Context {
+  // `launch` and `cancel` are properties, so that linters allow destructuring.
+  // They take their types from methods, so that an implementation may have
+  // narrower parameters. `this: void` would forbid `launch.bind(scope)`.
+
   /**
    * True until the scope finishes or is cancelled. Read it from the scope each
    * time: a destructured copy never changes.
@@ -75,12 +79,14 @@ export interface Scope extends Context {
    *
    * @throws {Error} If the scope has finished.
    */
-  launch<T>(
-    block: (scope: Scope) => Awaitable<T>,
-    options?: LaunchOptions | number,
-  ): Job<T>;
+  launch: {
+    method<T>(
+      block: (scope: Scope) => Awaitable<T>,
+      options?: LaunchOptions | number,
+    ): Job<T>;
+  }["method"];
   /** Aborts the scope's signal and all its jobs. */
-  cancel(reason?: unknown): void;
+  cancel: { method(reason?: unknown): void }["method"];
 }
 
 /**
@@ -102,7 +108,8 @@ export interface LaunchOptions {
  *
  * @category Scopes and jobs
  */
-export interface ScopeOptions extends WaitOptions {
+export interface ScopeOptions<NoSignal extends null = never>
+  extends WaitOptions<NoSignal> {
   /**
    * Keeps a job's failure from cancelling the scope and its other jobs.
    *

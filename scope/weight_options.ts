@@ -6,7 +6,7 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * @category Locks and limits
  */
-export interface WeightOptions extends WaitOptions {
+export interface WeightOptions extends WaitOptions<null> {
   /**
    * How many permits or turns the call stands for, such as the bytes of a file
    * or the tokens of a request. It is a positive integer.

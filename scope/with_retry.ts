@@ -13,7 +13,8 @@ import type { RetryPolicyOptions, Scope } from "./types.ts";
  *
  * @category Scopes and jobs
  */
-export interface WithRetryOptions extends RetryPolicyOptions, WaitOptions {}
+export interface WithRetryOptions<NoSignal extends null = never>
+  extends RetryPolicyOptions, WaitOptions<NoSignal> {}
 
 /**
  * Runs `block` again after a failure, up to `times` more times, and then
@@ -37,7 +38,7 @@ export interface WithRetryOptions extends RetryPolicyOptions, WaitOptions {}
 export function withRetry<T>(
   times: number,
   block: (scope: Scope) => Awaitable<T>,
-  options?: WithRetryOptions,
+  options?: WithRetryOptions<null>,
 ): Promise<T> {
   const policy = retryPolicy("withRetry", times, options);
   checkFunction("withRetry", "block", block);

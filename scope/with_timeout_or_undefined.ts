@@ -16,15 +16,17 @@ import { withTimeout } from "./with_timeout.ts";
  * Like `withTimeout`, but resolves to `undefined` when its own time is up. The
  * `TimeoutError` of a timeout around it or inside it is still thrown.
  *
- * @example Wait a while for a message
+ * @example Wait a while for a reply
  * ```ts
- * import { Channel, withTimeoutOrUndefined } from "@coldflow/flow";
+ * import { delay, withTimeoutOrUndefined } from "@coldflow/flow";
  * import { assertEquals } from "@std/assert";
  *
- * const inbox = new Channel<string>();
- * const message = await withTimeoutOrUndefined(1, (ctx) => inbox.receive(ctx));
+ * const reply = await withTimeoutOrUndefined(1, async (ctx) => {
+ *   await delay(60_000, ctx);
+ *   return "pong";
+ * });
  *
- * assertEquals(message, undefined);
+ * assertEquals(reply, undefined);
  * ```
  *
  * @category Scopes and jobs

@@ -19,6 +19,6 @@ import type { WaitOptions } from "../_core/types.ts";
  *
  * @category Scopes and jobs
  */
-export function yieldNow(options?: WaitOptions): Promise<void> {
+export function yieldNow(options?: WaitOptions<null>): Promise<void> {
   return yieldToTimers(tokenOf("yieldNow", options));
 }

@@ -50,7 +50,7 @@ export interface Probe<T> {
 export function observe<T, R>(
   source: Flow<T>,
   block: (probe: Probe<T>) => Awaitable<R>,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Promise<R> {
   checkFlow("observe", "source", source);
   checkFunction("observe", "block", block);

@@ -23,7 +23,7 @@ export interface TestScope extends Scope {
   /** For endless work, such as `shareIn`. It is cancelled when the test ends. */
   readonly background: Scope;
   /** Moves the clock forward by `ms`, and runs every timer that is due by the new time. */
-  advance(ms: number): Promise<void>;
+  advance: (ms: number) => Promise<void>;
 }
 
 /**

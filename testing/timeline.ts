@@ -40,7 +40,9 @@ export interface Timeline<T> {
  *
  * @category Testing
  */
-export function timeline<T>(options?: WaitOptions): Terminal<T, Timeline<T>> {
+export function timeline<T>(
+  options?: WaitOptions<null>,
+): Terminal<T, Timeline<T>> {
   return terminal(
     "timeline",
     options,

@@ -7,25 +7,7 @@ import { noop } from "../../_core/step.ts";
 import type { CancelListener, Token } from "../../_core/token.ts";
 import type { Registration } from "../../_core/waiter.ts";
 import { warnOnce } from "../../_core/warn.ts";
-
-/**
- * How long a collection waits for a stream or an async iterator to close.
- *
- * @internal
- */
-export interface CloseOptions {
-  /**
-   * The longest wait for a close, in milliseconds. After it the collection
-   * settles as if the close had succeeded. If the close fails later, its error
-   * is reported as uncaught.
-   *
-   * If this is left out, the first close that takes five seconds prints a
-   * warning. Pass `Infinity` to wait without one.
-   *
-   * @default {Infinity}
-   */
-  readonly closeTimeout?: number | undefined;
-}
+import type { CloseOptions } from "./types.ts";
 
 /** The `closeTimeout` option. If it was left out, a slow close prints a warning. */
 export type CloseTimeout = number | undefined;

@@ -5,7 +5,6 @@ import { queueOf } from "../../channels/_registry.ts";
 import { Channel } from "../../channels/channel.ts";
 import { runArray } from "../_array.ts";
 import { Flow, run } from "../_flow.ts";
-import type { CloseOptions } from "./_close_timer.ts";
 import { isForeignFlow, runForeignFlow } from "./_foreign_flow.ts";
 import { runAsyncIterable, runIterable } from "./_iterators.ts";
 import { isNodeReadable, nodeReaderOf } from "./_node_readable.ts";
@@ -13,7 +12,7 @@ import { isObservable, runObservable } from "./_observables.ts";
 import { DEFAULT_BACKLOG } from "./_push.ts";
 import { has } from "./_shapes.ts";
 import { runWebStream } from "./_web_streams.ts";
-import type { BacklogOptions, FlowInput } from "./types.ts";
+import type { BacklogOptions, CloseOptions, FlowInput } from "./types.ts";
 
 export function isStream(input: unknown): boolean {
   return has(input, "getReader") || isNodeReadable(input);

@@ -15,11 +15,11 @@ import type { Context } from "../../_core/types.ts";
 import { abortable } from "../../scope/abortable.ts";
 import { runArray } from "../_array.ts";
 import { createFlow, defineFlow, Flow } from "../_flow.ts";
-import { type CloseOptions, closeTimeoutOf } from "./_close_timer.ts";
+import { closeTimeoutOf } from "./_close_timer.ts";
 import { isStream, readerOf } from "./_input.ts";
 import { backlogOf } from "./_push.ts";
 import { tagOf } from "./_shapes.ts";
-import type { BacklogOptions, FlowInput } from "./types.ts";
+import type { BacklogOptions, CloseOptions, FlowInput } from "./types.ts";
 
 /**
  * Makes a flow from an iterable, an async iterable, a web or Node stream, an

@@ -5,10 +5,10 @@ import { withGroup } from "../../_core/group.ts";
 import { after } from "../../_core/step.ts";
 import type { Awaitable, Context } from "../../_core/types.ts";
 import { createFlow, type Flow } from "../_flow.ts";
-import { type CloseOptions, closeTimeoutOf } from "./_close_timer.ts";
+import { closeTimeoutOf } from "./_close_timer.ts";
 import { readerOf } from "./_input.ts";
 import { DEFAULT_BACKLOG } from "./_push.ts";
-import type { FlowInput } from "./types.ts";
+import type { CloseOptions, FlowInput } from "./types.ts";
 
 /**
  * Makes a flow from a source that takes time to open, such as the body of a

@@ -51,6 +51,25 @@ export interface BacklogOptions {
 }
 
 /**
+ * How long a collection waits for a stream or an async iterator to close.
+ *
+ * @category Bridges
+ */
+export interface CloseOptions {
+  /**
+   * The longest wait for a close, in milliseconds. After it the collection
+   * settles as if the close had succeeded. If the close fails later, its error
+   * is reported as uncaught.
+   *
+   * If this is left out, the first close that takes five seconds prints a
+   * warning. Pass `Infinity` to wait without one.
+   *
+   * @default {Infinity}
+   */
+  readonly closeTimeout?: number | undefined;
+}
+
+/**
  * Anything that can be read as a flow. Node streams are async iterables.
  *
  * @category Bridges

@@ -89,7 +89,7 @@ export class MutableSharedFlow<in out T> extends SharedFlow<T> {
    * Emits `value`, and waits until the buffer has room for it. If there is no
    * buffer, it waits until every collector has taken the value.
    */
-  emit(value: T, options?: WaitOptions): Promise<void> {
+  emit(value: T, options?: WaitOptions<null>): Promise<void> {
     const token = tokenOf("emit", options);
     if (token?.cancelled) return refuseWait(token);
     if (!token && this.#buffer.tryEmit(value)) return RESOLVED;
