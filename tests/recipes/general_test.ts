@@ -1,0 +1,196 @@
+/** The recipes of `docs/recipes.md`, on the virtual clock. */
+import { test } from "node:test";
+import * as f from "@coldflow/flow";
+import { runTest, testCancellation, timed } from "@coldflow/flow/testing";
+import { assert, assertEquals, assertRejects } from "@std/assert";
+import pMap, { pMapIterable } from "p-map";
+import { load } from "./recipe.ts";
+
+/** Cancels `source` at every point, while each `fetch` takes 100 ms. */
+async function cancelFetching(source, respond) {
+  const original = globalThis.fetch;
+  globalThis.fetch = (url, options) =>
+    f.delay(100, options).then(() => respond(url));
+  try {
+    await testCancellation((ctx) =>
+      source.collect(() => f.delay(10, ctx), ctx)
+    );
+  } finally {
+    globalThis.fetch = original;
+  }
+}
+
+test("a streamed fetch can be cancelled anywhere", async () => {
+  const { text } = await load("stream a `fetch`", "text");
+  const body = timed([[10, Uint8Array.of(0xc3)], [20, Uint8Array.of(0xa9)]]);
+  await cancelFetching(text, () => ({ ok: true, body }));
+});
+
+test("reading pages can be cancelled anywhere", async () => {
+  const { items } = await load("page by page", "items");
+  await cancelFetching(items, (url) => ({
+    ok: true,
+    text: () => decodeURI(url.slice("data:,".length)),
+  }));
+});
+
+test("an SDK's list can be cancelled anywhere", async () => {
+  const { users } = await load("first page", "users");
+  await testCancellation((ctx) => users.collect(() => f.delay(10, ctx), ctx));
+});
+
+test("polling can be cancelled anywhere", async () => {
+  const { poll } = await load("poll until", "poll");
+  const statuses = poll((ctx) => f.delay(100, ctx).then(() => "running"));
+  await testCancellation((ctx) => statuses.pipe(f.count(ctx)), {
+    runFor: 3000,
+  });
+});
+
+test("reconnecting can be cancelled anywhere", async () => {
+  const { follow } = await load("reconnect", "follow");
+  const feed = follow((after) => timed([[5, "heartbeat"], [10, after + 1]]));
+  await testCancellation(
+    (ctx) => feed.pipe(f.count(ctx)).catch(ignore(/closed the connection/)),
+    { runFor: 2000 },
+  );
+});
+
+/** A cancellation that comes just after a fake has failed gives that failure. */
+const ignore = (expected) => (error) => {
+  if (!expected.test(error.message)) throw error;
+};
+
+test("a heartbeat does not start the backoff over, and a message does", async () => {
+  const { follow } = await load("reconnect", "follow");
+  const connectionsInAMinute = (message) =>
+    runTest(async () => {
+      let connections = 0;
+      const feed = follow(() => (connections++, f.flowOf(message)));
+      await feed.pipe(f.takeUntil(f.timer(60_000))).collect();
+      return connections;
+    });
+  const random = Math.random;
+  Math.random = () => 0.5;
+  try {
+    assert(await connectionsInAMinute("heartbeat") < 12);
+    assert(await connectionsInAMinute(1) > 100);
+  } finally {
+    Math.random = random;
+  }
+});
+
+test("shared limits can be cancelled anywhere", async () => {
+  const { limited } = await load("limit calls", "limited");
+  const headers = new Headers({ "retry-after": "5" });
+  await testCancellation(async (ctx) => {
+    let requests = 0;
+    const call = limited(async (_id, ctx) => {
+      const ok = requests++ > 0;
+      await f.delay(100, ctx);
+      return { ok, status: ok ? 200 : 429, headers, text: () => "" };
+    });
+    await f.range(0, 4).pipe(
+      f.mapConcurrent(call, { concurrency: 8 }),
+      f.count(ctx),
+    )
+      .catch(ignore(/HTTP 429/));
+  });
+});
+
+test("work with progress can be cancelled anywhere", async () => {
+  const { run } = await load("show progress", "run");
+  const work = f.range(0, 4).pipe(f.delayEach(400));
+  await testCancellation((ctx) => run(work, () => {}, ctx));
+});
+
+test("a held resource is closed wherever the cancellation comes", async () => {
+  const recipe = await load("hold a resource", "users", "open");
+  await testCancellation(
+    (ctx) => recipe.users.collect(() => f.delay(10, ctx), ctx),
+    { check: () => assertEquals(recipe.open, 0) },
+  );
+});
+
+/** When each call starts, if one in five is slow. */
+const startsOf = (mapAll) =>
+  runTest(async (clock) => {
+    const starts = [];
+    const inputs = Array.from({ length: 40 }, (_, n) => n);
+    const results = await mapAll(inputs, (n) => {
+      starts.push(clock.now);
+      return f.delay(n % 5 ? 10 : 200).then(() => n);
+    }, 4);
+    assertEquals(results, inputs);
+    return starts;
+  });
+
+test("calls start as in pMap with the buffer, and as in pMapIterable without", async () => {
+  const { mapAll } = await load("p-map", "mapAll");
+  assertEquals(
+    await startsOf(mapAll),
+    await startsOf((inputs, call, concurrency) =>
+      pMap(inputs, call, { concurrency })
+    ),
+  );
+  assertEquals(
+    await startsOf((inputs, call, concurrency) =>
+      f.from(inputs).pipe(f.mapConcurrent(call, { concurrency }), f.toArray())
+    ),
+    await startsOf((inputs, call, concurrency) =>
+      f.from(pMapIterable(inputs, call, { concurrency })).pipe(f.toArray())
+    ),
+  );
+});
+
+test("after a failure, pMap leaves the other calls running", async () => {
+  const { mapAll } = await load("p-map", "mapAll");
+  await runTest(async () => {
+    let running = 0;
+    const call = async (ms, ctx?) => {
+      running++;
+      await f.delay(ms, ctx).finally(() => running--);
+      if (ms === 10) throw new Error("Failed");
+    };
+    await assertRejects(() => mapAll([10, 500], call, 2), Error, "Failed");
+    assertEquals(running, 0);
+    await assertRejects(
+      () => pMap([10, 500], (ms) => call(ms)),
+      Error,
+      "Failed",
+    );
+    assertEquals(running, 1);
+    await f.delay(500);
+  });
+});
+
+test("a sorted merge is stable, and takes empty flows", async () => {
+  const { mergeSorted } = await load("merge sorted", "mergeSorted");
+  const byDigit = (x, y) => x[0] - y[0];
+  const lists = (tag) =>
+    ["", "1", "113", "0245"].map((it) => [...it].map((n) => n + tag));
+  for (const a of lists("a")) {
+    for (const b of lists("b")) {
+      const merged = mergeSorted(f.from(a), f.from(b), byDigit);
+      assertEquals(await merged.pipe(f.toArray()), [...a, ...b].sort(byDigit));
+    }
+  }
+});
+
+test("a sorted merge closes both flows, however it ends", async () => {
+  const { mergeSorted } = await load("merge sorted", "mergeSorted");
+  let open = 0;
+  const source = (...values) =>
+    f.from(values).pipe(
+      f.delayEach(10),
+      f.onStart(() => void open++),
+      f.onCompletion(() => f.delay(1).then(() => void open--)),
+    );
+  const merged = mergeSorted(source(1, 4), source(2, 3, 5), (x, y) => x - y);
+  for (const count of [2, Infinity]) {
+    await testCancellation((ctx) => merged.pipe(f.take(count), f.count(ctx)), {
+      within: 2,
+      check: () => assertEquals(open, 0),
+    });
+  }
+});
