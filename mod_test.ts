@@ -35,7 +35,7 @@ const EXPORTS: Record<string, string> = {
   "./testing": `
     observe runTest testCancellation timed timeline`,
   "./worker": `
-    connectFlows serveFlows`,
+    connectFlows serveFlows serveWorker transfer WorkerPool`,
   "./lint": "default",
   "./monitor": "monitor named",
 };

@@ -1,49 +1,70 @@
-import { after, noop, type Sink } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
-import type { Token } from "../_core/token.ts";
-import { type Pusher, runPushed } from "../flow/bridges/_push.ts";
-import { isNodeEmitter, listen } from "../flow/bridges/_shapes.ts";
-import { unpack } from "./_errors.ts";
+import { Alarm } from "../_core/alarm.ts";
+import { noop } from "../_core/step.ts";
+import { has, isNodeEmitter, listen } from "../flow/bridges/_shapes.ts";
+import type { Job } from "./_job.ts";
 import {
-  batchSize,
+  CLOSED,
+  crashedWith,
+  type Disconnection,
+  errorOfEvent,
+  EXITED,
+  exitedWith,
   hasExited,
-  type Message,
+  notify,
+  onWebTerminate,
   type Port,
   receive,
-  unsendable,
+  STOPPED,
+  TERMINATED,
+  UNREADABLE,
 } from "./_port.ts";
+import { isLastReply, isReply, type Message, nextId } from "./_protocol.ts";
+import { RemoteFlow } from "./_remote_flow.ts";
 
-/** What a collection asks the worker for. */
-export interface Request {
-  readonly name: string;
-  readonly arg: unknown;
-  readonly credit: number;
-}
+/** One collection of a flow from `connectFlows`. */
+export class ConnectedFlow extends RemoteFlow {
+  readonly #client: Client;
+  readonly #grace: number;
 
-/** A collection that the worker has yet to end. */
-interface Call {
-  readonly request: Request;
-  readonly task: Task;
-  readonly pusher: Pusher<unknown>;
-  readonly onEnd: () => void;
-  isOpen: boolean;
+  constructor(
+    client: Client,
+    name: string,
+    arg: unknown,
+    options: { readonly buffer: number; readonly grace: number },
+  ) {
+    super(name, arg, options.buffer);
+    this.#client = client;
+    this.#grace = options.grace;
+  }
+
+  protected start(): void {
+    this.#client.add(this);
+  }
+
+  protected cancel(): void {
+    this.#client.cancel(this, this.id, this.#grace);
+  }
 }
 
 const clients = /* @__PURE__ */ new WeakMap<Port, Client>();
 
 /**
- * The collecting side of a port. It hears messages only while it has calls, as
- * that keeps a process alive, but always watches for the worker's death.
+ * The collecting side of a port that the user owns. It listens to messages only
+ * while it has jobs, because that keeps a process alive. It always watches for the
+ * end of the worker.
  */
 export class Client {
   readonly #port: Port;
-  readonly #calls = new Map<number, Call>();
-  #lastId = 0;
+  /** The jobs that wait for the server to be ready. */
+  readonly #unsent = new Set<Job>();
+  readonly #sent = new Map<number, Job>();
+  /** For each cancelled job, the alarm that ends the wait for its cleanup. */
+  readonly #cancelled = new Map<Job, Alarm>();
   #isReady = false;
-  #death: { why: string; options?: ErrorOptions } | undefined;
-  #unlisten = noop;
+  #disconnection: Disconnection | undefined;
+  #stopListening: (() => void) | undefined;
 
-  /** One client for each port, so that ids are unique on it. */
+  /** Every `connectFlows` on one port shares a client. */
   static of(port: Port): Client {
     if (!clients.has(port)) clients.set(port, new Client(port));
     return clients.get(port)!;
@@ -51,151 +72,113 @@ export class Client {
 
   private constructor(port: Port) {
     this.#port = port;
-    if (hasExited(port)) this.#die("the worker has exited");
+    if (hasExited(port)) this.#disconnect(EXITED);
     listen(port, {
-      close: () => this.#die("the other side has closed"),
-      exit: (code) => this.#die(`the worker exited with code ${code}`),
+      close: () => this.#disconnect(CLOSED),
+      exit: (code) => this.#disconnect(exitedWith(code)),
     });
     if (isNodeEmitter(port)) return;
+    onWebTerminate(port, () => this.#disconnect(TERMINATED));
     port.addEventListener("error", (event) => {
       // With no collection to take the failure, the platform reports it.
-      if (this.#calls.size > 0) event.preventDefault();
-      const { error, message } = event as { error?: Error; message?: string };
-      this.#crash(error ?? new Error(message ?? "Its script did not load"));
+      if (this.#stopListening) event.preventDefault();
+      this.#disconnect(crashedWith(errorOfEvent(event)));
     });
   }
 
-  async collect(
-    request: Request,
-    sink: Sink<unknown>,
-    token: Token,
-  ): Promise<void> {
-    const id = ++this.#lastId;
-    const task = new Task(token);
-    const credit = batchSize(request.credit);
-    let taken = 0;
-    const repay = (): void => {
-      if (++taken % credit !== 0 || !this.#calls.has(id)) return;
-      this.#port.postMessage({ coldflow: "credit", id, credit });
-    };
-    let ended: Promise<void> | undefined;
-    const start = (pusher: Pusher<unknown>): () => void => {
-      ended = new Promise((onEnd) =>
-        this.#add(id, { request, task, pusher, onEnd, isOpen: false })
-      );
-      return () => this.#cancel(id);
-    };
-    const deliver: Sink<unknown> = (value) => after(sink(value), repay);
-    try {
-      // The credit bounds the backlog.
-      await runPushed("a worker", start, { capacity: Infinity }, deliver, task);
-    } catch (error) {
-      task.fail(error, token);
-    }
-    await ended;
-    task.finish();
+  add(job: Job): void {
+    if (this.#disconnection) return job.abandon(this.#disconnection);
+    if (this.#isReady) return this.#send(job);
+    this.#unsent.add(job);
+    if (!this.#stopListening) this.#startListening();
   }
 
-  #add(id: number, call: Call): void {
-    this.#calls.set(id, call);
-    if (this.#death) this.#failAll(this.#death.why, this.#death.options);
-    else if (this.#calls.size === 1) this.#greet();
-    else if (this.#isReady) this.#open(id, call);
+  /** Waits up to `grace` ms for the job's last reply. */
+  cancel(job: Job, id: number, grace: number): void {
+    if (!this.#sent.has(id)) return this.#abandon(job, id);
+    this.#cancelled.set(job, new Alarm(grace, () => this.#abandon(job, id)));
+    notify(this.#port, { coldflow: "cancel", id });
   }
 
-  #greet(): void {
+  #startListening(): void {
     const port = this.#port;
-    const unreceive = receive(port, this.#onMessage, this.#onLost);
-    // To listen for a Node worker's error is to take it from the platform.
-    const unwatch = listen(
-      port,
-      isNodeEmitter(port) ? { error: this.#crash } : {},
-    );
-    this.#unlisten = () => {
-      unreceive();
-      unwatch();
+    const stopReceiving = receive(port, this.#onMessage, this.#onUnreadable);
+    // Node throws a worker's error on this thread only if nobody listens for it.
+    const stopWatching = isNodeEmitter(port)
+      ? listen(port, { error: this.#onNodeError })
+      : noop;
+    this.#stopListening = () => {
+      stopReceiving();
+      stopWatching();
     };
-    this.#isReady = false;
     port.postMessage({ coldflow: "hello" });
   }
 
-  #open(id: number, call: Call): void {
-    const { request } = call;
-    call.isOpen = true;
-    try {
-      this.#port.postMessage({ coldflow: "open", id, ...request });
-    } catch (error) {
-      call.task.recordFailure(
-        unsendable(`the argument of "${request.name}"`, error),
-      );
-      this.#end(id);
-    }
+  #send(job: Job): void {
+    const id = nextId();
+    this.#sent.set(id, job);
+    this.#unsent.delete(job);
+    if (!job.send(this.#port, id)) this.#remove(job, id);
   }
 
-  #cancel(id: number): void {
-    if (!this.#calls.get(id)?.isOpen) this.#end(id);
-    else this.#port.postMessage({ coldflow: "cancel", id });
+  #remove(job: Job, id: number): void {
+    this.#unsent.delete(job);
+    this.#sent.delete(id);
+    this.#cancelled.get(job)?.clear();
+    this.#cancelled.delete(job);
+    if (this.#unsent.size + this.#sent.size > 0) return;
+    this.#stopListening?.();
+    this.#stopListening = undefined;
+    this.#isReady = false;
   }
 
-  #end(id: number): void {
-    const call = this.#calls.get(id);
-    if (!call) return;
-    this.#calls.delete(id);
-    if (this.#calls.size === 0) this.#unlisten();
-    call.pusher.complete();
-    call.onEnd();
+  #abandon(job: Job, id: number, reason?: Disconnection): void {
+    this.#remove(job, id);
+    job.abandon(reason);
   }
 
   readonly #onMessage = (message: Message): void => {
+    if (isReply(message)) {
+      const job = this.#sent.get(message.id);
+      if (job && isLastReply(message)) this.#remove(job, message.id);
+      return job?.receive(message);
+    }
     switch (message.coldflow) {
       case "ready":
         this.#isReady = true;
-        for (const [id, call] of this.#calls) {
-          if (!call.isOpen) this.#open(id, call);
-        }
+        for (const job of this.#unsent) if (this.#isReady) this.#send(job);
         return;
-      case "values":
-        return message.values.forEach(
-          this.#calls.get(message.id)?.pusher.next ?? noop,
-        );
-      case "end":
-        if (message.failure) {
-          this.#calls.get(message.id)?.task.recordFailure(
-            unpack(message.failure),
-          );
-        }
-        return this.#end(message.id);
-      case "lost":
-        return this.#onLost();
+      case "unreadable":
+        return this.#onUnreadable();
+      case "closed":
+        return this.#disconnect(CLOSED);
       case "stopped":
         this.#isReady = false;
-        return this.#failAll("the worker has stopped serving");
+        return this.#failAll(STOPPED);
     }
   };
 
-  // Whose message it was is unknown, so no call can be trusted to be whole.
-  readonly #onLost = (): void => this.#failAll("a message could not be read");
+  // The message may have belonged to any job, so all of them fail.
+  readonly #onUnreadable = (): void => this.#failAll(UNREADABLE);
 
-  readonly #crash = (cause: unknown): void =>
-    this.#die(`the worker failed: ${(cause as Error)?.message}`, { cause });
+  readonly #onNodeError = (error: unknown): void => {
+    this.#disconnection ??= crashedWith(error);
+    // The error can overtake the worker's last messages. Its `exit` comes after them.
+    if (!has(this.#port, "terminate")) this.#failAll(this.#disconnection);
+  };
 
-  #die(why: string, options?: ErrorOptions): void {
-    this.#death ??= { why, ...options && { options } };
-    this.#failAll(why, options);
+  #disconnect(reason: Disconnection): void {
+    this.#failAll(this.#disconnection ??= reason);
   }
 
-  #failAll(why: string, options?: ErrorOptions): void {
-    for (const [id, { request, task }] of [...this.#calls]) {
-      task.recordFailure(
-        new Error(`Cannot collect "${request.name}": ${why}`, options),
-      );
-      try {
-        // The worker may be alive: in a browser it outlives an uncaught error.
-        this.#cancel(id);
-      } catch {
-        // Some runtimes refuse to post to a dead one.
-      }
-      this.#end(id);
+  #failAll(reason: Disconnection): void {
+    const unsent = [...this.#unsent];
+    for (const [id, job] of [...this.#sent]) {
+      // The worker may be alive: in a browser it outlives an uncaught error.
+      notify(this.#port, { coldflow: "cancel", id });
+      const isWanted = reason === TERMINATED && this.#cancelled.has(job);
+      this.#abandon(job, id, isWanted ? undefined : reason);
     }
+    for (const job of unsent) this.#abandon(job, 0, reason);
   }
 }

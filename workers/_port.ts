@@ -1,4 +1,6 @@
+/** Workers and ports of every runtime, behind one type. */
 import { badArgument } from "../_core/check.ts";
+import { noop } from "../_core/step.ts";
 import {
   has,
   isEventTarget,
@@ -6,38 +8,63 @@ import {
   listen,
   type NodeEmitter,
 } from "../flow/bridges/_shapes.ts";
-import type { Packed } from "./_errors.ts";
-
-/**
- * What the two sides say. The key `coldflow` tells it from other traffic.
- *
- * A web worker drops what comes before it listens, so a client opens nothing
- * until it hears `ready`, which a server says as it starts and to each `hello`.
- * Each `open` is answered by `values` up to its credit, and then by one `end`,
- * which comes after the cleanup, whether or not it was asked for by `cancel`.
- * A server says `lost` for a message that it could not read.
- */
-export type Message =
-  | { coldflow: "hello" | "ready" | "lost" | "stopped" }
-  | { coldflow: "open"; id: number; name: string; arg: unknown; credit: number }
-  | { coldflow: "credit"; id: number; credit: number }
-  | { coldflow: "cancel"; id: number }
-  | { coldflow: "values"; id: number; values: unknown[] }
-  | { coldflow: "end"; id: number; failure: Packed | undefined };
+import type { Message } from "./_protocol.ts";
 
 export type Port = (NodeEmitter | EventTarget) & {
-  /** Only on a Node `Worker`, where it turns to -1 at the exit. */
+  /** On a Node `Worker`, where it turns to -1 at the exit, and on Bun's. */
   readonly threadId?: number;
   /** The same, but turns to `null`. Deno's `threadId` stays as it was. */
   readonly threadName?: string | null;
-  postMessage(message: Message): void;
+  postMessage(message: Message, transferables?: object[]): void;
   start?(): void;
 };
 
-export function portOf(name: string, endpoint: unknown): Port {
-  const listens = isNodeEmitter(endpoint) || isEventTarget(endpoint);
-  if (listens && has(endpoint, "postMessage")) return endpoint as Port;
-  badArgument(name, "endpoint", "a worker or a message port", endpoint);
+/** Why the other side will not answer. */
+export interface Disconnection {
+  /** The end of a sentence such as `Cannot call "hash": …`. */
+  readonly why: string;
+  /** The worker's uncaught error, if it had one. */
+  readonly cause?: unknown;
+}
+
+export const CLOSED: Disconnection = { why: "the other side has closed" };
+export const EXITED: Disconnection = { why: "the worker has exited" };
+export const STOPPED: Disconnection = { why: "the worker has stopped serving" };
+export const TERMINATED: Disconnection = { why: "the worker was terminated" };
+export const UNREADABLE: Disconnection = { why: "a message could not be read" };
+
+export function exitedWith(code: unknown): Disconnection {
+  return { why: `the worker exited with code ${code}` };
+}
+
+export function crashedWith(cause: unknown): Disconnection {
+  return {
+    why: `the worker failed: ${(cause as Error)?.message ?? cause}`,
+    cause,
+  };
+}
+
+/** The error for work, such as `call "hash"`, that a disconnection has ended. */
+export function disconnectionError(work: string, reason: Disconnection): Error {
+  const options = "cause" in reason ? { cause: reason.cause } : undefined;
+  return new Error(`Cannot ${work}: ${reason.why}`, options);
+}
+
+/** The error that a web worker's `error` event stands for. */
+export function errorOfEvent(event: unknown): unknown {
+  const { error, message } = event as { error?: unknown; message?: string };
+  return error ?? new Error(message || "The worker's script did not load");
+}
+
+export function isPort(value: unknown): value is Port {
+  return (isNodeEmitter(value) || isEventTarget(value)) &&
+    has(value, "postMessage");
+}
+
+/** Checks an argument of the function `name`. */
+export function portOf(name: string, argument: string, value: unknown): Port {
+  if (isPort(value)) return value;
+  badArgument(name, argument, "a worker or a message port", value);
 }
 
 /** Whether it is a Node `Worker` that will raise no more events. */
@@ -45,33 +72,63 @@ export function hasExited(port: Port): boolean {
   return port.threadId === -1 || port.threadName === null;
 }
 
-/** Hears the other side until the result is called. */
+/** Listens to the other side's messages, and returns how to stop. */
 export function receive(
   port: Port,
   onMessage: (message: Message) => void,
-  onLost: () => void,
+  onUnreadable: () => void,
 ): () => void {
-  const isBare = isNodeEmitter(port);
+  const isNode = isNodeEmitter(port);
   const unlisten = listen(port, {
     message(event) {
-      const data = isBare ? event : (event as { data: unknown }).data;
+      const data = isNode ? event : (event as { data: unknown }).data;
       if ((data as Message | undefined)?.coldflow) onMessage(data as Message);
     },
-    messageerror: onLost,
+    messageerror: onUnreadable,
   });
   port.start?.();
   return unlisten;
 }
 
-/** Values and credit cross half a buffer at a time, so that neither side idles. */
-export function batchSize(buffer: number): number {
-  return Math.min(Math.ceil(buffer / 2), 1024);
+/** Posts a message that only matters if the other side is still there. */
+export function notify(port: Port, message: Message): void {
+  try {
+    port.postMessage(message);
+  } catch {
+    // Some runtimes refuse to post to a worker that has ended.
+  }
 }
 
-/** The error for a `postMessage` that threw `cause`. */
-export function unsendable(what: string, cause: unknown): Error {
-  return new TypeError(
-    `Cannot send ${what} to another thread: ${(cause as Error)?.message}`,
-    { cause },
-  );
+/**
+ * Has `wrapper` called in place of a method of one port, and returns how to undo
+ * that. `close()` and `terminate()` often raise no event, so this is the only way
+ * to learn of them.
+ */
+export function wrapMethod(
+  port: Port,
+  method: "close" | "terminate",
+  wrapper: (callOriginal: () => unknown) => unknown,
+): () => void {
+  const original = Reflect.get(port, method);
+  if (typeof original !== "function") return noop;
+  const own = Reflect.getOwnPropertyDescriptor(port, method);
+  Reflect.defineProperty(port, method, {
+    configurable: true,
+    writable: true,
+    value: (...args: unknown[]) => wrapper(() => original.apply(port, args)),
+  });
+  return () => {
+    if (own) Reflect.defineProperty(port, method, own);
+    else Reflect.deleteProperty(port, method);
+  };
+}
+
+/** Calls `action` whenever the `terminate()` of a web worker has been called. */
+export function onWebTerminate(port: Port, action: () => void): void {
+  if (isNodeEmitter(port)) return;
+  wrapMethod(port, "terminate", (terminate) => {
+    const result = terminate();
+    action();
+    return result;
+  });
 }

@@ -19,6 +19,7 @@ import { failing } from "../tests/support/sample_flows.ts";
 import {
   captureReports,
   CountingController,
+  inFakeTime,
   settle,
 } from "../tests/support/harness.ts";
 
@@ -206,3 +207,100 @@ test("serveFlows() and connectFlows() check their arguments", () => {
   assertThrows(() => connectFlows({} as never), TypeError, "endpoint");
   assertThrows(() => connectFlows(server, { buffer: 0 }), RangeError, "buffer");
 });
+
+test("only the function is left out of an error's data", async () => {
+  const response = {
+    status: 429,
+    config: { url: "/a", retry() {}, tags: new Set(["x", Symbol()]) },
+    get body(): never {
+      throw boom;
+    },
+  };
+  Object.assign(response.config, { response });
+  const thrown = Object.assign(new Error("refused"), { response });
+  const error = await failureOf(
+    link({ flow: failing(thrown) }).remote.collect(),
+  );
+  assertEquals(Object(error).response, {
+    status: 429,
+    config: {
+      url: "/a",
+      tags: new Set(["x", "[symbol that cannot be cloned]"]),
+      response: "[circular]",
+    },
+    body: "[object that cannot be cloned]",
+  });
+});
+
+test("a port has one server at a time", async () => {
+  const controller = new AbortController();
+  const { server, remote, serving } = link(
+    { flow: flowOf(1) },
+    controller.signal,
+  );
+  assertThrows(() => serveFlows(server, {}), Error, "served already");
+  assertEquals(await remote.pipe(toArray()), [1]);
+  controller.abort(boom);
+  serveFlows(server, { it: () => [2] });
+  await failureOf(serving);
+  await settle();
+  assertEquals(await remote.pipe(toArray()), [2]);
+});
+
+test("serveFlows() serves the methods of a class, and refuses a Map", async () => {
+  class Counter {
+    #start = 5;
+    upTo(end: number) {
+      return range(this.#start, end);
+    }
+  }
+  const { server, client } = ports();
+  assertThrows(
+    () => serveFlows(server, new Map() as never),
+    TypeError,
+    "handlers",
+  );
+  serveFlows(server, new Counter());
+  assertEquals(await connectFlows<Counter>(client).upTo(7).pipe(toArray()), [
+    5,
+    6,
+  ]);
+});
+
+test("an async handler gives one value, or the values of its flow", async () => {
+  const { server, client } = ports();
+  const handlers = {
+    list: () => Promise.resolve([1, 2]),
+    flow: () => Promise.resolve(flowOf(1, 2)),
+  };
+  serveFlows(server, handlers);
+  const remote = connectFlows<typeof handlers>(client);
+  assertEquals(await remote.list().pipe(toArray()), [[1, 2]]);
+  assertEquals(await remote.flow().pipe(toArray()), [1, 2]);
+});
+
+test("a collection ends when the server closes a port that raises no event", async () => {
+  const { server, client } = ports();
+  const closable = Object.assign(server, { close() {} });
+  const handlers = { it: () => new Probe(0).flow };
+  serveFlows(closable, handlers);
+  const done = connectFlows<typeof handlers>(client).it().collect();
+  await settle();
+  closable.close();
+  await assertRejects(() => done, Error, "has closed");
+});
+
+test("grace limits the wait for the worker's cleanup", () =>
+  inFakeTime(async (now) => {
+    const { server, client } = ports();
+    const handlers = {
+      it: () => new Probe(1, () => new Promise(() => {})).flow,
+    };
+    serveFlows(server, handlers);
+    const done = connectFlows<typeof handlers>(client, { grace: 50 }).it().pipe(
+      first(),
+    );
+    await done;
+    assertEquals(now(), 50);
+    assertEquals(client.listenerCount("message"), 0);
+  }));

@@ -1,170 +1,219 @@
-import { Alarm, sleep } from "../_core/alarm.ts";
+import { now } from "../_core/clock.ts";
+import { yieldToEventLoop } from "../_core/event_loop.ts";
 import { reportUncaught } from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
-import { attempt, noop, type Step } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
+import { attempt, markHandled, noop } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
 import { waitFor } from "../_core/waiter.ts";
-import { type Flow, run } from "../flow/_flow.ts";
+import { run } from "../flow/_flow.ts";
 import { listen } from "../flow/bridges/_shapes.ts";
-import { pack } from "./_errors.ts";
+import type { HandlerTable } from "./_handler_table.ts";
+import { hasExited, notify, type Port, receive, wrapMethod } from "./_port.ts";
+import { Progress } from "./_progress.ts";
 import {
-  batchSize,
-  hasExited,
+  type BatchRequest,
+  type FlowRequest,
+  MAX_BATCH_MS,
   type Message,
-  type Port,
-  receive,
-  unsendable,
-} from "./_port.ts";
+} from "./_protocol.ts";
+import { ServedBatch } from "./_served_batch.ts";
+import { ServedFlow } from "./_served_flow.ts";
 
-/** A value that comes this many milliseconds after a batch is sent at once. */
-const LINGER = 4;
-
-/** How many milliseconds a busy producer may keep the port from being read. */
-const SLICE = 50;
-
-type Open = Extract<Message, { coldflow: "open" }>;
+const servers = /* @__PURE__ */ new WeakMap<
+  Port,
+  { readonly token: Token; readonly done: Promise<void> }
+>();
 
 /**
- * One collection for a client. It reads the clock at each value, as a producer
- * that never waits lets no timer fire and no message in.
+ * Answers on `port` until it closes or `token` is cancelled.
+ *
+ * @throws {Error} If the port is served already. `caller` is named in the message.
  */
-class Service extends Task {
-  readonly #port: Port;
-  readonly #request: Open;
-  readonly #batchSize: number;
-  #batch: unknown[] = [];
-  #credit: number;
-  #onCredit = noop;
-  #alarm: Alarm | undefined;
-  #sentAt = -Infinity;
-  #pausedAt = performance.now();
-
-  constructor(port: Port, request: Open, parent: Token) {
-    super(parent);
-    this.#port = port;
-    this.#request = request;
-    this.#credit = request.credit;
-    this.#batchSize = batchSize(request.credit);
-  }
-
-  grant(credit: number): void {
-    this.#credit += credit;
-    this.#pausedAt = performance.now();
-    this.#onCredit();
-  }
-
-  readonly sink = (value: unknown): Step => {
-    this.throwIfCancelled();
-    const now = performance.now();
-    const isFull = this.#batch.push(value) >= this.#batchSize;
-    if (--this.#credit === 0 || isFull || now - this.#sentAt >= LINGER) {
-      this.#flush();
-      this.throwIfCancelled();
-    } else this.#alarm ??= new Alarm(0, this.#flush);
-    if (this.#credit === 0) {
-      return waitFor(this, "credit", (go) => void (this.#onCredit = go));
-    }
-    if (now - this.#pausedAt >= SLICE) {
-      this.#pausedAt = now;
-      return sleep(0, this);
-    }
-  };
-
-  /** Sends the rest, and how the flow ended. */
-  end(): void {
-    this.#flush();
-    this.detach();
-    // A server that stops says so itself, once for all of its collections.
-    if (!this.failed && this.parent!.cancelled) return;
-    const failure = this.failed ? pack(this.error) : undefined;
-    this.#port.postMessage({ coldflow: "end", id: this.#request.id, failure });
-  }
-
-  readonly #flush = (): void => {
-    this.#alarm?.clear();
-    this.#alarm = undefined;
-    const values = this.#batch;
-    if (values.length === 0) return;
-    this.#batch = [];
-    try {
-      this.#send(values);
-    } catch (error) {
-      this.fail(unsendable(`a value of "${this.#request.name}"`, error));
-    }
-    this.#sentAt = performance.now();
-  };
-
-  #send(values: unknown[]): void {
-    const { id } = this.#request;
-    try {
-      this.#port.postMessage({ coldflow: "values", id, values });
-    } catch (error) {
-      if (values.length === 1) throw error;
-      // The values before the bad one still arrive.
-      for (const value of values) this.#send([value]);
-    }
-  }
-}
-
-/** Answers on `port` until it closes or `token` is cancelled. */
-export async function serve(
+export function serve(
+  caller: string,
   port: Port,
-  flowFor: (name: string, arg: unknown) => Flow<unknown>,
+  handlers: HandlerTable,
   token: Token | undefined,
 ): Promise<void> {
-  token?.throwIfCancelled();
-  if (hasExited(port)) return;
+  const previous = servers.get(port);
+  previous?.token.pollSignal();
+  if (previous && !previous.token.cancelled) {
+    throw new Error(
+      `Cannot ${caller}: this port is served already; pass all handlers in one call`,
+    );
+  }
   const group = new Group(token);
-  const services = new Map<number, Service>();
-  let isClosed = false;
-  const open = (request: Open): void => {
+  const start = async (): Promise<void> => {
+    try {
+      // A server that is stopping answers for the port until it has cleaned up.
+      if (previous) await previous.done.catch(noop);
+      token?.throwIfCancelled();
+      if (!hasExited(port)) await new Server(port, handlers, group).run();
+    } finally {
+      group.cancel();
+      group.detach();
+    }
+  };
+  const done = markHandled(start());
+  servers.set(port, { token: group, done });
+  return done;
+}
+
+/** Runs the flows that a client asks for side by side, and its batches in turn. */
+class Server {
+  readonly #port: Port;
+  readonly #handlers: HandlerTable;
+  readonly #group: Group;
+  readonly #flows = new Map<number, ServedFlow>();
+  readonly #waitingBatches = new Set<ServedBatch>();
+  #currentBatch: ServedBatch | undefined;
+  #isRunningBatches = false;
+  /** Whether the latest batch was slow, large, cancelled or failed. */
+  #refusesSentAhead = false;
+  #msSinceYield = 0;
+  #progress: Progress | undefined;
+  #isClosed = false;
+
+  constructor(port: Port, handlers: HandlerTable, group: Group) {
+    this.#port = port;
+    this.#handlers = handlers;
+    this.#group = group;
+  }
+
+  async run(): Promise<void> {
+    const port = this.#port;
+    const group = this.#group;
+    const cleanups = [
+      listen(port, {
+        close: this.#onClosed,
+        exit: this.#onClosed,
+        // Deno raises this in a web worker that exits, and tells its parent nothing.
+        unload: () => notify(port, { coldflow: "closed" }),
+      }),
+      wrapMethod(port, "close", this.#close),
+      receive(
+        port,
+        this.#onMessage,
+        () => notify(port, { coldflow: "unreadable" }),
+      ),
+    ];
+    group.spawn(() => {
+      port.postMessage({ coldflow: "ready" });
+      return waitFor(group, "requests", () => undefined);
+    });
+    await group.idle();
+    for (const cleanup of cleanups) cleanup();
+    if (group.parent?.cancelled) notify(port, { coldflow: "stopped" });
+    group.throwIfFailed();
+  }
+
+  readonly #onMessage = (message: Message): void => {
+    switch (message.coldflow) {
+      case "hello":
+        return notify(this.#port, { coldflow: "ready" });
+      case "progress":
+        this.#progress = new Progress(message.memory);
+        return;
+      case "open":
+        return this.#startFlow(message);
+      case "call":
+        return this.#addBatch(message);
+      case "credit":
+        return this.#flows.get(message.id)?.addCredit(message.credit);
+      case "cancel":
+        return this.#cancel(message.id);
+    }
+  };
+
+  #startFlow(request: FlowRequest): void {
     const { id, name, arg } = request;
-    const service = new Service(port, request, group);
+    if (this.#progress?.tryStart("flow", id) === false) return;
+    const flow = new ServedFlow(this.#port, request, this.#group);
     const end = (): void => {
-      services.delete(id);
-      service.end();
-      if (isClosed && service.failed) reportUncaught(service.error);
+      this.#flows.delete(id);
+      flow.end();
+      this.#reportIfClosed(flow);
     };
-    services.set(id, service);
-    group.spawn(() =>
+    this.#flows.set(id, flow);
+    this.#group.spawn(() =>
       attempt(
-        () => run(flowFor(name, arg), service.sink, service),
+        () => run(this.#handlers.flow(name, arg), flow.sink, flow),
         end,
         (error) => {
-          service.fail(error);
+          flow.fail(error);
           end();
         },
       )
     );
-  };
-  const onMessage = (message: Message): void => {
-    switch (message.coldflow) {
-      case "hello":
-        return port.postMessage({ coldflow: "ready" });
-      case "open":
-        return open(message);
-      case "credit":
-        return services.get(message.id)?.grant(message.credit);
-      case "cancel":
-        return services.get(message.id)?.cancel();
+  }
+
+  #addBatch(request: BatchRequest): void {
+    const batch = new ServedBatch(this.#port, request, this.#group);
+    if (request.isSentAhead && this.#refusesSentAhead) return batch.end();
+    this.#waitingBatches.add(batch);
+    if (!this.#isRunningBatches) this.#group.spawn(() => this.#runBatches());
+  }
+
+  async #runBatches(): Promise<void> {
+    this.#isRunningBatches = true;
+    for (const batch of this.#waitingBatches) {
+      this.#waitingBatches.delete(batch);
+      if (this.#progress?.tryStart("batch", batch.request.id) === false) break;
+      const startedAt = now();
+      this.#currentBatch = batch;
+      this.#refusesSentAhead = false;
+      await batch.run(this.#handlers, this.#progress, this.#giveBackWaiting);
+      this.#currentBatch = undefined;
+      batch.end();
+      this.#reportIfClosed(batch);
+      if (batch.isOverLimit || batch.failed || batch.cancelled) {
+        this.#giveBackWaiting();
+      }
+      // Node runs no timer while messages keep coming, and flows need timers.
+      this.#msSinceYield += now() - startedAt;
+      if (this.#msSinceYield >= MAX_BATCH_MS) {
+        this.#msSinceYield = 0;
+        await yieldToEventLoop(undefined);
+      }
+    }
+    this.#isRunningBatches = false;
+  }
+
+  /** The pool sent these ahead because it expected the current batch to be quick. */
+  readonly #giveBackWaiting = (): void => {
+    this.#refusesSentAhead = true;
+    for (const batch of this.#waitingBatches) {
+      if (!batch.request.isSentAhead) continue;
+      this.#waitingBatches.delete(batch);
+      batch.end();
     }
   };
-  const onLost = (): void => port.postMessage({ coldflow: "lost" });
-  const close = (): void => {
-    isClosed = true;
-    group.cancel();
+
+  #cancel(id: number): void {
+    this.#flows.get(id)?.cancel();
+    for (const batch of [this.#currentBatch, ...this.#waitingBatches]) {
+      if (batch?.request.id === id) batch.cancel();
+    }
+  }
+
+  /** Stands in for the port's `close()`, which the other side may not notice. */
+  readonly #close = (closePort: () => unknown): unknown => {
+    const close = (): unknown => {
+      notify(this.#port, { coldflow: "closed" });
+      return closePort();
+    };
+    if (this.#port !== globalThis as unknown) return close();
+    // After `self.close()`, the running task goes on and its messages are sent.
+    yieldToEventLoop(undefined).then(close);
   };
-  const unlisten = listen(port, { close, exit: close });
-  const unreceive = receive(port, onMessage, onLost);
-  group.spawn(() => {
-    port.postMessage({ coldflow: "ready" });
-    return waitFor(group, "serveFlows", () => undefined);
-  });
-  await group.idle();
-  unreceive();
-  unlisten();
-  group.detach();
-  if (token?.cancelled) port.postMessage({ coldflow: "stopped" });
-  group.throwIfFailed();
+
+  readonly #onClosed = (): void => {
+    this.#isClosed = true;
+    this.#group.cancel();
+  };
+
+  #reportIfClosed(task: Task): void {
+    if (this.#isClosed && task.failed) reportUncaught(task.error);
+  }
 }

@@ -256,3 +256,15 @@ test("an error of another realm crosses with its fields", async () => {
   assertInstanceOf(error, RangeError);
   assertEquals([error.message, Object(error).code], ["far", 7]);
 });
+
+if (typeof Worker === "function") {
+  test("a web worker that is terminated just after an abort ends the collection", async () => {
+    const { endpoint, stop } = startWebWorker();
+    const controller = new AbortController();
+    const done = connectFlows<Handlers>(endpoint).silent().collect(() => {
+      controller.abort();
+      stop();
+    }, controller);
+    assertStrictEquals(await failureOf(done), controller.signal.reason);
+  });
+}

@@ -58,7 +58,7 @@ for (
 test("a declaration leads to the line that declares it in the source", () => {
   using project = new Project("module", {});
   const root = join(project.path, PACKAGE);
-  for (const name of ["operators/take", "workers/flows"]) {
+  for (const name of ["operators/take", "workers/connect_flows"]) {
     const file = join(root, `dist/${name}.d.ts`);
     const map = new SourceMap(JSON.parse(readFileSync(`${file}.map`, "utf8")));
     const source = lines(join(root, `${name}.ts`));

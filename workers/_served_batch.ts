@@ -1,0 +1,133 @@
+import { Alarm } from "../_core/alarm.ts";
+import { now } from "../_core/clock.ts";
+import { isThenable } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { Flow } from "../flow/_flow.ts";
+import { cannotSend, packError } from "./_errors.ts";
+import type { Handler, HandlerTable } from "./_handler_table.ts";
+import { notify, type Port } from "./_port.ts";
+import type { Progress } from "./_progress.ts";
+import {
+  type BatchRequest,
+  MAX_BATCH_BYTES,
+  MAX_BATCH_MS,
+  type Results,
+} from "./_protocol.ts";
+import { sendValues } from "./_served_flow.ts";
+import { estimateSize } from "./_size.ts";
+import { transferablesOf } from "./_transferables.ts";
+
+/**
+ * The worker's side of one batch of calls. A batch that turns out slow or large
+ * ends early, and the pool sends the rest again. So a cancellation is heard after
+ * at most one slow call, and other workers and other callers get their share.
+ */
+export class ServedBatch extends Task {
+  readonly request: BatchRequest;
+  /** Whether it has run for too long, or its results have grown too large. */
+  isOverLimit = false;
+  readonly #port: Port;
+  #unsent: unknown[] = [];
+  #unsentBytes = 0;
+  #callCount = 0;
+  #startedAt: number | undefined;
+
+  constructor(port: Port, request: BatchRequest, parent: Token) {
+    super(parent);
+    this.#port = port;
+    this.request = request;
+  }
+
+  /** Makes the calls. `onSlow` is called if time runs out while it awaits one. */
+  async run(
+    handlers: HandlerTable,
+    progress: Progress | undefined,
+    onSlow: () => void,
+  ): Promise<void> {
+    this.#startedAt = now();
+    let alarm: Alarm | undefined;
+    try {
+      const handler = handlers.get("call", this.request.name);
+      for (let call; (call = this.#callUntilWait(handler, progress));) {
+        alarm ??= new Alarm(MAX_BATCH_MS, () => {
+          this.isOverLimit = true;
+          if (this.request.inputs.length > 1) this.#send("slow");
+          onSlow();
+        });
+        const result = await call;
+        // What a cancelled call returns may be cut short.
+        if (!this.cancelled) this.#add(result);
+      }
+    } catch (error) {
+      this.recordFailure(error);
+    }
+    alarm?.clear();
+  }
+
+  /** Sends the last reply. If the batch has not run, that gives all of it back. */
+  end(): void {
+    this.detach();
+    // A server that stops says so itself, once for all of its work.
+    const isCutShort = this.parent!.cancelled && !this.failed;
+    if (!isCutShort) this.#send("results");
+  }
+
+  /** Makes calls until one returns a promise, and returns that. */
+  #callUntilWait(
+    handler: Handler,
+    progress: Progress | undefined,
+  ): PromiseLike<unknown> | undefined {
+    const { id, inputs } = this.request;
+    if (progress) progress.runningBatch = id;
+    try {
+      while (
+        this.#callCount < inputs.length && !this.isOverLimit && !this.cancelled
+      ) {
+        const result = handler(inputs[this.#callCount++], this.context);
+        if (isThenable(result)) return result;
+        this.#add(result);
+      }
+    } finally {
+      if (progress) progress.runningBatch = 0;
+    }
+  }
+
+  #add(result: unknown): void {
+    // A flow would be cloned as an empty object.
+    if (result instanceof Flow) {
+      throw new TypeError(
+        `Cannot call "${this.request.name}": it returns a flow; collect it with pool.flow()`,
+      );
+    }
+    this.#unsent.push(result);
+    this.#unsentBytes += estimateSize(result);
+    this.isOverLimit ||= this.#unsentBytes >= MAX_BATCH_BYTES ||
+      now() - this.#startedAt! >= MAX_BATCH_MS;
+  }
+
+  #send(coldflow: Results["coldflow"]): void {
+    const { id, name } = this.request;
+    const values = this.#unsent;
+    const bytes = this.#unsentBytes;
+    const ms = this.#startedAt === undefined ? 0 : now() - this.#startedAt;
+    const reply = (values: unknown[]): Results => {
+      const failure = this.failed ? packError(this.error) : undefined;
+      return { coldflow, id, values, bytes, ms, failure };
+    };
+    this.#unsent = [];
+    this.#unsentBytes = 0;
+    try {
+      return this.#port.postMessage(reply(values), transferablesOf(values));
+    } catch {
+      // The results before the one that cannot be sent should still arrive.
+    }
+    try {
+      sendValues(this.#port, id, values);
+    } catch (error) {
+      this.fail(cannotSend(`the result of "${name}"`, error));
+    }
+    // After a gap in the results, `slow` would have the pool repeat calls.
+    if (coldflow === "results" || !this.failed) notify(this.#port, reply([]));
+  }
+}

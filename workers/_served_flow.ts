@@ -1,0 +1,102 @@
+import { Alarm } from "../_core/alarm.ts";
+import { now } from "../_core/clock.ts";
+import { yieldToEventLoop } from "../_core/event_loop.ts";
+import { noop, type Step } from "../_core/step.ts";
+import { Task } from "../_core/task.ts";
+import type { Token } from "../_core/token.ts";
+import { waitFor } from "../_core/waiter.ts";
+import { cannotSend, packError } from "./_errors.ts";
+import { notify, type Port } from "./_port.ts";
+import { type FlowRequest, valuesPerMessage } from "./_protocol.ts";
+import { isMarked, transferablesOf } from "./_transferables.ts";
+
+/** A value that comes this many ms after the last message is sent at once. */
+const SEND_EVERY_MS = 4;
+
+/** How many ms a busy flow may keep the worker from reading its messages. */
+const YIELD_EVERY_MS = 50;
+
+/**
+ * The worker's side of one collection. It reads the clock at each value, because
+ * a flow that never waits lets no timer fire and no message in.
+ */
+export class ServedFlow extends Task {
+  readonly #port: Port;
+  readonly #request: FlowRequest;
+  readonly #valuesPerMessage: number;
+  #unsent: unknown[] = [];
+  #credit: number;
+  #onCredit = noop;
+  #alarm: Alarm | undefined;
+  #sentAt = -Infinity;
+  #yieldedAt = now();
+
+  constructor(port: Port, request: FlowRequest, parent: Token) {
+    super(parent);
+    this.#port = port;
+    this.#request = request;
+    this.#credit = request.credit;
+    this.#valuesPerMessage = valuesPerMessage(request.credit);
+  }
+
+  addCredit(credit: number): void {
+    this.#credit += credit;
+    this.#yieldedAt = now();
+    this.#onCredit();
+  }
+
+  readonly sink = (value: unknown): Step => {
+    this.throwIfCancelled();
+    const time = now();
+    const isFull = this.#unsent.push(value) >= this.#valuesPerMessage;
+    const isDue = time - this.#sentAt >= SEND_EVERY_MS || isMarked(value);
+    if (--this.#credit === 0 || isFull || isDue) {
+      this.#flush();
+      this.throwIfCancelled();
+    } else this.#alarm ??= new Alarm(0, this.#flush);
+    if (this.#credit === 0) {
+      return waitFor(this, "credit", (go) => void (this.#onCredit = go));
+    }
+    if (time - this.#yieldedAt >= YIELD_EVERY_MS) {
+      this.#yieldedAt = time;
+      return yieldToEventLoop(this);
+    }
+  };
+
+  /** Sends the last values, and how the flow ended. */
+  end(): void {
+    this.#flush();
+    this.detach();
+    // A server that stops says so itself, once for all of its collections.
+    if (!this.failed && this.parent!.cancelled) return;
+    const failure = this.failed ? packError(this.error) : undefined;
+    notify(this.#port, { coldflow: "end", id: this.#request.id, failure });
+  }
+
+  readonly #flush = (): void => {
+    this.#alarm?.clear();
+    this.#alarm = undefined;
+    const values = this.#unsent;
+    if (values.length === 0) return;
+    this.#unsent = [];
+    try {
+      sendValues(this.#port, this.#request.id, values);
+    } catch (error) {
+      this.fail(cannotSend(`a value of "${this.#request.name}"`, error));
+    }
+    this.#sentAt = now();
+  };
+}
+
+/** Posts values. If one cannot be sent, it posts those before it, and throws. */
+export function sendValues(port: Port, id: number, values: unknown[]): void {
+  try {
+    port.postMessage(
+      { coldflow: "values", id, values },
+      transferablesOf(values),
+    );
+  } catch (error) {
+    if (values.length === 1) throw error;
+    for (const value of values) sendValues(port, id, [value]);
+  }
+}

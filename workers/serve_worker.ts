@@ -1,0 +1,55 @@
+import { checkOptions } from "../_core/check.ts";
+import { reportUncaught } from "../_core/failure.ts";
+import { findParentPort } from "../_core/host.ts";
+import { HandlerTable } from "./_handler_table.ts";
+import { portOf } from "./_port.ts";
+import { serve } from "./_server.ts";
+import type { Endpoint, WorkerHandler } from "./types.ts";
+
+/**
+ * Options for {@linkcode serveWorker}.
+ *
+ * @category Workers
+ */
+export interface ServeWorkerOptions {
+  /**
+   * Where to serve. On Node before 20.16, pass `parentPort`.
+   *
+   * @default {the port to the thread that started this one}
+   */
+  readonly port?: Endpoint | null | undefined;
+}
+
+/**
+ * Offers `handlers` to the {@linkcode WorkerPool} that started this worker. A
+ * handler gets one input and a context, whose signal aborts when the call is
+ * cancelled. The pool sends no work until this has been called, so a worker can
+ * load what it needs first.
+ *
+ * @example The script of a worker
+ * ```ts no-eval
+ * import { serveWorker } from "@coldflow/flow/worker";
+ *
+ * export const handlers = {
+ *   countWords: (text: string) => text.split(/\s+/).length,
+ * };
+ * serveWorker(handlers);
+ * ```
+ *
+ * @throws {Error} If this thread is not a worker, or is served already.
+ * @category Workers
+ */
+export function serveWorker<
+  Handlers extends Record<keyof Handlers, WorkerHandler>,
+>(handlers: Handlers, options?: ServeWorkerOptions): void {
+  const table = new HandlerTable("serveWorker", handlers);
+  checkOptions("serveWorker", options);
+  const endpoint = options?.port ?? findParentPort();
+  if (endpoint === undefined) {
+    throw new Error(
+      'Cannot serveWorker: this thread is not a worker; on the main thread use "import type" for its script, and on Node before 20.16 pass { port: parentPort }',
+    );
+  }
+  const port = portOf("serveWorker", "port", endpoint);
+  serve("serveWorker", port, table, undefined).catch(reportUncaught);
+}

@@ -1,0 +1,192 @@
+import {
+  badArgument,
+  checkBoolean,
+  checkFunction,
+  checkNonNegative,
+  checkOptions,
+  checkSize,
+} from "../_core/check.ts";
+import { tokenOf } from "../_core/context.ts";
+import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { findCoreCount } from "../_core/host.ts";
+import { runTerminal } from "../_core/task.ts";
+import type { WaitOptions } from "../_core/types.ts";
+import { createFlow, type Flow } from "../flow/_flow.ts";
+import type { Operator } from "../flow/types.ts";
+import { operatorWithEmitter } from "../operators/_operator.ts";
+import { PoolCall } from "./_pool_call.ts";
+import { PoolFlow } from "./_pool_flow.ts";
+import { PoolMap } from "./_pool_map.ts";
+import { Scheduler } from "./_scheduler.ts";
+import type {
+  Endpoint,
+  FlowName,
+  InputArgs,
+  InputOf,
+  ResultOf,
+  ValueOf,
+  WorkerHandler,
+} from "./types.ts";
+
+/** The size of a pool on a host that does not say how many cores it has. */
+const FALLBACK_SIZE = 4;
+
+/**
+ * Options for a {@linkcode WorkerPool}.
+ *
+ * @category Workers
+ */
+export interface WorkerPoolOptions {
+  /**
+   * The most workers that the pool may have.
+   *
+   * @default {the number of cores}
+   */
+  readonly size?: number | undefined;
+  /**
+   * How many ms a cancelled handler has to end, before its worker is terminated.
+   *
+   * @default {1000}
+   */
+  readonly grace?: number | undefined;
+}
+
+/**
+ * Options for {@linkcode WorkerPool.map}.
+ *
+ * @category Workers
+ */
+export interface PoolMapOptions {
+  /**
+   * Whether results keep the order of their inputs.
+   *
+   * @default {true}
+   */
+  readonly ordered?: boolean | undefined;
+}
+
+/**
+ * Runs the handlers of {@linkcode serveWorker} on several threads. Workers start
+ * when they are needed, and each runs one call or batch at a time. A worker that
+ * dies fails the work that it had started, and is replaced. No call runs twice.
+ *
+ * @example Count words on every core
+ * ```ts no-eval
+ * import { flowOf, toArray } from "@coldflow/flow";
+ * import { WorkerPool } from "@coldflow/flow/worker";
+ *
+ * // Or `typeof handlers`, with an `import type` of the worker's script.
+ * type Handlers = { countWords(text: string): number };
+ *
+ * await using pool = new WorkerPool<Handlers>(() =>
+ *   new Worker(new URL("./work.ts", import.meta.url), { type: "module" })
+ * );
+ * await flowOf("a b", "c").pipe(pool.map("countWords"), toArray()); // [2, 1]
+ * ```
+ *
+ * @category Workers
+ */
+export class WorkerPool<
+  Handlers extends Record<keyof Handlers, WorkerHandler> = Record<
+    string,
+    (input: unknown) => unknown
+  >,
+> {
+  readonly #scheduler: Scheduler;
+
+  /** `spawn` makes one new web or Node `Worker`. The pool ends it. */
+  constructor(
+    spawn: () => Endpoint & { terminate(): unknown },
+    options?: WorkerPoolOptions,
+  ) {
+    const name = "create WorkerPool";
+    checkFunction(name, "spawn", spawn);
+    checkOptions(name, options);
+    const { size = findCoreCount() ?? FALLBACK_SIZE, grace = 1000 } = options ??
+      {};
+    checkSize(name, "size", size);
+    checkNonNegative(name, "grace", grace);
+    this.#scheduler = new Scheduler(spawn, size, grace);
+  }
+
+  /**
+   * Calls a handler on a worker, and resolves to its result. Calls wait their turn
+   * in order. An abort aborts the handler's signal, and the call rejects when the
+   * handler has ended, or when `grace` is over and its worker has been terminated.
+   *
+   * It rejects with a `RangeError` for an unknown name, and with a `TypeError` if
+   * the input or the result cannot be cloned.
+   */
+  call<Name extends keyof Handlers & string>(
+    name: Name,
+    ...args: undefined extends InputOf<Handlers[Name]>
+      ? [input?: InputOf<Handlers[Name]>, options?: WaitOptions]
+      : [input: InputOf<Handlers[Name]>, options?: WaitOptions]
+  ): Promise<ResultOf<Handlers[Name]>>;
+  call(name: string, input?: unknown, options?: WaitOptions): Promise<unknown> {
+    checkName("pool.call", name);
+    return runTerminal(
+      `pool.call(${name})`,
+      tokenOf("pool.call", options),
+      (task) => new PoolCall(this.#scheduler, name, input, task).run(),
+    );
+  }
+
+  /**
+   * Like `mapConcurrent`, with a handler that runs on the pool's workers. Quick
+   * values are sent in batches, but a value never waits for a batch to fill. It
+   * reads up to 4,096 values ahead, and far fewer if they are slow or large.
+   *
+   * A failure, of a call or of the source, cancels the calls under way and waits
+   * for them. Results that were ready and next in line come before it.
+   */
+  map<Name extends keyof Handlers & string>(
+    name: Name,
+    options?: PoolMapOptions,
+  ): Operator<InputOf<Handlers[Name]>, ResultOf<Handlers[Name]>>;
+  map(name: string, options?: PoolMapOptions): Operator<never, unknown> {
+    checkName("pool.map", name);
+    checkOptions("pool.map", options);
+    const { ordered = true } = options ?? {};
+    checkBoolean("pool.map", "ordered", ordered);
+    return operatorWithEmitter(
+      `pool.map(${name})`,
+      (source, emitter, group) =>
+        new PoolMap(this.#scheduler, name, ordered, emitter, group).run(source),
+    );
+  }
+
+  /**
+   * The flow of a handler that returns a flow or an iterable. Each collection runs
+   * the handler again, on one worker, beside that worker's calls. The worker runs
+   * up to 64 values ahead of the collector.
+   */
+  flow<Name extends FlowName<Handlers>>(
+    name: Name,
+    ...input: InputArgs<Handlers[Name]>
+  ): Flow<ValueOf<Handlers[Name]>>;
+  flow(name: string, input?: unknown): Flow<unknown> {
+    checkName("pool.flow", name);
+    return createFlow(`pool.flow(${name})`, (sink, task) => {
+      this.#scheduler.throwIfClosed("collect", name);
+      return new PoolFlow(this.#scheduler, name, input).collect(sink, task);
+    });
+  }
+
+  /**
+   * Refuses new work, cancels what is under way, and resolves when every worker
+   * has ended. The cancelled calls and collections reject with an `AbortError`.
+   */
+  close(): Promise<void> {
+    return this.#scheduler.close();
+  }
+
+  /** The same as `close()`. */
+  [ASYNC_DISPOSE](): Promise<void> {
+    return this.close();
+  }
+}
+
+function checkName(caller: string, name: unknown): void {
+  if (typeof name !== "string") badArgument(caller, "name", "a string", name);
+}
