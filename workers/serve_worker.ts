@@ -26,14 +26,15 @@ export interface ServeWorkerOptions {
  * cancelled. The pool sends no work until this has been called, so a worker can
  * load what it needs first.
  *
- * @example The script of a worker
- * ```ts no-eval
+ * @example Serve on a port. In a worker, `serveWorker(handlers)` is enough.
+ * ```ts
  * import { serveWorker } from "@coldflow/flow/worker";
  *
- * export const handlers = {
- *   countWords: (text: string) => text.split(/\s+/).length,
- * };
- * serveWorker(handlers);
+ * const handlers = { countWords: (text: string) => text.split(" ").length };
+ *
+ * const { port1 } = new MessageChannel();
+ * serveWorker(handlers, { port: port1 });
+ * port1.close();
  * ```
  *
  * @throws {Error} If this thread is not a worker, or is served already.

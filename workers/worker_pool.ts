@@ -71,17 +71,18 @@ export interface PoolMapOptions {
  * dies fails the work that it had started, and is replaced. No call runs twice.
  *
  * @example Count words on every core
- * ```ts no-eval
+ * ```ts
  * import { flowOf, toArray } from "@coldflow/flow";
  * import { WorkerPool } from "@coldflow/flow/worker";
+ * import { assertEquals } from "@std/assert";
+ * import type { handlers } from "../docs/work.ts";
  *
- * // Or `typeof handlers`, with an `import type` of the worker's script.
- * type Handlers = { countWords(text: string): number };
- *
- * await using pool = new WorkerPool<Handlers>(() =>
- *   new Worker(new URL("./work.ts", import.meta.url), { type: "module" })
+ * await using pool = new WorkerPool<typeof handlers>(() =>
+ *   new Worker(new URL("../docs/work.ts", import.meta.url), { type: "module" })
  * );
- * await flowOf("a b", "c").pipe(pool.map("countWords"), toArray()); // [2, 1]
+ *
+ * const counts = flowOf("a b", "c").pipe(pool.map("countWords"));
+ * assertEquals(await counts.pipe(toArray()), [2, 1]);
  * ```
  *
  * @category Workers

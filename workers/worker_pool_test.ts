@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import {
   first,
@@ -283,4 +284,10 @@ test("the pool's functions check their arguments", () => {
   assertThrows(() => serveWorker({ a: 1 as never }), TypeError, "handlers.a");
   assertThrows(() => serveWorker({}, { port: {} as never }), TypeError, "port");
   assertThrows(() => serveWorker({}), Error, "not a worker");
+});
+
+test("the manual shows the worker's script that its example runs", () => {
+  const read = (name: string) =>
+    readFileSync(new URL(`../docs/${name}`, import.meta.url), "utf8");
+  assert(read("workers.md").includes(read("work.ts")));
 });

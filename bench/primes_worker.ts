@@ -1,4 +1,0 @@
-import { serveFlows } from "../flow/worker.ts";
-import { handlers } from "./primes.ts";
-
-await serveFlows(self, handlers);

@@ -1,0 +1,8 @@
+import { move } from "piscina";
+import { touch as touchBytes } from "./tasks.ts";
+
+export { digest } from "./tasks.ts";
+
+export function touch(bytes: Uint8Array): unknown {
+  return move(touchBytes(bytes));
+}
