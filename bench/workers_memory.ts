@@ -6,18 +6,12 @@
  */
 import { strictEqual } from "node:assert";
 import { memoryUsage } from "node:process";
-import { Worker } from "node:worker_threads";
 import { delay, map, range } from "../mod.ts";
-import { WorkerPool } from "../workers/mod.ts";
-import type { handlers } from "./workers/flow_worker.ts";
+import { pool } from "./workers/pool.ts";
 
 const COUNT = 1500;
 const MEGABYTE = 1 << 20;
 
-const pool = new WorkerPool<typeof handlers>(
-  () => new Worker(new URL("./workers/flow_worker.ts", import.meta.url)),
-  { size: 2 },
-);
 let received = 0;
 let peak = 0;
 await range(0, COUNT).pipe(

@@ -88,11 +88,11 @@ testPool("pool.map() reads only so far ahead", { size: 2 }, async (rig) => {
     ).collect(() => --ahead > 8 && ++taken % 500 ? undefined : yieldNow());
     return most;
   };
-  const large = new Uint8Array(1 << 20);
+  const large = new ArrayBuffer(1 << 20);
   assert(await mostAhead(30_000, "echo", (n) => n) <= 4097);
   assert(await mostAhead(12, "step", (n) => rig.step(n, "dawdle")) <= 7);
   assert(await mostAhead(30, "echo", () => ({ parts: [large] })) <= 7);
-  assert(await mostAhead(30, "bytes", () => large.length) <= 7);
+  assert(await mostAhead(30, "bytes", () => large.byteLength) <= 7);
 });
 
 testPool(
@@ -103,7 +103,7 @@ testPool(
     for (const ordered of [true, false]) {
       let total = 0;
       await flowOf(...lengths).pipe(pool.map("bytes", { ordered }))
-        .collect(async ({ length }) => {
+        .collect(async ({ byteLength: length }) => {
           total += length;
           if (length > 1) await pool.call("double", 1);
         });

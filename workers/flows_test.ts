@@ -268,3 +268,12 @@ if (typeof Worker === "function") {
     assertStrictEquals(await failureOf(done), controller.signal.reason);
   });
 }
+
+// Deno's `parentPort` has no `close`.
+if (!versions.deno) {
+  test("a worker that closes parentPort and lives on fails its collections", () =>
+    on(startNodeWorker(), (worker) => {
+      const { closePort } = connectFlows<{ closePort(): [] }>(worker);
+      return assertRejects(() => closePort().collect(), Error, "has closed");
+    }));
+}

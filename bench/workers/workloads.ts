@@ -1,15 +1,14 @@
 /** The same jobs for our pool, Piscina, Tinypool and one thread. */
 import { deepStrictEqual } from "node:assert";
-import { Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { Tinypool } from "tinypool";
 import { from, map, range, toArray } from "../../mod.ts";
-import { transfer, WorkerPool } from "../../workers/mod.ts";
-import type { handlers } from "./flow_worker.ts";
+import { transfer } from "../../workers/mod.ts";
+import { pool, WORKERS } from "./pool.ts";
 import { digest } from "./tasks.ts";
 
 export const OURS = "@coldflow/flow";
-const WORKERS = 2;
+const IS_DENO = "Deno" in globalThis;
 const MEGABYTE = 1 << 20;
 
 export interface Workload {
@@ -26,13 +25,11 @@ interface Peer {
 const locate = (file: string): URL => new URL(file, import.meta.url);
 const threads = { minThreads: WORKERS, maxThreads: WORKERS };
 
-const pool = new WorkerPool<typeof handlers>(
-  () => new Worker(locate("./flow_worker.ts")),
-  { size: WORKERS },
-);
 const peers = {
   Piscina: new Piscina({
     filename: locate("./piscina_worker.ts").href,
+    // With its default, Piscina at times throws "Unexpected message" on Deno.
+    atomics: IS_DENO ? "disabled" : "sync",
     ...threads,
   }),
   Tinypool: new Tinypool({
@@ -146,7 +143,8 @@ export const workloads: Workload[] = [
   mapping("7 ms", 60, 45_000),
   calling("one after another", 2_000, 1),
   calling("all at once", 2_000, 2_000),
-  moving(300),
+  // The peers need `worker_threads`, which on Deno is very slow with typed arrays.
+  ...IS_DENO ? [] : [moving(300)],
 ];
 
 /** Runs each job once, which also starts the workers, and compares the results. */

@@ -49,7 +49,7 @@ export const handlers = {
   double: (n: number) => n * 2,
   later: (n: number) => Promise.resolve(n),
   workerId: () => workerId,
-  bytes: (length: number) => new Uint8Array(length),
+  bytes: (length: number) => new ArrayBuffer(length),
 
   step({ memory, n, action }: Step, context: Context): unknown {
     Atomics.add(memory, RUNS + n, 1);

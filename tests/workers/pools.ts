@@ -48,7 +48,7 @@ const KINDS: Record<string, Spawn> = {
 /** A pool, and the shared memory through which a test watches its handlers. */
 export class Rig {
   readonly pool: WorkerPool<typeof handlers>;
-  readonly memory = new Int32Array(new SharedArrayBuffer(4 * 20_000));
+  readonly memory = new Int32Array(new SharedArrayBuffer(4 * 12_000));
   /** Every worker that the pool has started, and those that are still there. */
   readonly spawned: AnyWorker[] = [];
   readonly alive = new Set<AnyWorker>();
