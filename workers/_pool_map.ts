@@ -1,6 +1,7 @@
 import type { Group } from "../_core/group.ts";
 import { captureContext } from "../_core/host.ts";
 import { Ring } from "../_core/ring.ts";
+import { RunningCalls } from "../_core/running_calls.ts";
 import { type Step, withCleanup } from "../_core/step.ts";
 import type { CancelListener } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
@@ -28,11 +29,13 @@ export class PoolMap implements Work, CancelListener {
   readonly #emitter: SerialEmitter<unknown>;
   readonly #group: Group;
   readonly #sizer: BatchSizer;
+  readonly #calls: RunningCalls;
   // Replies come in the async context of whoever started the worker.
   readonly #inContext = captureContext();
   /** The items that wait for a worker, in the order of the source. */
   #unsent: Item[] = [];
-  readonly #batches = new Set<MapBatch>();
+  /** The batches under way, each with how to tell a monitor of its end. */
+  readonly #batches = new Map<MapBatch, (() => void) | undefined>();
   /** The items in the order of emission: as they were read, or as they finished. */
   readonly #output = new Ring<Item>();
   #readCount = 0;
@@ -56,23 +59,17 @@ export class PoolMap implements Work, CancelListener {
     this.#isOrdered = isOrdered;
     this.#emitter = emitter;
     this.#group = group;
+    this.#calls = new RunningCalls(`pool.map(${name})`, group);
     this.#sizer = new BatchSizer(scheduler.size);
   }
 
-  /** How many values are with a worker. */
-  get running(): number {
-    let count = 0;
-    for (const { items } of this.#batches) count += items.length;
-    return count;
-  }
-
-  /** How many values wait for a worker or for the collector. */
-  get queued(): number {
-    return this.#heldCount - this.running;
+  /** How many workers have a batch of this collection. Each runs one call at a time. */
+  get #running(): number {
+    return new Set([...this.#batches.keys()].map(({ worker }) => worker)).size;
   }
 
   /** Whether it has read far enough ahead. Each worker may have a value, however large. */
-  get isFull(): boolean {
+  get #isFull(): boolean {
     return this.#heldCount >= this.#sizer.readAhead ||
       this.#heldCount > this.#scheduler.size &&
         this.#inputBytes + this.#resultBytes >= MAX_HELD_BYTES;
@@ -86,6 +83,14 @@ export class PoolMap implements Work, CancelListener {
   run(source: Flow<unknown>): Step {
     this.#group.enter();
     this.#group.addListener(this);
+    const concurrency = this.#scheduler.size;
+    this.#group.stage?.describe({
+      running: () => this.#running,
+      queued: () => this.#heldCount - this.#running,
+      concurrency,
+      hasFreeSlot: () =>
+        this.#unsent.length === 0 && this.#batches.size < concurrency,
+    });
     this.#emitter.onFree = () => {
       if (!this.#isEmitting) this.#inContext(this.#emit);
     };
@@ -114,7 +119,7 @@ export class PoolMap implements Work, CancelListener {
     if (count <= this.#scheduler.size || count === this.#sizer.size) {
       this.#requestWorker();
     }
-    if (!this.isFull) return;
+    if (!this.#isFull) return;
     this.#sourceWaiter = new Waiter(this.#group, "a worker");
     return this.#sourceWaiter.promise;
   };
@@ -123,7 +128,8 @@ export class PoolMap implements Work, CancelListener {
     if (this.#group.cancelled) return;
     const items = this.#unsent.splice(0, this.#nextBatchLength());
     const batch = new MapBatch(this.#name, items, worker, this.#onReport);
-    this.#batches.add(batch);
+    this.#batches.set(batch, this.#group.stage?.startCall());
+    this.#calls.start();
     worker.send(batch);
     this.#requestWorker();
   }
@@ -136,7 +142,7 @@ export class PoolMap implements Work, CancelListener {
     const { isQuick, size } = this.#sizer;
     if (!isQuick || this.#unsent.length < size) return;
     if (isMarked(this.#unsent[0].value)) return;
-    for (const { worker, isSlow } of this.#batches) {
+    for (const { worker, isSlow } of this.#batches.keys()) {
       if (!isSlow && worker.acceptsWork && worker.load.batch === 1) {
         return worker;
       }
@@ -150,7 +156,7 @@ export class PoolMap implements Work, CancelListener {
   cancel(): void {
     this.#unsent = [];
     this.#scheduler.dequeue(this);
-    for (const batch of this.#batches) batch.cancel();
+    for (const batch of this.#batches.keys()) batch.cancel();
     this.#endIfDone();
     this.#scheduler.dispatch();
   }
@@ -185,7 +191,7 @@ export class PoolMap implements Work, CancelListener {
       const { done, returned, failure, isOver } = report;
       // The collector may still have work to do when the last batch is over.
       this.#group.enter();
-      if (isOver) this.#batches.delete(batch);
+      if (isOver) this.#endBatch(batch);
       if (!this.#group.cancelled) {
         if (done) this.#storeResults(done);
         if (returned?.length) this.#takeBack(returned, batch.worker);
@@ -198,9 +204,18 @@ export class PoolMap implements Work, CancelListener {
       this.#group.leave();
     });
 
+  #endBatch(batch: MapBatch): void {
+    const endObserved = this.#batches.get(batch);
+    if (!this.#batches.delete(batch)) return;
+    this.#calls.end();
+    endObserved?.();
+  }
+
   #takeBack(items: Item[], worker: PoolWorker): void {
     this.#unsent = items.concat(this.#unsent).sort((a, b) => a.index - b.index);
-    for (const batch of this.#batches) batch.isSlow ||= batch.worker === worker;
+    for (const batch of this.#batches.keys()) {
+      batch.isSlow ||= batch.worker === worker;
+    }
   }
 
   #storeResults(done: NonNullable<BatchReport["done"]>): void {
@@ -233,7 +248,7 @@ export class PoolMap implements Work, CancelListener {
     }
     this.#isEmitting = false;
     if (hadTooManyResults) this.#requestWorker();
-    if (this.isFull) return;
+    if (this.#isFull) return;
     this.#sourceWaiter?.resolve();
     this.#sourceWaiter = undefined;
   };

@@ -8,6 +8,7 @@ import {
   toArray,
   yieldNow,
 } from "@coldflow/flow";
+import { monitor, type MonitorReport } from "@coldflow/flow/monitor";
 import {
   assert,
   assertEquals,
@@ -246,5 +247,29 @@ testPool(
     }).pipe(rig.pool.map("step")).collect();
     assertStrictEquals(await failureOf(done), boom);
     assertEquals(rig.memory[CLEANED], 1);
+  },
+);
+
+testPool(
+  "a monitor shows a pool.map() as a concurrent stage",
+  { size: 2 },
+  async ({ pool }) => {
+    const reports: MonitorReport[] = [];
+    await range(0, 100).pipe(
+      pool.map("later"),
+      monitor((it) => reports.push(it), { every: Number.MIN_VALUE }),
+    ).collect();
+    const rows = reports.map(({ stages }) => stages[1]);
+    const { name, values, state, running, queued } = rows.at(-1)!;
+
+    assertEquals([name, values, state, running, queued], [
+      "pool.map(later)",
+      100,
+      "done",
+      0,
+      0,
+    ]);
+    assert(rows.some((it) => it.state === "working" && it.running! > 0));
+    assert(rows.every((it) => it.running! <= 2));
   },
 );

@@ -58,7 +58,10 @@ export abstract class RemoteFlow implements Job {
     // The credit limits the backlog.
     const backlog = { capacity: Infinity };
     try {
-      await runPushed("a worker", subscribe, backlog, deliver, task);
+      const reading = runPushed("a worker", subscribe, backlog, deliver, task);
+      // Between two values the worker is computing, which is this stage's work.
+      task.stage?.describe({ waitsForEvents: false });
+      await reading;
     } catch (error) {
       task.fail(error, token);
     }
