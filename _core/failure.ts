@@ -22,7 +22,7 @@ export class Cancellation {
 
 /** What a stage such as `take` throws at its source, and then catches again. */
 export class EarlyStop extends Cancellation {
-  /** Turns false when that stage has ended. A promise may keep the error longer. */
+  /** False once that stage has ended. If it is rethrown later, it is a failure. */
   isActive = true;
 }
 

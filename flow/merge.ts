@@ -31,16 +31,17 @@ export function merge<T>(...flows: Flow<T>[]): Flow<T> {
     const sink = queue.sink(group);
     for (const source of flows) group.spawn(() => run(source, sink, group));
   };
-  // Under a cancelled task, `run` only closes what is already open.
+  // This runs under a cancelled task, where `run` reads nothing and only closes
+  // an input's open stream.
   const closeUnread = (task: Task): Step =>
     withGroup(task, (group) => {
       for (const source of flows) group.spawn(() => run(source, noop, group));
     });
-  const holdsStream = flows.some((it) => definitionOf(it).closeUnread);
+  const hasOpenStream = flows.some((it) => definitionOf(it).closeUnread);
   return bufferedFlow({
     name: "merge",
     producer,
     options: {},
-    closeUnread: holdsStream ? closeUnread : undefined,
+    closeUnread: hasOpenStream ? closeUnread : undefined,
   });
 }

@@ -15,11 +15,11 @@ import type { SerialEmitter } from "./_serial_emitter.ts";
  */
 export function runUntilStop<T>(
   source: Flow<T>,
-  sinkFor: (stop: () => never) => Sink<T>,
+  makeSink: (stop: () => never) => Sink<T>,
   task: Task,
 ): Step {
   const earlyStop = new EarlyStop("The collector needs no more values");
-  const sink = sinkFor(() => {
+  const sink = makeSink(() => {
     throw earlyStop;
   });
   return attempt(() => run(source, sink, task), noop, (error) => {

@@ -27,7 +27,10 @@ export class SerialEmitter<T> {
     this.#group = group;
   }
 
-  /** Whether the collector has thrown or is cancelled, and so takes no more. */
+  /**
+   * Whether the collector has thrown or is cancelled, and so takes no more. A
+   * failure of the source does not close it.
+   */
   get isClosed(): boolean {
     return this.#group.collectorThrew || this.#group.parent!.cancelled;
   }

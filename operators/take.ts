@@ -23,8 +23,8 @@ export function take<T>(count: number): Operator<T> {
   return operator("take", (source, downstream, task) => {
     if (count === 0) return;
     let taken = 0;
-    const sinkFor = (stop: () => never): Sink<T> => (value) =>
+    const makeSink = (stop: () => never): Sink<T> => (value) =>
       ++taken < count ? downstream(value) : after(downstream(value), stop);
-    return runUntilStop(source, sinkFor, task);
+    return runUntilStop(source, makeSink, task);
   });
 }

@@ -62,11 +62,11 @@ export function takeWhile<T>(
   checkBoolean("takeWhile", "inclusive", inclusive);
   const name: StageName = ["takeWhile", predicate];
   return operator(name, (source, downstream, task) => {
-    const sinkFor = (stop: () => never): Sink<T> =>
+    const makeSink = (stop: () => never): Sink<T> =>
       callbackSink(name, predicate, task, (keep, value) => {
         if (keep) return downstream(value);
         return inclusive ? after(downstream(value), stop) : stop();
       });
-    return runUntilStop(source, sinkFor, task);
+    return runUntilStop(source, makeSink, task);
   });
 }

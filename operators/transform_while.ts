@@ -34,14 +34,14 @@ export function transformWhile<T, R = T>(
     name,
     (source, downstream, task) =>
       withBlockRunner(name, downstream, task, (runOneBlock) => {
-        const sinkFor = (stop: () => never): Sink<T> => (value) => {
+        const makeSink = (stop: () => never): Sink<T> => (value) => {
           let more = false;
           const step = runOneBlock((emitter) =>
             after(block(value, emitter), (result) => more = result)
           );
           return after(step, () => more ? undefined : stop());
         };
-        return runUntilStop(source, sinkFor, task);
+        return runUntilStop(source, makeSink, task);
       }),
   );
 }
