@@ -2,6 +2,7 @@ import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import type { Registration } from "../_core/waiter.ts";
 import type { Received } from "./_drain.ts";
 import type { Queue } from "./_queue.ts";
+import { tryReceive } from "./_receive.ts";
 import type { SelectClause } from "./types.ts";
 
 /**
@@ -34,7 +35,7 @@ export function receiveClause<T, R>(
     handler(result, context);
   return new Clause(
     () => {
-      const result = queue.tryReceive();
+      const result = tryReceive(queue);
       return result && choice(result);
     },
     (choose) =>

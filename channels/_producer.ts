@@ -5,6 +5,7 @@ import type { Context, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
 import { sendEnds } from "./_registry.ts";
+import { addCloseHandler, sendAsPromise, trySend } from "./_send.ts";
 import { endWith, type SendEnd } from "./_send_end.ts";
 import type { ProducerScope } from "./types.ts";
 
@@ -79,15 +80,16 @@ export function toProducerScope<T>(
     send: (value: T, options?: WaitOptions<null>): Promise<void> => {
       const token = tokenOf("send", options);
       coroutine.deadline?.tick();
-      return sendEnd.sendAsPromise(
+      return sendAsPromise(
+        sendEnd,
         value,
         coroutine.cancelled ? coroutine : token,
       );
     },
-    trySend: (value: T) => sendEnd.trySend(value),
+    trySend: (value: T) => trySend(sendEnd, value),
     close: (cause?: unknown) => sendEnd.close(endWith(cause)),
     onClose: (handler: (cause: unknown) => unknown) =>
-      sendEnd.addCloseHandler(handler),
+      addCloseHandler(sendEnd, handler),
     awaitClose: (cleanup?: () => unknown): Promise<void> => {
       checkOptionalFunction("awaitClose", "cleanup", cleanup);
       const closed = waitFor(

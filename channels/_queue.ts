@@ -8,14 +8,11 @@ import {
 import { callSafely, reportUncaught } from "../_core/failure.ts";
 import { List, listValues } from "../_core/list.ts";
 import { NONE } from "../_core/none.ts";
-import { refuseWait } from "../_core/refusal.ts";
 import { Ring } from "../_core/ring.ts";
 import { noop, type Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
-import { Waiter, waitFor } from "../_core/waiter.ts";
-import { Drain, type Received, type Receiver } from "./_drain.ts";
+import { Drain, type Receiver } from "./_drain.ts";
 import { type End, SendEnd } from "./_send_end.ts";
-import { ClosedReceiveChannelError } from "./errors.ts";
 import type { ChannelOptions, Overflow } from "./types.ts";
 
 /** Checks a buffer's size and policy for the function `name`. */
@@ -88,11 +85,6 @@ export class Queue<T> extends SendEnd<T> {
     return this.#buffer.size >= this.#capacity && this.#overflow === "suspend";
   }
 
-  /** What a receive from the drained channel throws. */
-  get receiveError(): unknown {
-    return this.end!.failed ? this.end!.cause : new ClosedReceiveChannelError();
-  }
-
   override describe(): object {
     return {
       ...super.describe(),
@@ -122,21 +114,6 @@ export class Queue<T> extends SendEnd<T> {
     }
   }
 
-  /** Waits until the buffer has accepted the senders that are waiting now. */
-  async waitForRoom(token: Token): Promise<void> {
-    for (
-      let n = listValues(this.senders).length;
-      n > 0 && !this.senders.isEmpty;
-      n--
-    ) {
-      await waitFor(
-        token,
-        "room in a buffer",
-        (done) => void (this.onTake = done),
-      );
-    }
-  }
-
   /**
    * Takes the next value, and moves the first waiting sender's into the buffer.
    */
@@ -150,48 +127,6 @@ export class Queue<T> extends SendEnd<T> {
     const value = this.#buffer.shift();
     this.onTake?.();
     return value;
-  }
-
-  /** Returns `first` and the values that need no wait, up to `max` in all. */
-  batch(first: T, max: number): T[] {
-    const values = [first];
-    while (values.length < max && this.hasValue) values.push(this.poll() as T);
-    return values;
-  }
-
-  /** The next value or the end, or nothing if a receiver would have to wait. */
-  tryReceive(): Received<T> | undefined {
-    const value = this.poll();
-    if (value !== NONE) return { state: "ok", value };
-    return this.end && { state: "closed", cause: this.end.cause };
-  }
-
-  receive(token: Token | undefined): Received<T> | Promise<Received<T>> {
-    if (token?.cancelled) return refuseWait(token);
-    const result = this.tryReceive();
-    if (result) return result;
-    const receiver = new Waiter<Received<T>>(token, "receive");
-    receiver.registration = this.receivers.add(receiver);
-    return receiver.promise;
-  }
-
-  /** `receive` and `unwrap` in one promise, for an open queue with no value. */
-  receiveValue(token: Token | undefined): Promise<T> {
-    const waiter = new Waiter<T>(token, "receive");
-    if (token?.cancelled) return waiter.promise;
-    waiter.registration = this.receivers.add({
-      resolve: (result) =>
-        result.state === "ok"
-          ? waiter.resolve(result.value)
-          : waiter.reject(this.receiveError),
-    });
-    return waiter.promise;
-  }
-
-  /** Returns the value of a result, or throws if the channel has ended. */
-  unwrap(result: Received<T>): T {
-    if (result.state === "ok") return result.value;
-    throw this.receiveError;
   }
 
   /**

@@ -1,13 +1,9 @@
-import { checkFunction } from "../_core/check.ts";
 import { callSafely } from "../_core/failure.ts";
-import { captureContext } from "../_core/host.ts";
 import { List, listValues } from "../_core/list.ts";
-import { refuseWait } from "../_core/refusal.ts";
-import { RESOLVED, type Sink } from "../_core/step.ts";
+import type { Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { type Registration, Waiter } from "../_core/waiter.ts";
 import { ClosedSendChannelError } from "./errors.ts";
-import type { ChannelResult } from "./types.ts";
 
 /** How a channel ended. `failed` is needed because `undefined` can be thrown too. */
 export interface End {
@@ -89,22 +85,6 @@ export abstract class SendEnd<T> {
     return sender.promise;
   }
 
-  /** `send`, as the promise that users get. */
-  sendAsPromise(value: T, token: Token | undefined): Promise<void> {
-    try {
-      return this.send(value, token) ?? RESOLVED;
-    } catch (error) {
-      return token?.cancelled ? refuseWait(token) : Promise.reject(error);
-    }
-  }
-
-  trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }> {
-    if (this.end) return { state: "closed", cause: this.end.cause };
-    return this.offer(value)
-      ? { state: "ok", value: undefined }
-      : { state: "full" };
-  }
-
   /** Adds `sender` to those who wait. */
   enqueue(sender: Sender<T>): Registration | undefined {
     return this.senders.add(sender);
@@ -118,13 +98,6 @@ export abstract class SendEnd<T> {
   whenClosed(handler: (cause: unknown) => unknown): Registration | undefined {
     if (!this.end) return (this.#onClose ??= new List()).add(handler);
     callSafely(handler, this.end.cause);
-  }
-
-  /** Like `whenClosed`, for a user's handler, which keeps its async context. */
-  addCloseHandler(handler: (cause: unknown) => unknown): void {
-    checkFunction("onClose", "handler", handler);
-    const inContext = captureContext();
-    this.whenClosed((cause) => inContext(() => handler(cause)));
   }
 
   close(end: End): boolean {

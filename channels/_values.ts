@@ -4,6 +4,7 @@ import { noop } from "../_core/step.ts";
 import { Token } from "../_core/token.ts";
 import type { Awaitable } from "../_core/types.ts";
 import type { Queue } from "./_queue.ts";
+import { receive } from "./_receive.ts";
 
 /**
  * Iterates over a queue until it ends. `return` cancels a pending `next`, and
@@ -25,7 +26,7 @@ export function valuesOf<T>(
     const token = new Token(parent);
     waits.add(token);
     try {
-      const result = await queue.receive(token);
+      const result = await receive(queue, token);
       if (result.state === "ok") return { done: false, value: result.value };
     } catch (reason) {
       if (isOver) return { done: true, value: undefined };

@@ -13,6 +13,7 @@ import {
   toProducerScope,
 } from "./_producer.ts";
 import { queueOf, sendEndOf, sendEnds } from "./_registry.ts";
+import { addCloseHandler, sendAsPromise, trySend } from "./_send.ts";
 import { endWith } from "./_send_end.ts";
 import { consumeEach } from "./consume_each.ts";
 import type {
@@ -67,12 +68,12 @@ export class Broadcast<T> implements SendChannel<T> {
    * @throws {ClosedSendChannelError} If it was closed with no cause.
    */
   send(value: T, options?: WaitOptions<null>): Promise<void> {
-    return this.#fanOut.sendAsPromise(value, tokenOf("send", options));
+    return sendAsPromise(this.#fanOut, value, tokenOf("send", options));
   }
 
   /** Sends without waiting. If the state is not `"ok"`, the value was not sent. */
   trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }> {
-    return this.#fanOut.trySend(value);
+    return trySend(this.#fanOut, value);
   }
 
   /**
@@ -85,7 +86,7 @@ export class Broadcast<T> implements SendChannel<T> {
 
   /** Calls `handler` on close or cancel, or at once if that has happened. */
   onClose(handler: (cause: unknown) => unknown): void {
-    this.#fanOut.addCloseHandler(handler);
+    addCloseHandler(this.#fanOut, handler);
   }
 
   /** `"Channel"`. It keeps Vue from wrapping the broadcast in a proxy. */

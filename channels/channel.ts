@@ -8,7 +8,15 @@ import { after } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { checkChannelOptions, Queue } from "./_queue.ts";
+import {
+  receive,
+  receiveValue,
+  takeBatch,
+  tryReceive,
+  unwrap,
+} from "./_receive.ts";
 import { sendEnds } from "./_registry.ts";
+import { addCloseHandler, sendAsPromise, trySend } from "./_send.ts";
 import { endWith } from "./_send_end.ts";
 import { valuesOf } from "./_values.ts";
 import type {
@@ -60,12 +68,12 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
    * @throws {ClosedSendChannelError} If it was closed with no cause.
    */
   send(value: T, options?: WaitOptions<null>): Promise<void> {
-    return this.#queue.sendAsPromise(value, tokenOf("send", options));
+    return sendAsPromise(this.#queue, value, tokenOf("send", options));
   }
 
   /** Sends without waiting. If the state is not `"ok"`, the value was not sent. */
   trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }> {
-    return this.#queue.trySend(value);
+    return trySend(this.#queue, value);
   }
 
   /**
@@ -78,7 +86,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
 
   /** Calls `handler` on close or cancel, or at once if that has happened. */
   onClose(handler: (cause: unknown) => unknown): void {
-    this.#queue.addCloseHandler(handler);
+    addCloseHandler(this.#queue, handler);
   }
 
   /** `"Channel"`. The tag keeps Vue from wrapping it in a proxy. */
@@ -114,19 +122,19 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     const queue = this.#queue;
     // A queue that is both empty and full has a capacity of 0.
     return queue.isFull && !queue.end
-      ? queue.receiveValue(token)
+      ? receiveValue(queue, token)
       : this.#wait(token);
   }
 
   // This wakes one microtask later than `receiveValue`. Meanwhile the sender fills
   // the buffer, so the next receives do not wait (benchmark `channel`).
   async #wait(token: Token | undefined): Promise<T> {
-    return this.#queue.unwrap(await this.#queue.receive(token));
+    return unwrap(this.#queue, await receive(this.#queue, token));
   }
 
   /** Takes the next value without waiting. */
   tryReceive(): Exclude<ChannelResult<T>, { state: "full" }> {
-    return this.#queue.tryReceive() ?? { state: "empty" };
+    return tryReceive(this.#queue) ?? { state: "empty" };
   }
 
   /** Like `receive`, but resolves to `{ state: "closed" }` at the channel's end. */
@@ -134,7 +142,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     options?: WaitOptions<null>,
   ): Promise<Exclude<ChannelResult<T>, { state: "empty" | "full" }>> {
     return Promise.resolve(
-      this.#queue.receive(tokenOf("receiveCatching", options)),
+      receive(this.#queue, tokenOf("receiveCatching", options)),
     );
   }
 
@@ -142,10 +150,10 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
   receiveMany(max: number, options?: WaitOptions<null>): Promise<T[]> {
     checkLimit("receiveMany", "max", max);
     const queue = this.#queue;
-    const first = queue.receive(tokenOf("receiveMany", options));
+    const first = receive(queue, tokenOf("receiveMany", options));
     // Values that are ready are taken at once, ahead of any later receiver.
     return new Promise((resolve) =>
-      resolve(after(first, (it) => queue.batch(queue.unwrap(it), max)))
+      resolve(after(first, (it) => takeBatch(queue, unwrap(queue, it), max)))
     );
   }
 

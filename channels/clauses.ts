@@ -4,6 +4,7 @@ import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { JobHandle } from "../scope/_coroutine.ts";
 import type { Job } from "../scope/types.ts";
 import { type Choice, Clause, receiveClause } from "./_clause.ts";
+import { unwrap } from "./_receive.ts";
 import { queueOf, sendEndOf } from "./_registry.ts";
 import type {
   ChannelResult,
@@ -26,7 +27,7 @@ export function onReceive<T, R>(
   checkFunction("onReceive", "handler", handler);
   return receiveClause(
     queue,
-    (result, context) => handler(queue.unwrap(result), context),
+    (result, context) => handler(unwrap(queue, result), context),
   );
 }
 

@@ -1,5 +1,6 @@
 import { Alarm } from "../_core/alarm.ts";
 import type { Group } from "../_core/group.ts";
+import { listValues } from "../_core/list.ts";
 import {
   attempt,
   noop,
@@ -8,6 +9,7 @@ import {
   withCleanup,
 } from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
+import { waitFor } from "../_core/waiter.ts";
 import type { Queue } from "../channels/_queue.ts";
 import { COMPLETED, type End } from "../channels/_send_end.ts";
 import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
@@ -81,7 +83,7 @@ export class KeyRouter<T, K, R> {
     // A new key's buffer is empty, so a run of new keys would never make the
     // source wait. Wait for room in the output now and then.
     if (++this.#openedCount % DEFAULT_CAPACITY === 0) {
-      return RESOLVED.then(() => this.#output.waitForRoom(this.#group));
+      return RESOLVED.then(() => waitForRoom(this.#output, this.#group));
     }
   };
 
@@ -153,5 +155,17 @@ export class KeyRouter<T, K, R> {
 
   #closeAll(end: End): void {
     for (const keyGroup of this.#running) keyGroup.close(end);
+  }
+}
+
+/** Waits until `queue` has accepted the senders that are waiting now. */
+async function waitForRoom<T>(queue: Queue<T>, group: Group): Promise<void> {
+  const { senders } = queue;
+  for (let n = listValues(senders).length; n > 0 && !senders.isEmpty; n--) {
+    await waitFor(
+      group,
+      "room in a buffer",
+      (done) => void (queue.onTake = done),
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { checkLimit } from "../_core/check.ts";
 import { Queue } from "../channels/_queue.ts";
+import { takeBatch } from "../channels/_receive.ts";
 import { runWithQueue } from "../flow/_buffered.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -29,7 +30,7 @@ export function batched<T>(max: number): Operator<T, T[]> {
     return runWithQueue(
       queue,
       (_, group) => run(source, queue.sink(group), group),
-      (value) => downstream(queue.batch(value, max)),
+      (value) => downstream(takeBatch(queue, value, max)),
       task,
     );
   });

@@ -3,6 +3,7 @@ import { NONE } from "../_core/none.ts";
 import type { Sink } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import { Queue } from "../channels/_queue.ts";
+import { receive } from "../channels/_receive.ts";
 import { COMPLETED } from "../channels/_send_end.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 
@@ -60,7 +61,7 @@ export class Recording {
   }
 
   async expect(kind: FlowEvent["kind"]): Promise<FlowEvent> {
-    const result = await this.#values.receive(this.#task);
+    const result = await receive(this.#values, this.#task);
     this.#task.throwIfCancelled();
     const events = result.state === "ok" ? [result.value] : this.takeUnread();
     if (events[0]?.kind === kind) return events[0];

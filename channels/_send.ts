@@ -1,0 +1,44 @@
+/**
+ * What a user's `SendChannel` does. These are not methods of `SendEnd`, so that
+ * a bundle in which only operators send can leave them out.
+ */
+import { checkFunction } from "../_core/check.ts";
+import { captureContext } from "../_core/host.ts";
+import { refuseWait } from "../_core/refusal.ts";
+import { RESOLVED } from "../_core/step.ts";
+import type { Token } from "../_core/token.ts";
+import type { SendEnd } from "./_send_end.ts";
+import type { ChannelResult } from "./types.ts";
+
+/** `send`, as the promise that users get. */
+export function sendAsPromise<T>(
+  sendEnd: SendEnd<T>,
+  value: T,
+  token: Token | undefined,
+): Promise<void> {
+  try {
+    return sendEnd.send(value, token) ?? RESOLVED;
+  } catch (error) {
+    return token?.cancelled ? refuseWait(token) : Promise.reject(error);
+  }
+}
+
+export function trySend<T>(
+  sendEnd: SendEnd<T>,
+  value: T,
+): Exclude<ChannelResult<undefined>, { state: "empty" }> {
+  if (sendEnd.end) return { state: "closed", cause: sendEnd.end.cause };
+  return sendEnd.offer(value)
+    ? { state: "ok", value: undefined }
+    : { state: "full" };
+}
+
+/** Like `whenClosed`, for a user's handler, which keeps its async context. */
+export function addCloseHandler<T>(
+  sendEnd: SendEnd<T>,
+  handler: (cause: unknown) => unknown,
+): void {
+  checkFunction("onClose", "handler", handler);
+  const inContext = captureContext();
+  sendEnd.whenClosed((cause) => inContext(() => handler(cause)));
+}
