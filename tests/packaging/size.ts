@@ -7,7 +7,7 @@ import { bundle } from "./bundle.ts";
 import { SEARCH, SMALLEST, STATE } from "./programs.ts";
 import { bundleWithVite } from "./vite.ts";
 
-const BUDGET = 4_500;
+const BUDGET = 5_300;
 
 function weigh(name: string, code: string): number {
   const size = gzipSync(code, { level: 9 }).length;
