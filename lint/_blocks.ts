@@ -46,12 +46,19 @@ function withoutDefault(param: Node | undefined): Node | undefined {
   return param?.type === "AssignmentPattern" ? param.left : param;
 }
 
+/** Whether a test can hold only after a cancellation. */
+function meansCancelled(test: Node): boolean {
+  if (test.operator === "&&") return test.children.some(meansCancelled);
+  if (test.operator === "!") return keyOf(test.argument) === "isActive";
+  return keyOf(test) === "aborted";
+}
+
 /** Whether the code in this node runs after a failure or a cancellation. */
 function isCleanup(node: Node): boolean {
   const { parent } = node;
   if (node.type === "CatchClause" || parent?.finalizer === node) return true;
   if (parent?.consequent === node && parent.test) {
-    return keyOf(parent.test) === "aborted";
+    return meansCancelled(parent.test);
   }
   if (!isFunction(node)) return false;
   if (slotOf(node)?.signature.context === "cleanup") return true;

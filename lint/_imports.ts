@@ -26,6 +26,10 @@ export function importedBy(node: Node): string | undefined {
       : undefined;
   }
   const specifier = bindingOf(node)?.id.parent;
+  if (specifier?.type === "TSImportEqualsDeclaration") {
+    const [source] = specifier.children[1].children;
+    return isLibrary(source) ? NAMESPACE : undefined;
+  }
   if (!specifier?.local || !isLibrary(specifier.parent.source)) {
     return undefined;
   }

@@ -120,6 +120,11 @@ export function descendants(
   return found;
 }
 
+/** The nodes that run as part of this one, so not those of inner functions. */
+export function ownNodes(node: Node): Node[] {
+  return descendants(node, (it) => it !== node && isFunction(it));
+}
+
 /** The nodes above this one, nearest first. */
 export function ancestors(node: Node): Node[] {
   const found: Node[] = [];

@@ -173,6 +173,10 @@ function valueGivenTo(pattern: Node): Value | undefined {
   const { parent } = pattern;
   if (isFunction(parent)) {
     const index = paramsOf(parent).indexOf(pattern);
+    const call = callTaking(parent);
+    if (index === 0 && call?.callee.object && calleeName(call) === "forEach") {
+      return inState(call.callee.object);
+    }
     const slot = index < 0 ? undefined : slotOf(parent);
     const name = slot?.params[index];
     if (!name) return undefined;

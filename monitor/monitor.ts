@@ -22,12 +22,12 @@ import type { MonitorOptions, MonitorReport } from "./types.ts";
  *
  * @example Find the slow stage
  * ```ts
- * import { delay, map, range } from "@coldflow/flow";
+ * import { type Context, delay, map, range } from "@coldflow/flow";
  * import { monitor } from "@coldflow/flow/monitor";
  * import { runTest } from "@coldflow/flow/testing";
  * import { assertEquals } from "@std/assert";
  *
- * const enrich = (n: number) => delay(100).then(() => n);
+ * const enrich = (n: number, ctx: Context) => delay(100, ctx).then(() => n);
  * let slowest = "";
  *
  * await runTest(() =>

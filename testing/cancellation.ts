@@ -49,6 +49,7 @@ export interface TestCancellationOptions {
  *
  * @example Find a wait that was not given the context
  * ```ts
+ * // Wrong on purpose: `pause` takes no context.
  * import { delay } from "@coldflow/flow";
  * import { testCancellation } from "@coldflow/flow/testing";
  * import { assertRejects } from "@std/assert";

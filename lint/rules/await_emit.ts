@@ -1,3 +1,4 @@
+import { resolve } from "../_bindings.ts";
 import { callerAt, callerOf } from "../_listeners.ts";
 import type { Problem, Rule } from "../_rule.ts";
 import {
@@ -7,13 +8,15 @@ import {
   functionReturning,
   isCall,
   isDiscarded,
+  isFunction,
   isStaticCall,
   isVoid,
   methodCallOn,
   type Node,
   outermost,
+  returnsOf,
 } from "../_tree.ts";
-import { valueOf } from "../_values.ts";
+import { nameOfCall, valueOf } from "../_values.ts";
 
 const HARM = "so the flow will fail when the next value or the end of the " +
   "block comes before the collector is done.";
@@ -27,6 +30,16 @@ const CURES = {
 export const awaitEmit: Rule = {
   description: "Require that each `emit` is awaited",
   check(node) {
+    if (
+      isCall(node) && isDiscarded(node) && returnsEmit(resolve(node.callee))
+    ) {
+      const name = `\`${calleeName(node)}\``;
+      return {
+        node,
+        message:
+          `${name} emits and is not awaited, ${HARM} Put \`await\` before it.`,
+      };
+    }
     const emit = valueOf(isCall(node) ? node.callee : node);
     if (!emit?.name.startsWith("Emitter.emit")) return;
     const name = `\`${emit.name.slice("Emitter.".length)}\``;
@@ -40,6 +53,12 @@ export const awaitEmit: Rule = {
   },
 };
 
+/** Whether this is a function like `(row) => emit(parse(row))`. */
+function returnsEmit(fn: Node): boolean {
+  return isFunction(fn) &&
+    returnsOf(fn).some((it) => nameOfCall(it).startsWith("Emitter.emit"));
+}
+
 function checkCall(
   call: Node,
   name: string,
@@ -49,7 +68,9 @@ function checkCall(
   const isInner = fn && block && fn !== block && contains(block, fn);
   const caller = isInner ? callerOf(fn) : undefined;
   const next = methodCallOn(call);
-  const promise = next && calleeName(next) === "catch" ? next : call;
+  // In an inner function, `then(resolve)` may settle a promise that is awaited.
+  const chains = isInner ? /^catch$/ : /^(then|catch|finally)$/;
+  const promise = next && chains.test(calleeName(next)) ? next : call;
   const isDropped = isDiscarded(promise) || isVoid(outermost(promise).parent);
   // After a single event, the block may wait for the callback in its own way.
   if (caller && (caller !== "event" || isDropped || functionReturning(call))) {

@@ -71,7 +71,8 @@ function fits(call: Node, origin: Node, capacity: number): boolean {
     valueOf(node.callee)?.origin === origin
   );
   if (functionAround(call) !== home) {
-    return sends.length === 1 && capacity > 0 && isFollowedByClose(call);
+    return sends.length === 1 && capacity > 0 &&
+      (isFollowedByClose(call) || runsOnce(call, origin, home));
   }
   return sends.slice(0, sends.indexOf(call) + 1)
     .reduce((sum, send) => sum + timesRun(send, origin), 0) <= capacity;
@@ -85,6 +86,14 @@ function timesRun(node: Node, origin: Node): number {
   const isListed = items?.type === "ArrayExpression" &&
     items.children.every(({ type }) => type !== "SpreadElement");
   return isListed ? items.children.length * timesRun(loop, origin) : Infinity;
+}
+
+/** Whether a call is in the callback of one `setTimeout`, `once` or the like. */
+function runsOnce(call: Node, origin: Node, home: Node | undefined): boolean {
+  const fn = functionAround(call);
+  return fn !== undefined && callerAt(fn) === "event" &&
+    functionAround(fn) === home &&
+    timesRun(call, origin) * timesRun(fn, origin) === 1;
 }
 
 function isFollowedByClose({ parent: statement }: Node): boolean {

@@ -13,7 +13,7 @@ import {
   type Node,
   returnsOf,
 } from "../_tree.ts";
-import { isA, signatureOf, slotOf, valueOf } from "../_values.ts";
+import { isA, nameOfCall, signatureOf, slotOf, valueOf } from "../_values.ts";
 
 export const noReturnedFallback: Rule = {
   description: "Disallow returning a fallback from a `catchError` handler",
@@ -23,7 +23,7 @@ export const noReturnedFallback: Rule = {
       (parent?.type === "ArrowFunctionExpression" && parent.body === node);
     const handler = isReturned ? functionAround(node) : undefined;
     if (!handler || slotOf(handler)?.name !== "catchError") return;
-    if (!isFallback(node, handler)) return;
+    if (!isFallback(node, handler) || followsEmit(parent)) return;
     const cure = isA(node, "Flow")
       ? "(error, { emitAll }) => emitAll(fallback)"
       : "(error, { emit }) => emit(fallback)";
@@ -34,6 +34,14 @@ export const noReturnedFallback: Rule = {
     };
   },
 };
+
+/** Whether the statement before this one emits, so that the flow has its fallback. */
+function followsEmit(statement: Node): boolean {
+  const siblings = statement.parent.children;
+  const previous = siblings[siblings.indexOf(statement) - 1];
+  return previous?.type === "ExpressionStatement" &&
+    descendants(previous).some((it) => /^Emitter\.emit/.test(nameOfCall(it)));
+}
 
 /** Whether an expression is there for its value, and not for an effect. */
 function isFallback(node: Node, handler: Node): boolean {

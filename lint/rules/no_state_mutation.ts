@@ -7,6 +7,7 @@ import {
   isCall,
   isDiscarded,
   isFunction,
+  isNullish,
   isStaticCall,
   type Node,
   programOf,
@@ -27,6 +28,7 @@ export const noStateMutation: Rule = {
     const origin = valueOf(changed)?.origin;
     const state = origin?.type === "NewExpression" ? origin : undefined;
     if (state && (holdsHandle(state) || notifiesOfEveryWrite(state))) return;
+    if (state && mayCallClient(node, state)) return;
     // An immutable collection has the same methods, and they return a copy.
     const mayCopy = isCall(node) && node.callee.object === changed &&
       !isDiscarded(node) && !(state && isPlainData(state.arguments[0]));
@@ -57,15 +59,40 @@ function holdsHandle(state: Node): boolean {
     node.type === "NewExpression"
       ? !COLLECTIONS.test(calleeName(node)) && calleeName(node) !== "Date"
       : isGlobal(node, "document");
-  if (initial && descendants(resolve(initial)).some(isLive)) return true;
+  const isGivenHandle = [...initial ? [initial] : [], ...assignedTo(state)]
+    .some((value) => descendants(resolve(value)).some(isLive));
+  if (isGivenHandle) return true;
+  return typeNamesOf(state).some((name) => isHostType(name, state));
+}
+
+/** The names in a state's type argument: `A` and `B` in `<A | B | null>`. */
+function typeNamesOf(state: Node): Node[] {
   const type = state.typeArguments?.children[0];
   const members = type?.type === "TSUnionType" ? type.children : [type];
-  return members.some((member) => isHostType(member?.typeName, state));
+  return members.flatMap((member) => member?.typeName ?? []);
+}
+
+/** What the file assigns to `state.value`, if the state is empty at first. */
+function assignedTo(state: Node): Node[] {
+  if (!state.arguments.slice(0, 1).every(isNullish)) return [];
+  return descendants(programOf(state)).filter((node) =>
+    node.type === "AssignmentExpression" && node.left.object &&
+    isA(node.left.object, "StateFlow") && valueOf(node.left)?.origin === state
+  ).map(({ right }) => right);
+}
+
+/** Whether the call may be a method of a client, such as `redis.value.set(…)`. */
+function mayCallClient(call: Node, state: Node): boolean {
+  if (!isCall(call) || !/^(add|set|delete|clear)$/.test(calleeName(call))) {
+    return false;
+  }
+  return !isPlainData(state.arguments[0]) &&
+    typeNamesOf(state).some(bindingOf);
 }
 
 /** Whether a type is one that the file neither declares nor imports. */
-function isHostType(name: Node | undefined, state: Node): boolean {
-  if (name?.type !== "Identifier" || bindingOf(name)) return false;
+function isHostType(name: Node, state: Node): boolean {
+  if (name.type !== "Identifier" || bindingOf(name)) return false;
   if (COLLECTIONS.test(name.name) || TYPE_OPERATORS.test(name.name)) {
     return false;
   }

@@ -1,5 +1,6 @@
 import { bindingOf, resolve } from "../_bindings.ts";
 import { isInCleanup } from "../_blocks.ts";
+import { endsWhenCancelled, leavesLoop } from "../_loop_exits.ts";
 import { optionOf, UNKNOWN } from "../_options.ts";
 import type { Rule } from "../_rule.ts";
 import {
@@ -9,10 +10,10 @@ import {
   descendants,
   isCall,
   isFunction,
-  isLoop,
   keyOf,
   loopAround,
   type Node,
+  ownNodes,
 } from "../_tree.ts";
 import { isA, nameOfCall } from "../_values.ts";
 
@@ -23,12 +24,13 @@ export const noSwallowedCancellation: Rule = {
     const loop = guard && loopAround(node);
     if (!guard || !loop || isInCleanup(loop)) return;
     const waits = ownNodes(guard.tried).filter(throwsOnCancel).filter((call) =>
-      isAwaited(call) && guardAround(call)?.handler === guard.handler
+      isAwaited(call) && guardAround(call)?.place === guard.place
     );
     if (waits.length === 0 || mayLeave(guard.handler, loop)) return;
-    if (noticesCancellation(loop, guard.handler)) return;
+    if (noticesCancellation(loop, guard.place)) return;
+    if (endsWhenCancelled(loop, guard.tried, waits[0])) return;
     return {
-      node: guard.handler,
+      node: guard.place,
       message: "This `catch` also catches the cancellation that " +
         `\`${calleeName(waits[0])}\` throws, so the loop will go on after ` +
         "it is cancelled. Begin it with " +
@@ -41,17 +43,20 @@ export const noSwallowedCancellation: Rule = {
 interface Guard {
   readonly tried: Node;
   readonly handler: Node;
+  /** Where the handler is named, if it is defined elsewhere. Otherwise the handler. */
+  readonly place: Node;
 }
 
 function guardAt(node: Node): Guard | undefined {
   if (node.type === "TryStatement") {
     const handler = node.children.find(({ type }) => type === "CatchClause");
-    return handler && { tried: node.block, handler };
+    return handler && { tried: node.block, handler, place: handler };
   }
   if (!isCall(node) || keyOf(node.callee) !== "catch") return undefined;
-  const [handler] = node.arguments;
-  return handler && isFunction(handler)
-    ? { tried: node.callee.object, handler }
+  const [place] = node.arguments;
+  const handler = place && resolve(place);
+  return handler && (isFunction(handler) || handler.object?.name === "console")
+    ? { tried: node.callee.object, handler, place }
     : undefined;
 }
 
@@ -64,11 +69,6 @@ function guardAround(node: Node): Guard | undefined {
 
 function hasThrow(node: Node): boolean {
   return ownNodes(node).some(({ type }) => type === "ThrowStatement");
-}
-
-/** The nodes that run as part of this one, so not those of inner functions. */
-function ownNodes(node: Node): Node[] {
-  return descendants(node, (it) => it !== node && isFunction(it));
 }
 
 function isAwaited(node: Node): boolean {
@@ -101,23 +101,13 @@ function mayLeave(handler: Node, loop: Node): boolean {
     .flatMap(({ test }) => descendants(test!).map(nameOfVariable));
   return ownNodes(handler).some((node) => {
     switch (node.type) {
-      case "ReturnStatement":
-        return !isFunction(handler);
-      case "BreakStatement":
-        return node.label !== undefined || loop ===
-            ancestors(node).find((it) =>
-              isLoop(it) || it.type === "SwitchStatement"
-            );
-      case "ContinueStatement":
-        return node.label !== undefined &&
-          node.label.name !== loop.parent.label?.name;
       case "AssignmentExpression":
         return node.operator === "=" &&
           tested.includes(nameOfVariable(node.left) ?? "");
       case "CallExpression":
         return mayThrow(node);
     }
-    return false;
+    return !isFunction(handler) && leavesLoop(node, loop);
   });
 }
 
@@ -134,15 +124,15 @@ function mayThrow(call: Node): boolean {
 }
 
 /** Whether another part of the loop will see the cancellation. */
-function noticesCancellation(loop: Node, handler: Node): boolean {
+function noticesCancellation(loop: Node, place: Node): boolean {
   return ownNodes(loop).some((node) => {
     if (node.type === "MemberExpression") {
       return /^(aborted|isActive|isClosedForSend)$/.test(keyOf(node) ?? "");
     }
     if (!isCall(node)) return false;
     const guard = guardAround(node);
-    const isCaught = guard !== undefined && contains(loop, guard.handler) &&
-      (guard.handler === handler || !mayLeave(guard.handler, loop));
+    const isCaught = guard !== undefined && contains(loop, guard.place) &&
+      (guard.place === place || !mayLeave(guard.handler, loop));
     if (isCaught) return false;
     return throwsOnCancel(node) || calleeName(node) === "throwIfAborted";
   });

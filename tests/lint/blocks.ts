@@ -13,7 +13,7 @@ export function codeBlocks(page: string): CodeBlock[] {
   }));
 }
 
-/** Whether a block of the page on the rules shows a mistake on purpose. */
+/** Whether a block shows a mistake on purpose. */
 export function isWrong({ code }: CodeBlock): boolean {
   return code.startsWith("// Wrong");
 }

@@ -1,5 +1,5 @@
-/** The examples and the code of the manual pass the lint rules. */
-import { readdirSync } from "node:fs";
+/** The examples, and the code of the manual and of doc comments, pass the lint rules. */
+import { readdirSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 import { assert, assertEquals } from "@std/assert";
@@ -41,6 +41,25 @@ test("the code of the manual passes the rules, unless it is marked as wrong", ()
   );
   const reports = blocks.filter((block) => !isWrong(block))
     .flatMap(({ page, code, line }) => lint(page, code, line));
+
+  assert(blocks.length > 0);
+  assertEquals(reports.join("\n"), "");
+});
+
+test("the examples in doc comments pass the rules", () => {
+  const { publish } = JSON.parse(read(new URL("deno.json", ROOT)));
+  const files = publish.include.flatMap((path) =>
+    statSync(new URL(path, ROOT)).isDirectory()
+      ? readdirSync(new URL(path, ROOT), { recursive: true })
+        .map((name) => `${path}/${name}`)
+      : [path]
+  ).filter((file) => /(?<!_test|_check)\.ts$/.test(file));
+  const blocks = files.flatMap((file) => {
+    const text = read(new URL(file, ROOT)).replace(/^ +\* ?/gm, "");
+    return codeBlocks(text).map((it) => ({ file, ...it }));
+  });
+  const reports = blocks.filter((block) => !isWrong(block))
+    .flatMap(({ file, code, line }) => lint(file, code, line));
 
   assert(blocks.length > 0);
   assertEquals(reports.join("\n"), "");

@@ -27,6 +27,8 @@ export default [
     "await new Promise((done) => setTimeout(async () => { await emit(1); done(); }));",
     "await new Promise((done, fail) => { emit(1).then(done, fail); });",
     "socket.emit('a'); items.forEach(({ emit }) => emit(1));",
+    "▸emit(1).then(log);",
+    "const put = (it) => emit(parse(it)); await put(1); ▸put(2);",
   ].map(inFlow),
   "transform((n, ctx) => { ▸ctx.emit(n); });",
   "transform((n, ctx) => { const { emit: put } = ctx; ▸put(n); });",

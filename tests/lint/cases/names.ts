@@ -38,4 +38,5 @@ class A { #lock = new Mutex(); op = map(() => ▸this.#lock.lock()); }
 class A { constructor(private rows: Flow<number>) { this.jobs = new Channel(); } run() { return this.rows.collect(() => ▸this.jobs.receive()); } }
 class A { jobs = new Channel(); run() { return map(function () { return this.jobs.receive(); }); } }
 class A { jobs = new Channel(); } class B { run() { return map(() => this.jobs.receive()); } }
+import cf = require("@coldflow/flow"); cf.scope(() => ▸cf.delay(5));
 `;

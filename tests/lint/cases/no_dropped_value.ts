@@ -38,4 +38,7 @@ const all = ${clicks}; use(all.pipe(conflate()));
 const all = ${lostClicks}; use(all.pipe(conflate()), all);
 function all() { return ${clicks}; } use(all().pipe(conflate()));
 export function all() { return ${lostClicks}; }
+const c = new Channel({ capacity: 1 }); ws.once("open", () => c.trySend(true));
+export const f = callbackFlow(async ({ trySend, awaitClose }) => { const id = setTimeout(() => trySend(1), 5); await awaitClose(() => clearTimeout(id)); });
+const c = new Channel({ capacity: 1 }); for (const ws of all) ws.once("open", () => ▸c.trySend(true));
 `;

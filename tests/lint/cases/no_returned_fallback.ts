@@ -20,4 +20,6 @@ catchError(() => new Promise(wait)); catchError(() => failures++);
 catchError((e) => { const saved = save(e); return saved; });
 catchError((e) => { log(items.map(() => 0)); });
 import { catchError } from "rxjs"; import "@coldflow/flow"; catchError(() => [0]);
+catchError(async (e, { emit }) => { await emit(0); return true; });
+catchError(async (e, { emit }) => { if (a) await emit(0); return ▸1; });
 `;

@@ -33,4 +33,8 @@ export default [
   "const log = new MutableStateFlow([], { equals: () => false }); log.value.push(1);",
   "class Cart { #items = new MutableStateFlow([]); add(it) { ▸this.#items.value.push(it); } }",
   "export function add(items: StateFlow<number[]>) { ▸items.value.push(1); }",
+  "const s = new MutableStateFlow([]); s.value.forEach((it) => { ▸it.done = true; });",
+  'import { Client } from "./client.ts"; import { MutableStateFlow } from "@coldflow/flow"; const s = new MutableStateFlow<Client | null>(null); s.value?.set(k, v); s.value?.delete(k);',
+  "const s = new MutableStateFlow(null); s.value = new WebSocket(url); s.value.onclose = f;",
+  'import type { Cart } from "./cart.ts"; import { MutableStateFlow } from "@coldflow/flow"; const s = new MutableStateFlow<Cart>({ ids: new Set() }); ▸s.value.ids.add(1);',
 ].join("\n");

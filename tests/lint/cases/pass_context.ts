@@ -108,4 +108,6 @@ scope(({ signal }) => raceOf([(own) => fetch(url, { signal: ▸signal })], { sig
 scope((ctx) => rows.pipe(mapLatest(() => delay(9, ▸ctx)), toArray(ctx)));
 scope((ctx) => withTimeout(5, (own) => rows.pipe(map(() => delay(9, own)), toArray(own)), ctx));
 scope((ctx) => new Mutex().withLock(() => delay(9, ctx), ctx));
+scope(async (ctx) => { if (!ctx.isActive) await fetch(cancelUrl); });
+scope(async (ctx) => { if (ctx.signal.aborted && started) await fetch(cancelUrl); });
 `;
