@@ -3,13 +3,13 @@ import type { Awaitable } from "../_core/types.ts";
 import { Coroutine } from "../scope/_coroutine.ts";
 import { waitsUnder } from "../scope/_job_tree.ts";
 import type { Scope } from "../scope/types.ts";
-import { describeWaits, runFailure, type Snapshot } from "./_run_failure.ts";
 import {
   describePoint,
   type EventRecord,
   formatMs,
   type Point,
 } from "./_points.ts";
+import { describeWaits, runFailure, type Snapshot } from "./_run_failure.ts";
 import type { Sandbox } from "./_sandbox.ts";
 import type { Wait } from "./_tracing_clock.ts";
 
@@ -206,7 +206,7 @@ export class CancellationRun {
   #verifyNoError(): void {
     if (this.#scope.failed) {
       const advice =
-        "A cancellation never hides an error, even one that retry would have handled. If you expect this one, catch it in the block.";
+        "A cancellation never hides an error, even one that retry or catchError would have handled. If you expect this one, put try around the call in the block.";
       this.#fail("failed", this.#cancellation ? [advice] : []);
     }
     if (this.#errors().length > 0) this.#fail("left an uncaught error", []);

@@ -33,7 +33,7 @@ export function serveFlows<
 >(
   endpoint: Endpoint,
   handlers: Handlers,
-  options?: WaitOptions,
+  options?: WaitOptions<null>,
 ): Promise<void> {
   return serve(
     "serveFlows",

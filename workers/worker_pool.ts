@@ -121,10 +121,14 @@ export class WorkerPool<
   call<Name extends keyof Handlers & string>(
     name: Name,
     ...args: undefined extends InputOf<Handlers[Name]>
-      ? [input?: InputOf<Handlers[Name]>, options?: WaitOptions]
-      : [input: InputOf<Handlers[Name]>, options?: WaitOptions]
+      ? [input?: InputOf<Handlers[Name]>, options?: WaitOptions<null>]
+      : [input: InputOf<Handlers[Name]>, options?: WaitOptions<null>]
   ): Promise<ResultOf<Handlers[Name]>>;
-  call(name: string, input?: unknown, options?: WaitOptions): Promise<unknown> {
+  call(
+    name: string,
+    input?: unknown,
+    options?: WaitOptions<null>,
+  ): Promise<unknown> {
     checkName("pool.call", name);
     return runTerminal(
       `pool.call(${name})`,
