@@ -1,12 +1,7 @@
 /** Draws the headline workloads as bars, in colours that suit any page. */
-import { round } from "./measure.ts";
+import { round } from "./markdown.ts";
+import type { Result } from "./results.ts";
 import { type WorkloadName, WORKLOADS } from "./workloads.ts";
-
-export interface Result {
-  readonly name: WorkloadName;
-  /** Each peer's time over ours. */
-  readonly ratios: Record<string, number>;
-}
 
 const SHOWN: WorkloadName[] = [
   "array",
@@ -46,7 +41,7 @@ function drawPanel({ name, ratios }: Result, index: number): string {
   }</text>\n${rows.join("\n")}</g>`;
 }
 
-export function drawChart(results: Result[]): string {
+export function drawChart(runtime: string, results: Result[]): string {
   const panels = results.filter(({ name }) => SHOWN.includes(name)).map(
     drawPanel,
   );
@@ -55,7 +50,7 @@ export function drawChart(results: Result[]): string {
   }"`;
   return `<!-- deno-fmt-ignore-file -->
 <svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="system-ui, sans-serif" font-size="12" fill="${GREY}">
-<text x="8" y="18">Values per second on Deno. Longer is faster.</text>
+<text x="8" y="18">Values per second on ${runtime}. Longer is faster.</text>
 ${panels.join("\n")}
 </svg>
 `;

@@ -9,11 +9,13 @@
 import { once } from "node:events";
 import process from "node:process";
 import * as lib from "../mod.ts";
-import { printHeader, printRow, round } from "./measure.ts";
+import { monitor } from "../monitor/mod.ts";
+import { printHeader, printRow, round } from "./markdown.ts";
+import { IS_SMOKE } from "./settings.ts";
 import { CROWDS, PIPELINES } from "./stateful.ts";
 
-const EARLY = 1_000_000;
-const LATE = 10_000_000;
+const EARLY = IS_SMOKE ? 1000 : 1_000_000;
+const LATE = 10 * EARLY;
 const ALLOWED = 1_000_000;
 
 function heapUsed(): number {
@@ -78,6 +80,22 @@ const BURSTS: Record<string, () => Promise<number>> = {
       lib.chunked(size),
     );
     return await growthOver(() => void chunks.pipe(lib.launchIn(scope)));
+  },
+  // The heap is read while the monitor runs: near the start, and at the end.
+  async "a million inner flows under a monitor"() {
+    let before = NaN;
+    let growth = NaN;
+    await lib.range(0, EARLY).pipe(
+      lib.flatMapMerge(
+        (n) => lib.flowOf(n).pipe(lib.map((n) => Promise.resolve(n))),
+        { concurrency: 16 },
+      ),
+      monitor(() => {}),
+    ).collect((n) => {
+      if (n === EARLY / 100) before = heapUsed();
+      if (n === EARLY - 1) growth = heapUsed() - before;
+    });
+    return growth;
   },
   // Each captures its async context, for which Deno may keep a finalizer.
   "100,000 listeners with no turn of the event loop"() {

@@ -1,13 +1,11 @@
-/** The same workloads as `deno bench` groups, with async generators as the baseline. */
-import { entrants, warmUp } from "./contest.ts";
-import { type WorkloadName, WORKLOADS } from "./workloads.ts";
+/**
+ * The benchmark: a group for each workload, with this library as the baseline.
+ * `settings.ts` has two variables that shorten a run.
+ *
+ * Usage: `deno bench -A [--filter zip]`
+ */
+import { ENTRIES } from "./contest.ts";
 
-await warmUp();
-for (const [name, { title }] of Object.entries(WORKLOADS)) {
-  for (const [library, run] of await entrants(name as WorkloadName)) {
-    Deno.bench(`${name}: ${library}`, {
-      group: title,
-      baseline: library === "generators",
-    }, run);
-  }
+for (const { name, group, baseline, samples, run } of ENTRIES) {
+  Deno.bench({ name, group, baseline, n: samples, warmup: 1, fn: run });
 }

@@ -24,7 +24,9 @@ export interface Workload {
   readonly title: string;
   /** How many values, deliveries or collections one run has. */
   readonly size: number;
-  /** The least speed-up over a peer. */
+  /** How many stages share the cost of a monitor. */
+  readonly stages?: number;
+  /** The least speed-up over a peer. A report fails if one is missed. */
   readonly floors?: Readonly<Record<string, number>>;
 }
 
@@ -135,12 +137,22 @@ export const WORKLOADS = {
     size: 200_000,
     floors: { EventTarget: 1 },
   },
+  fanOut10: {
+    title: "Shared, 10 subscribers",
+    size: 500_000,
+    floors: { EventTarget: 1 },
+  },
   fanOut100: {
     title: "Shared, 100 subscribers",
     size: 1_000_000,
     floors: { EventTarget: 1 },
   },
   fanOut10000: { title: "Shared, 10,000 subscribers", size: 2_000_000 },
+  withPermit: { title: "withPermit, 16 tasks at a time", size: 100_000 },
+  withLock: { title: "withLock", size: 20_000 },
+  // These come last, so that the monitor's code has not run before the others.
+  syncStages: { title: "Eight sync maps", size: 100_000, stages: 8 },
+  asyncStages: { title: "Eight async maps", size: 20_000, stages: 8 },
 } satisfies Record<string, Workload>;
 
 export type WorkloadName = keyof typeof WORKLOADS;
@@ -157,7 +169,12 @@ export function fanOuts(
 ): Runs {
   const to = (subscribers: number): Run => ({ values }) =>
     fanOut(subscribers, Math.ceil(values.length / subscribers));
-  return { fanOut1: to(1), fanOut100: to(100), fanOut10000: to(10_000) };
+  return {
+    fanOut1: to(1),
+    fanOut10: to(10),
+    fanOut100: to(100),
+    fanOut10000: to(10_000),
+  };
 }
 
 /** Runs `transfer` at each capacity, with one or four tasks at each end. */
@@ -185,6 +202,15 @@ export async function exchange(
     Promise.all(Array.from({ length: tasks }, sender)),
   ]);
   return sums.reduce((a, b) => a + b);
+}
+
+/** Queues a task for each value at once behind `guard`, and adds up the results. */
+export async function queueAll(
+  it: Input,
+  guard: (task: () => Promise<number>) => Promise<number>,
+): Promise<number> {
+  const results = it.values.map((n) => guard(() => it.changeLater(n)));
+  return (await Promise.all(results)).reduce(it.add, 0);
 }
 
 /** The async producer of every library that has none of its own. */

@@ -1,13 +1,16 @@
 /** Peers that do only one or two of the jobs, and the limit that none can pass. */
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
+import { Mutex } from "async-mutex";
 import fastq from "fastq";
+import pLimit from "p-limit";
 import pMap from "p-map";
 import {
   channels,
   exchange,
   fanOuts,
   produce,
+  queueAll,
   type Runs,
 } from "../workloads.ts";
 
@@ -24,6 +27,17 @@ export const fastqRuns: Runs = {
     const queue = fastq.promise(it.changeLater, 16);
     const results = await Promise.all(it.values.map((n) => queue.push(n)));
     return results.reduce(it.add, 0);
+  },
+};
+
+export const pLimitRuns: Runs = {
+  withPermit: (it) => queueAll(it, pLimit(16)),
+};
+
+export const asyncMutexRuns: Runs = {
+  withLock(it) {
+    const mutex = new Mutex();
+    return queueAll(it, (task) => mutex.runExclusive(task));
   },
 };
 
