@@ -79,6 +79,12 @@ export class PoolMap implements Work, CancelListener {
     return this.#unsent.length;
   }
 
+  /** For `dumpJobs`. A batch under way and a waiting source show by themselves. */
+  get waitingFor(): string | undefined {
+    const isShown = this.#batches.size > 0 || this.#sourceWaiter !== undefined;
+    return this.#unsent.length > 0 && !isShown ? "a worker" : undefined;
+  }
+
   /** Collects the source. The group ends when the last result has been emitted. */
   run(source: Flow<unknown>): Step {
     this.#group.enter();

@@ -1,4 +1,6 @@
 import {
+  createScope,
+  dumpJobs,
   flow,
   flowOf,
   map,
@@ -271,5 +273,19 @@ testPool(
     ]);
     assert(rows.some((it) => it.state === "working" && it.running! > 0));
     assert(rows.every((it) => it.running! <= 2));
+  },
+);
+
+testPool(
+  "pool.map() shows in dumpJobs while it waits its turn",
+  { size: 1 },
+  async ({ pool }) => {
+    const app = createScope();
+    const job = app.launch((ctx) =>
+      flowOf(1).pipe(pool.map("double"), toArray(ctx))
+    );
+    const dump = dumpJobs(app);
+    await job.join();
+    assert(dump.includes("waits for a worker"), dump);
   },
 );
