@@ -16,7 +16,7 @@ import {
 } from "./_protocol.ts";
 import { sendValues } from "./_served_flow.ts";
 import { estimateSize } from "./_size.ts";
-import { transferablesOf } from "./_transferables.ts";
+import { isMarked, transferablesOf } from "./_transferables.ts";
 
 /**
  * The worker's side of one batch of calls. A batch that turns out slow or large
@@ -57,7 +57,7 @@ export class ServedBatch extends Task {
         });
         const result = await call;
         // What a cancelled call returns may be cut short.
-        if (!this.cancelled) this.#add(result);
+        if (!this.cancelled) this.#add(result, handler);
       }
     } catch (error) {
       this.recordFailure(error);
@@ -84,26 +84,29 @@ export class ServedBatch extends Task {
       while (
         this.#callCount < inputs.length && !this.isOverLimit && !this.cancelled
       ) {
-        const result = handler(inputs[this.#callCount++], this.context);
+        const result = handler.call(inputs[this.#callCount++], this.context);
         if (isThenable(result)) return result;
-        this.#add(result);
+        this.#add(result, handler);
       }
     } finally {
       if (progress) progress.runningBatch = 0;
     }
   }
 
-  #add(result: unknown): void {
+  #add(result: unknown, handler: Handler): void {
     // A flow would be cloned as an empty object.
     if (result instanceof Flow) {
       throw new TypeError(
         `Cannot call "${this.request.name}": it returns a flow; collect it with pool.flow()`,
       );
     }
-    this.#unsent.push(result);
     this.#unsentBytes += estimateSize(result);
     this.isOverLimit ||= this.#unsentBytes >= MAX_BATCH_BYTES ||
       now() - this.#startedAt! >= MAX_BATCH_MS;
+    const isLast = this.isOverLimit ||
+      this.#callCount === this.request.inputs.length;
+    const needsCopy = handler.reuse.mayBeReused(result) && !isLast;
+    this.#unsent.push(needsCopy ? copyOf(result) : result);
   }
 
   #send(coldflow: Results["coldflow"]): void {
@@ -129,5 +132,16 @@ export class ServedBatch extends Task {
     }
     // After a gap in the results, `slow` would have the pool repeat calls.
     if (coldflow === "results" || !this.failed) notify(this.#port, reply([]));
+  }
+}
+
+/** A clone of `result`, unless it is to be moved or cannot be cloned. */
+function copyOf(result: unknown): unknown {
+  if (isMarked(result)) return result;
+  try {
+    return structuredClone(result);
+  } catch {
+    // Sending it will report that.
+    return result;
   }
 }

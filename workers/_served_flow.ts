@@ -8,6 +8,7 @@ import { waitFor } from "../_core/waiter.ts";
 import { cannotSend, packError } from "./_errors.ts";
 import { notify, type Port } from "./_port.ts";
 import { type FlowRequest, valuesPerMessage } from "./_protocol.ts";
+import { ReuseDetector } from "./_reuse_detector.ts";
 import { isMarked, transferablesOf } from "./_transferables.ts";
 
 /** A value that comes this many ms after the last message is sent at once. */
@@ -24,6 +25,7 @@ export class ServedFlow extends Task {
   readonly #port: Port;
   readonly #request: FlowRequest;
   readonly #valuesPerMessage: number;
+  readonly #reuse = new ReuseDetector();
   #unsent: unknown[] = [];
   #credit: number;
   #onCredit = noop;
@@ -49,7 +51,8 @@ export class ServedFlow extends Task {
     this.throwIfCancelled();
     const time = now();
     const isFull = this.#unsent.push(value) >= this.#valuesPerMessage;
-    const isDue = time - this.#sentAt >= SEND_EVERY_MS || isMarked(value);
+    const cannotWait = isMarked(value) || this.#reuse.mayBeReused(value);
+    const isDue = cannotWait || time - this.#sentAt >= SEND_EVERY_MS;
     if (--this.#credit === 0 || isFull || isDue) {
       this.#flush();
       this.throwIfCancelled();

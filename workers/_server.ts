@@ -69,7 +69,7 @@ class Server {
   readonly #waitingBatches = new Set<ServedBatch>();
   #currentBatch: ServedBatch | undefined;
   #isRunningBatches = false;
-  /** Whether the latest batch was slow, large, cancelled or failed. */
+  /** Set after a batch that was slow or large, was cancelled, or failed. */
   #refusesSentAhead = false;
   #msSinceYield = 0;
   #progress: Progress | undefined;

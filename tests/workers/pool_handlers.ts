@@ -28,6 +28,8 @@ export interface Step {
 }
 
 const workerId = Math.random();
+const reused = { n: 0 };
+const scratch = new Int32Array(4);
 
 function spin(memory: Int32Array): void {
   while (Atomics.load(memory, RELEASE) === 0) {
@@ -50,6 +52,12 @@ export const handlers = {
   later: (n: number) => Promise.resolve(n),
   workerId: () => workerId,
   bytes: (length: number) => new ArrayBuffer(length),
+
+  reuseObject: (n: number) => Object.assign(reused, { n }),
+  *emitReused(end: number) {
+    for (let n = 0; n < end; n++) yield Object.assign(reused, { n });
+  },
+  reuseBuffer: (n: number) => scratch.fill(n).subarray(0, 1),
 
   step({ memory, n, action }: Step, context: Context): unknown {
     Atomics.add(memory, RUNS + n, 1);
