@@ -11,7 +11,10 @@ export type StageName = string | readonly [string, { readonly name: string }];
 export function formatStageName(name: StageName): string {
   if (typeof name === "string") return name;
   const [operator, callback] = name;
-  return callback.name ? `${operator}(${callback.name})` : operator;
+  // A function's `name` can be set to anything.
+  return typeof callback.name === "string" && callback.name !== ""
+    ? `${operator}(${callback.name})`
+    : operator;
 }
 
 /** What a monitor cannot find out by watching the values go in and out. */
@@ -30,6 +33,8 @@ export interface StageFacts {
   readonly hasFreeSlot?: () => boolean;
   /** True if finished results wait for earlier calls. */
   readonly isOrdered?: boolean;
+  /** True if a call waits for earlier calls with the same key. */
+  readonly isKeyed?: boolean;
 }
 
 /** Watches one stage in one collection. */

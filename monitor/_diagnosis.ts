@@ -1,31 +1,34 @@
+import type { Row } from "./_row.ts";
 import { formatDuration } from "./_text.ts";
+import type { Timekeeper } from "./_timekeeper.ts";
 import type { MonitorReport, StageReport } from "./types.ts";
-
-/** What is known of the bottleneck beyond its row in the report. */
-export interface Evidence {
-  /** The public function that made the stage. */
-  readonly kind: string;
-  readonly concurrency: number | undefined;
-  readonly isOrdered: boolean;
-  /** Whether most of its work is computing, and not waiting. */
-  readonly holdsThread: boolean;
-  /** How many calls it runs on average while it works. */
-  readonly meanCalls: number;
-  /** The longest time for which the flow has kept the event loop from turning. */
-  readonly longestBusy: number;
-}
 
 /** A stage may be stuck once it has worked this long, and ten times as long as usual. */
 const STUCK_MS = 2000;
 /** Keeping the event loop from turning for this long is worth mentioning. */
 const LONG_TASK_MS = 100;
+/** Less computing than this, in total, is not worth a remedy. */
+const BRIEF_MS = 20;
 /** A stage that works for less than this share of the time holds nobody up. */
 const IDLE_SHARE = 0.1;
+/** A concurrent stage is full if it uses this share of its limit on average. */
+const FULL_SHARE = 0.7;
+/** The stages whose work is to wait, for as long as they were told to. */
+const PACING = ["interval", "delayEach", "rateLimit"];
 
-/** One sentence that names the bottleneck, and the remedy if the figures show it. */
-export function diagnose(report: MonitorReport, evidence: Evidence): string {
+/**
+ * One sentence that names the bottleneck, and the remedy if the figures show it.
+ * `rows` has the row of each of the report's stages.
+ */
+export function diagnose(
+  report: MonitorReport,
+  rows: readonly Row[],
+  timekeeper: Timekeeper,
+): string {
   const { bottleneck, elapsed, stages } = report;
-  const stuck = stages.filter(seemsStuck).sort((a, b) => b.since - a.since)[0];
+  const [stuck] = stages
+    .filter((it, index) => seemsStuck(it) && !PACING.includes(rows[index].kind))
+    .sort((a, b) => b.since - a.since);
   if (stuck) {
     const work = stuck.running ? "one call" : "one value";
     return `The bottleneck now is ${stuck.name}: it has been working on ${work} for ${
@@ -33,9 +36,17 @@ export function diagnose(report: MonitorReport, evidence: Evidence): string {
     }, and may be stuck.`;
   }
   if (bottleneck.working <= IDLE_SHARE * elapsed) {
-    return `There is no bottleneck: even the busiest stage, ${bottleneck.name}, mostly waits for input or has a free slot.`;
+    return "There is no bottleneck: the stages mostly wait for input or have a free slot.";
   }
-  return `The bottleneck is ${bottleneck.name}: ${explain(report, evidence)}.`;
+  const row = rows[stages.indexOf(bottleneck)];
+  const reason = row.threadTime > row.waitTime
+    ? explainComputing(row, timekeeper)
+    : explainCalls(row) ?? explainInnerFlows(row, timekeeper) ??
+      explainKind(row);
+  const share = Math.round(100 * bottleneck.working / elapsed);
+  return `The bottleneck is ${bottleneck.name}: ${
+    reason ?? `it works ${share}% of the time`
+  }.`;
 }
 
 function seemsStuck({ state, since, working, values }: StageReport): boolean {
@@ -43,29 +54,59 @@ function seemsStuck({ state, since, working, values }: StageReport): boolean {
   return state === "working" && since >= Math.max(STUCK_MS, 10 * usual);
 }
 
-function explain(report: MonitorReport, evidence: Evidence): string {
-  const { kind, concurrency = 1, meanCalls, longestBusy } = evidence;
-  if (evidence.holdsThread) {
-    return longestBusy < LONG_TASK_MS
-      ? "it keeps the thread busy, so make it cheaper or move it to a WorkerPool"
-      : `it keeps the thread busy, and the event loop did not turn for ${
-        formatDuration(longestBusy)
-      }, so add yieldEvery({ ms: 10 }) or move the work to a WorkerPool`;
-  }
-  if (evidence.isOrdered && meanCalls < 0.7 * concurrency) {
-    return `on average only ${
-      meanCalls.toFixed(1)
-    } of its ${concurrency} calls run, while the rest wait behind a slow one, so set buffer or ordered: false`;
-  }
-  if (concurrency > 1) {
+function explainComputing(
+  { threadTime }: Row,
+  { longestBusy }: Timekeeper,
+): string | undefined {
+  if (threadTime < BRIEF_MS) return undefined;
+  return longestBusy < LONG_TASK_MS
+    ? "it keeps the thread busy, so make it cheaper or move it to a WorkerPool"
+    : `it keeps the thread busy, and the event loop did not turn for ${
+      formatDuration(longestBusy)
+    }, so add yieldEvery({ ms: 10 }) or move the work to a WorkerPool`;
+}
+
+/** For a concurrent stage. */
+function explainCalls(row: Row): string | undefined {
+  const { concurrency = 1 } = row;
+  if (concurrency === 1) return undefined;
+  const mean = row.callTime / row.waitTime;
+  if (mean >= FULL_SHARE * concurrency || !(row.isKeyed || row.isOrdered)) {
     return `all ${concurrency} of its calls are nearly always busy`;
   }
+  const few = `on average only ${mean.toFixed(1)} of its ${
+    concurrency < Infinity ? `${concurrency} ` : ""
+  }calls run`;
+  if (row.isKeyed) {
+    return `${few}, as values with the same key wait for each other${
+      row.isOrdered ? ", and results for earlier ones" : ""
+    }`;
+  }
+  const buffer = row.kind === "mapConcurrent" ? "buffer or " : "";
+  return `${few}, while the rest wait behind a slow one, so set ${buffer}ordered: false`;
+}
+
+/** For a stage in the inner flows of a concurrent stage. */
+function explainInnerFlows(row: Row, { time }: Timekeeper): string | undefined {
+  const { parent, memberTime, waitTime } = row;
+  const concurrency = parent?.concurrency ?? 1;
+  if (!parent || concurrency === 1) return undefined;
+  if (memberTime / waitTime >= FULL_SHARE * concurrency) {
+    return `nearly all ${concurrency} inner flows of ${parent.name} wait for it, so raise that concurrency`;
+  }
+  const holdsSourceBack = parent.previous!.blockedTime(time) > waitTime / 2;
+  return parent.isOrdered && holdsSourceBack
+    ? `the inner flows of ${parent.name} wait behind a slow one, so set ordered: false`
+    : undefined;
+}
+
+function explainKind({ kind }: Row): string | undefined {
+  if (PACING.includes(kind)) return "it sets the pace, as it was told to";
   if (kind === "map" || kind === "onEach") {
     return "it awaits one call at a time, and mapConcurrent would overlap them";
   }
   if (kind === "collector") {
     return "the stages wait for what comes after monitor()";
   }
-  const share = Math.round(100 * report.bottleneck.working / report.elapsed);
-  return `it works ${share}% of the time`;
+  return undefined;
 }

@@ -1,5 +1,5 @@
 import { listValues } from "../_core/list.ts";
-import { diagnose, type Evidence } from "./_diagnosis.ts";
+import { diagnose } from "./_diagnosis.ts";
 import type { Row } from "./_row.ts";
 import { formatTable } from "./_table.ts";
 import type { Timekeeper } from "./_timekeeper.ts";
@@ -20,19 +20,10 @@ export function createReport(
   const elapsed = timekeeper.time - timekeeper.startedAt;
   const report = { done, elapsed, stages, bottleneck };
 
-  const { kind, concurrency, isOrdered, threadTime, waitTime, callTime } =
-    rows[stages.indexOf(bottleneck)];
-  const evidence: Evidence = {
-    kind,
-    concurrency,
-    isOrdered,
-    holdsThread: threadTime > waitTime,
-    meanCalls: callTime / waitTime,
-    longestBusy: timekeeper.longestBusy,
-  };
+  const sentence = diagnose(report, rows, timekeeper);
   // It is not enumerable, so that the report can be cloned and compared.
   return Object.defineProperty(report, "toString", {
-    value: () => formatTable(report, diagnose(report, evidence)),
+    value: () => formatTable(report, sentence),
   });
 }
 

@@ -42,6 +42,7 @@ export class Row {
   isConcurrent = false;
   holdsValues = false;
   isOrdered = false;
+  isKeyed = false;
   concurrency: number | undefined;
   values = 0;
   /** When its first member started, and when its last one ended. */
@@ -54,6 +55,8 @@ export class Row {
   waitTime = 0;
   /** `waitTime`, with each moment counted once for each running call. */
   callTime = 0;
+  /** `waitTime`, with each moment counted once for each working member. */
+  memberTime = 0;
   runningCalls = 0;
   /** How many members wait for nothing but their inner flows. */
   dependentMembers = 0;
@@ -100,6 +103,7 @@ export class Row {
     this.isConcurrent = facts.running !== undefined;
     this.holdsValues = facts.queued !== undefined;
     this.isOrdered = facts.isOrdered ?? false;
+    this.isKeyed = facts.isKeyed ?? false;
     this.concurrency = facts.concurrency;
   }
 
@@ -110,6 +114,7 @@ export class Row {
   addWaitTime(ms: number): void {
     this.waitTime += ms;
     this.callTime += ms * this.runningCalls;
+    this.memberTime += ms * this.#workingMembers;
   }
 
   addThreadTime(ms: number): void {

@@ -177,8 +177,10 @@ export class StageRun implements RowMember {
   }
 
   #hasFreeSlot(): boolean {
-    const { hasFreeSlot, running } = this.facts;
+    const { hasFreeSlot, running, isKeyed } = this.facts;
     if (hasFreeSlot) return hasFreeSlot();
-    return this.#awaitedInputs > 0 || (running !== undefined && !this.#source);
+    if (this.#awaitedInputs > 0) return true;
+    // When the source has ended, only values that wait for their key are left.
+    return running !== undefined && !this.#source && !isKeyed;
   }
 }

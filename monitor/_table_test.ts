@@ -20,6 +20,7 @@ function tableOf(source: f.Flow<unknown>): Promise<string> {
 const sentenceOf = async (source: f.Flow<unknown>) =>
   (await tableOf(source)).split("\n\n")[1].replaceAll("\n", " ");
 const enrich = (n: number) => f.delay(100).then(() => n);
+const uneven = (n: number) => f.delay(n % 8 === 0 ? 500 : 10);
 
 test("the table is aligned, and names the bottleneck", async () => {
   const table = await tableOf(
@@ -42,8 +43,6 @@ test("the table is aligned, and names the bottleneck", async () => {
 });
 
 test("the sentence gives a remedy where the figures show one", async () => {
-  const uneven = (n: number) => f.delay(n % 8 === 0 ? 500 : 10);
-
   assertStringIncludes(
     await sentenceOf(f.range(0, 9).pipe(f.map(enrich), named("load"))),
     "load: it awaits one call at a time, and mapConcurrent",
@@ -59,6 +58,47 @@ test("the sentence gives a remedy where the figures show one", async () => {
     "There is no bottleneck",
   );
 });
+
+const innerFlow = (work: f.Callback<number>) => (n: number) =>
+  f.flowOf(n).pipe(f.map(work));
+
+const SENTENCES: Record<string, f.Operator<number, unknown>> = {
+  "only 2.0 of its 8 calls run, as values with the same key wait for each other.":
+    f.mapConcurrent(enrich, {
+      concurrency: 8,
+      key: (n) => n % 2,
+      ordered: false,
+    }),
+  "map(enrich): nearly all 4 inner flows of flatMapMerge wait for it": f
+    .flatMapMerge(innerFlow(enrich), { concurrency: 4 }),
+  "the inner flows of flatMapMerge wait behind a slow one": f.flatMapMerge(
+    innerFlow(uneven),
+    { concurrency: 4, ordered: true },
+  ),
+  "the rest wait behind a slow one, so set ordered: false": f.flatMapMerge(
+    (n) => uneven(n).then(() => [n]),
+    { concurrency: 4, ordered: true },
+  ),
+  "delayEach: it sets the pace": f.delayEach(10),
+  "no bottleneck: the stages mostly wait": f.flatMapConcat(() => f.timer(10)),
+};
+
+for (const [words, stage] of Object.entries(SENTENCES)) {
+  test(`the sentence can say "${words}"`, async () => {
+    assertStringIncludes(await sentenceOf(f.range(0, 40).pipe(stage)), words);
+  });
+}
+
+test("a long interval is not said to be stuck", () =>
+  runTest(async (test) => {
+    const tables: string[] = [];
+    await f.interval(5000).pipe(
+      monitor((it) => tables.push(String(it))),
+      f.first(test),
+    );
+
+    assertStringIncludes(tables[3], "interval: it sets the pace");
+  }));
 
 test("a long name, or one with control characters, stays plain text in 80 columns", async () => {
   const table = await tableOf(
@@ -96,3 +136,28 @@ for (const isTTY of [false, true]) {
     ]);
   });
 }
+
+test("a redraw does not erase what the program has printed since", async () => {
+  const written: string[] = [];
+  const stdout = { isTTY: true, bytesWritten: 0 };
+  {
+    using _stdout = standIn(process, "stdout", stdout);
+    using _stderr = standIn(process, "stderr", {
+      isTTY: true,
+      write: (text: string) => written.push(text),
+    });
+    await runTest((test) =>
+      f.timer(1500).pipe(
+        f.onEach(() => stdout.bytesWritten += 6),
+        f.delayEach(1000),
+        monitor(),
+      ).collect(undefined, test)
+    );
+  }
+
+  assertEquals(written.map((it) => it.startsWith("\x1b")), [
+    false,
+    false,
+    true,
+  ]);
+});

@@ -58,5 +58,5 @@ export function formatCount(count: number): string {
   if (count >= 1e9) return `${(count / 1e9).toFixed(1)}G`;
   if (count >= 1e6) return `${(count / 1e6).toFixed(1)}M`;
   if (count < 10 && !Number.isInteger(count)) return count.toFixed(1);
-  return String(Math.round(count)).replace(/\B(?=\d{3}$)/, ",");
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }

@@ -1,6 +1,7 @@
 import { areTimersReal, findTimerClock, now } from "../_core/clock.ts";
 import { onNextTurn } from "../_core/event_loop.ts";
 import type { Registration } from "../_core/waiter.ts";
+import { Heartbeat } from "./_heartbeat.ts";
 import type { Row } from "./_row.ts";
 
 /**
@@ -23,10 +24,11 @@ export class Timekeeper {
   readonly rows: Row[] = [];
   readonly #now: () => number = findTimerClock() ?? now;
   /** A fake clock moves without any turn, so turns say nothing about it. */
-  readonly #watchesTurns: boolean = areTimersReal();
+  #watchesTurns: boolean = areTimersReal();
   /** Is set from the first event after a turn until the next turn. */
   #turn: Registration | undefined;
   #busySince = 0;
+  readonly #heartbeat = new Heartbeat(this.#now);
 
   constructor() {
     this.time = this.startedAt = this.#now();
@@ -39,23 +41,31 @@ export class Timekeeper {
     this.time = time;
 
     const hasTurned = this.#turn === undefined;
-    if (hasTurned) this.#watchForTurn();
-    else this.longestBusy = Math.max(this.longestBusy, time - this.#busySince);
+    const busy = hasTurned ? Math.min(gap, this.#startTurn()) : gap;
+    if (!hasTurned) {
+      this.longestBusy = Math.max(this.longestBusy, time - this.#busySince);
+    }
 
     if (this.onStack) this.onStack.addThreadTime(gap);
-    else if (!hasTurned && actor) actor.addThreadTime(gap);
-    else if (gap > 0) this.#share(gap, hasTurned);
+    else if (actor) {
+      if (gap > busy) this.#share(gap - busy, true);
+      actor.addThreadTime(busy);
+    } else if (gap > 0) this.#share(gap, hasTurned);
     return time;
   }
 
   stop(): void {
+    this.#watchesTurns = false;
     this.#turn?.unlink();
+    this.#heartbeat.stop();
   }
 
-  #watchForTurn(): void {
-    if (!this.#watchesTurns) return;
+  /** Returns for how long the thread was busy before this turn's first event. */
+  #startTurn(): number {
+    if (!this.#watchesTurns) return 0;
     this.#busySince = this.time;
     this.#turn = onNextTurn(() => this.#turn = undefined);
+    return this.#turn ? this.#heartbeat.noteEvent(this.time) : 0;
   }
 
   /** Gives `gap` to every row that may have used it. */

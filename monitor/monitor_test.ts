@@ -9,6 +9,7 @@ import {
 import * as f from "@coldflow/flow";
 import { monitor, type MonitorReport, named } from "@coldflow/flow/monitor";
 import { runTest } from "@coldflow/flow/testing";
+import { collectGarbage } from "../tests/support/gc.ts";
 import {
   captureReports,
   inFakeTime,
@@ -269,6 +270,71 @@ test("monitor() and named() check their arguments", async () => {
       signal: AbortSignal.abort(),
     })
   );
+});
+
+test("expand() says how many flows run, and how many values wait", async () => {
+  const children = (n: number) =>
+    f.delay(600).then(() => n ? [] : [1, 2, 3, 4]);
+  const [{ stages, bottleneck }] = await reportsOf(
+    f.flowOf(0).pipe(f.expand(children, { concurrency: 3 })),
+  );
+
+  assertEquals([stages[1].running, stages[1].queued], [3, 1]);
+  assertEquals(bottleneck.name, "expand(children)");
+});
+
+test("windowed() says how many values it holds", async () => {
+  const [{ stages }] = await reportsOf(
+    f.interval(400).pipe(f.take(4), f.windowed(3)),
+  );
+
+  assertEquals(stages[2].queued, 2);
+});
+
+test("a callback whose name is not a string has none", async () => {
+  const odd = Object.defineProperty(() => {}, "name", { value: Symbol() });
+
+  assertEquals((await rowsOf(f.flowOf(1).pipe(f.onEach(odd))))[1], "onEach 1");
+});
+
+test("a callback that computes after an await is the bottleneck, also behind a buffer", async () => {
+  // Only computing moves this clock, and other stages wait for I/O meanwhile.
+  let time = 0;
+  using _clock = standIn(performance, "now", () => time);
+  const turns = () => f.delay(5);
+  const compute = () => f.delay(10).then(() => time += 100);
+  let last!: MonitorReport;
+  const slowRead = () => turns().then(turns).then(turns);
+  await f.range(0, 8).pipe(
+    f.map(slowRead),
+    f.buffer(),
+    f.map(compute),
+    monitor((it) => last = it),
+  ).collect();
+
+  assertEquals(last.bottleneck.name, "map(compute)", String(last));
+  assert(String(last).includes("keeps the thread busy"), String(last));
+});
+
+test("a monitor keeps nothing of the inner flows that have ended", async () => {
+  const references: WeakRef<object>[] = [];
+  const inner = (n: number) => {
+    const value = { n };
+    references.push(new WeakRef(value));
+    return f.flowOf(value).pipe(f.map(() => value), f.buffer(), f.chunked(2));
+  };
+  let kept = NaN;
+  await f.range(0, 200).pipe(
+    f.flatMapMerge(inner, { concurrency: 4 }),
+    f.onCompletion(async () => {
+      await collectGarbage();
+      // An engine may still hold the last few in its own caches.
+      kept = references.slice(0, 100).filter((it) => it.deref()).length;
+    }),
+    monitor(() => {}),
+  ).collect();
+
+  assertEquals(kept, 0);
 });
 
 // A pipeline with a place for a planted fault in each kind of stage.

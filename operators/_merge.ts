@@ -60,6 +60,7 @@ function mergeInOrder<T, R>(
         running: () => slots.held,
         concurrency,
         queued: undefined,
+        isOrdered: true,
       });
       const start = (value: T): void => {
         const buffer = new InnerBuffer<R>({ capacity: DEFAULT_CAPACITY });

@@ -68,6 +68,12 @@ function runExpand<T>(
   const sourceWait = new WaitQueue("values that wait to be expanded");
   /** How many flows can still emit, including the source. */
   let running = 1;
+  group.stage?.describe({
+    running: () => slots.held,
+    queued: () => waiting.size,
+    concurrency,
+    hasFreeSlot: () => slots.held < concurrency,
+  });
 
   const hasWaiting = (): boolean => waiting.size > 0;
   const onFlowEnd = (): void => {

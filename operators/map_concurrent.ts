@@ -146,6 +146,7 @@ export function mapConcurrent<T, R>(
 
     if (key) {
       const keys = new KeyedStarts(slots, group);
+      group.stage?.describe({ isKeyed: true });
       // A call that has waited is started by the end of another value's call.
       const inContext = captureCollectionContext(group);
       const sink = callbackSink(

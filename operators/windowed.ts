@@ -46,6 +46,7 @@ export function windowed<T>(
   checkSize("windowed", "step", step);
   return operator("windowed", (source, downstream, task) => {
     const recent = new Ring<T>();
+    task.stage?.describe({ queued: () => recent.size });
     let untilNext = size;
     const sink: Sink<T> = (value) => {
       if (recent.size === size) recent.shift();
