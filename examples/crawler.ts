@@ -2,10 +2,11 @@
  * Visits every page of one site: four at a time, no more than RATE requests a
  * second (2 by default), with retries that obey `Retry-After` for up to a minute.
  * Ctrl-C aborts the requests under way and still prints the summary. It does not
- * read robots.txt: use a site of your own.
+ * read robots.txt: use a site of your own. With `--monitor`, it prints how long
+ * each stage works and waits, every second.
  *
  *     npm ci
- *     deno run -N examples/crawler.ts URL [RATE]
+ *     deno run -N examples/crawler.ts URL [RATE] [--monitor]
  */
 import {
   catchError,
@@ -20,6 +21,7 @@ import {
   retry,
   withTimeout,
 } from "@coldflow/flow";
+import { monitor } from "@coldflow/flow/monitor";
 import { htmlLinks, htmlType } from "./_html_links.ts";
 import { HttpError } from "./_http_error.ts";
 
@@ -108,13 +110,16 @@ function describe(error: unknown): string {
   return error.cause ? describe(error.cause) : error.message;
 }
 
-const start = URL.parse(Deno.args[0] ?? "");
-const rate = Number(Deno.args[1] ?? 2);
+const args = Deno.args.filter((arg) => arg !== "--monitor");
+const start = URL.parse(args[0] ?? "");
+const rate = Number(args[1] ?? 2);
 if (
   !start || !/^https?:$/.test(start.protocol) ||
-  !(rate > 0 && rate < Infinity) || Deno.args.length > 2
+  !(rate > 0 && rate < Infinity) || args.length > 2
 ) {
-  console.error("Usage: crawler.ts http[s]://HOST/PATH [REQUESTS_PER_SECOND]");
+  console.error(
+    "Usage: crawler.ts http[s]://HOST/PATH [REQUESTS_PER_SECOND] [--monitor]",
+  );
   Deno.exit(2);
 }
 
@@ -122,9 +127,14 @@ const interrupt = new AbortController();
 Deno.addSignalListener("SIGINT", () => interrupt.abort());
 
 const limiter = new RateLimiter(1, 1000 / rate);
+let site = crawl(start, limiter);
+if (Deno.args.includes("--monitor")) {
+  // Pages are printed between the tables, so a table must not be redrawn.
+  site = site.pipe(monitor((report) => console.error(`${report}\n`)));
+}
 let pages = 0;
 try {
-  await crawl(start, limiter).collect(({ url, status }) => {
+  await site.collect(({ url, status }) => {
     pages++;
     if (typeof status === "string") Deno.exitCode = 1;
     console.log(`${url} ${status}`);

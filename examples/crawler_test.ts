@@ -177,3 +177,17 @@ test("the crawler needs a web address and a positive rate", async () => {
   }
   assertEquals(home.requests, []);
 });
+
+test("--monitor adds a table to standard error, and changes nothing else", async () => {
+  await using home = site((path) => path === "/" ? page("a") : page());
+  const { code, out, err } = await finish(
+    crawl("--monitor", home.origin, "1000"),
+  );
+  assertEquals([code, out, err.at(-1)], [
+    0,
+    [`${home.origin}/ 200`, `${home.origin}/a 200`],
+    "Pages visited: 2",
+  ]);
+  assert(err.some((line) => /^\s*expand +4 /.test(line)), err.join("\n"));
+  assert(err.some((line) => /^collector +2 .* done$/.test(line)));
+});

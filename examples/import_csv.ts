@@ -10,11 +10,13 @@ import {
   type Flow,
   fold,
   map,
+  type Operator,
   sample,
   takeUntil,
   tee,
   withRetry,
 } from "@coldflow/flow";
+import { monitor } from "@coldflow/flow/monitor";
 import { parseArgs } from "node:util";
 import { openCsv, type Row } from "./import_csv/csv.ts";
 import { isLocked, Table } from "./import_csv/table.ts";
@@ -27,6 +29,7 @@ const HELP = `Usage: import_csv.ts FILE DATABASE [OPTIONS]
   --encoding NAME   Of a file with no byte order mark: utf-8 (the default),
                     windows-1252, shift_jis, utf-16le, ...
   --header-line N   Where the column names are, if something is above them
+  --monitor         Prints how long each stage works and waits, every second
 
 A new table keeps each value as text, without the spaces outside quotes. To have
 types checked, create a STRICT table first. An empty cell is NULL in a nullable
@@ -39,11 +42,12 @@ to carry on. It exits with 2 if it rejected a row, and with 1 after an error.`;
 const stop = new AbortController();
 const abort = new AbortController();
 
-function importRows(rows: Flow<Row>, table: Table) {
+function importRows(rows: Flow<Row>, table: Table, watch: Operator<Row>) {
   return rows.pipe(
     table.dropImported(),
     // After the parser, so that a stop never cuts a row in two.
     takeUntil(stop.signal),
+    watch,
     tee({
       read: count(),
       written: (rows) =>
@@ -106,6 +110,7 @@ async function main(): Promise<number> {
       "delimiter": { type: "string" },
       "encoding": { type: "string" },
       "header-line": { type: "string" },
+      "monitor": { type: "boolean" },
       "help": { type: "boolean", short: "h" },
     },
   });
@@ -120,7 +125,11 @@ async function main(): Promise<number> {
   const { columns, rows } = await openCsv(file, options);
   using table = new Table(database, name, columns);
   Deno.addSignalListener("SIGINT", onInterrupt);
-  const { read, written: { stored, rejected } } = await importRows(rows, table);
+  const watch: Operator<Row> = options.monitor
+    ? monitor((report) => say(`${report}\n`))
+    : (rows) => rows;
+  const { read, written } = await importRows(rows, table, watch);
+  const { stored, rejected } = written;
 
   showProgress("");
   console.log(`Read ${read} new rows: ${stored} stored, ${rejected} rejected`);

@@ -331,3 +331,14 @@ test("a second Ctrl-C aborts a drain that is stuck", async () => {
   });
   assertEquals(it.rows(), []);
 });
+
+test("--monitor adds a table to standard error, and changes nothing else", async () => {
+  using it = importer(PEOPLE);
+  const { code, out, err } = await it.run("--monitor");
+  assertEquals([code, out, it.rows()], [
+    0,
+    ["Read 3 new rows: 3 stored, 0 rejected"],
+    TABLE,
+  ]);
+  assert(err.some((line) => /^collector +3 .* done$/.test(line)), `${err}`);
+});
