@@ -39,9 +39,10 @@ interface Builtins {
   };
 }
 
-export interface StandardError {
+export interface StandardStream {
   readonly isTTY?: boolean;
   readonly columns?: number;
+  readonly bytesWritten?: number;
   write(text: string): unknown;
 }
 
@@ -57,8 +58,8 @@ interface Host {
   readonly MessageChannel?: typeof MessageChannel;
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
   readonly process?: {
-    readonly stdout?: unknown;
-    readonly stderr?: StandardError;
+    readonly stdout?: StandardStream;
+    readonly stderr?: StandardStream;
     getBuiltinModule?<Name extends keyof Builtins>(
       name: Name,
     ): Builtins[Name] | undefined;
@@ -169,8 +170,15 @@ export function unrefTimer(handle: unknown): void {
   } else (handle as { unref?(): void } | undefined)?.unref?.();
 }
 
-export function findStandardError(): StandardError | undefined {
+export function findStandardError(): StandardStream | undefined {
   return (globalThis as Host).process?.stderr;
+}
+
+/** How much the program has written to the terminal, where the host counts that. */
+export function bytesWrittenToTerminal(): number {
+  const { process } = globalThis as Host;
+  return [process?.stdout, process?.stderr]
+    .reduce((sum, it) => sum + (it?.isTTY ? it.bytesWritten ?? 0 : 0), 0);
 }
 
 /** Whether this is workerd, the runtime of Cloudflare Workers. */

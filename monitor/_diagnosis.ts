@@ -55,10 +55,13 @@ function seemsStuck({ state, since, working, values }: StageReport): boolean {
 }
 
 function explainComputing(
-  { threadTime }: Row,
+  { threadTime, kind }: Row,
   { longestBusy }: Timekeeper,
 ): string | undefined {
   if (threadTime < BRIEF_MS) return undefined;
+  if (kind.startsWith("pool.")) {
+    return "passing its values between threads takes the time";
+  }
   return longestBusy < LONG_TASK_MS
     ? "it keeps the thread busy, so make it cheaper or move it to a WorkerPool"
     : `it keeps the thread busy, and the event loop did not turn for ${

@@ -1,4 +1,4 @@
-import { findStandardError } from "../_core/host.ts";
+import { bytesWrittenToTerminal, findStandardError } from "../_core/host.ts";
 import { widthOf } from "./_text.ts";
 import type { MonitorReport } from "./types.ts";
 
@@ -17,25 +17,14 @@ export function createPrinter(): (report: MonitorReport) => void {
     const table = String(report);
     // Move the cursor up to the last table, and clear the screen from there. If
     // the program has printed since, that would erase its lines instead.
-    const isLast = lastToDraw === draw && bytesWritten() === writtenAtDraw;
+    const isLast = lastToDraw === draw &&
+      bytesWrittenToTerminal() === writtenAtDraw;
     const erase = isLast ? `\x1b[${height}F\x1b[J` : "";
     stderr.write(`${erase}${table}\n`);
-    writtenAtDraw = bytesWritten();
+    writtenAtDraw = bytesWrittenToTerminal();
     lastToDraw = report.done ? undefined : draw;
     height = heightOf(table, stderr.columns || Infinity);
   };
-}
-
-/** How much the program has written to the terminal, where the host counts that. */
-function bytesWritten(): number {
-  const { process } = globalThis as {
-    process?: Record<
-      "stdout" | "stderr",
-      { isTTY?: boolean; bytesWritten?: number }
-    >;
-  };
-  return [process?.stdout, process?.stderr]
-    .reduce((sum, it) => sum + (it?.isTTY ? it.bytesWritten ?? 0 : 0), 0);
 }
 
 /** How many lines `text` takes on a terminal that wraps long ones. */

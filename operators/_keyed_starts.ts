@@ -25,6 +25,10 @@ export class KeyedStarts {
     this.#token = token;
   }
 
+  get waitingCount(): number {
+    return this.#waiting.length;
+  }
+
   /** Adds a call, and waits until there is room for another. */
   add(key: unknown, start: Call["start"]): Step {
     this.#waiting.push({ key, start });

@@ -162,6 +162,9 @@ export function mapConcurrent<T, R>(
         },
       );
       results.releaseSlot = keys.release;
+      group.stage?.describe({
+        queued: () => results.readyCount + keys.waitingCount,
+      });
       return run(source, sink, group);
     }
     // Take the slot before reading each value, so that no value is read until

@@ -76,6 +76,7 @@ export function runPushed<T>(
   };
   const subscriber = new Subscriber<T>(
     {
+      name,
       poll: () => backlog.hasValue || !backlog.end ? backlog.poll() : END,
       unsubscribe() {
         backlog.cancel(undefined);

@@ -2,6 +2,8 @@ import { badArgument, checkFunction } from "../../_core/check.ts";
 import { linkedSink } from "../../_core/collector_watch.ts";
 import { TokenContext } from "../../_core/context.ts";
 import { withGroup } from "../../_core/group.ts";
+import { trackCall } from "../../_core/running_calls.ts";
+import type { StageName } from "../../_core/stage.ts";
 import { after } from "../../_core/step.ts";
 import type { Awaitable, Context } from "../../_core/types.ts";
 import { createFlow, type Flow } from "../_flow.ts";
@@ -42,27 +44,25 @@ export function fromAsync<T = never>(
   const closeTimeout = closeTimeoutOf("fromAsync", options);
   const checked = { ...DEFAULT_BACKLOG, closeTimeout };
   // The function gets its own group, so that an early stop aborts its signal.
-  return createFlow(
-    ["fromAsync", open],
-    (downstream, parent) =>
-      withGroup(parent, (group) => {
-        const context = new TokenContext(group);
-        return after(open(context), (input) => {
-          if (input === null) return;
-          const argument = "the function's result";
-          if (typeof input === "string") {
-            const expected = "other than a string (wrap it in an array)";
-            badArgument("fromAsync", argument, expected, input);
-          }
-          const read = readerOf<T>(
-            "fromAsync",
-            argument,
-            input,
-            context,
-            checked,
-          );
-          return read(linkedSink(downstream, group), group);
-        });
-      }),
-  );
+  const name: StageName = ["fromAsync", open];
+  return createFlow(name, (downstream, parent) =>
+    withGroup(parent, (group) => {
+      const context = new TokenContext(group);
+      return after(trackCall(name, group, open(context)), (input) => {
+        if (input === null) return;
+        const argument = "the function's result";
+        if (typeof input === "string") {
+          const expected = "other than a string (wrap it in an array)";
+          badArgument("fromAsync", argument, expected, input);
+        }
+        const read = readerOf<T>(
+          "fromAsync",
+          argument,
+          input,
+          context,
+          checked,
+        );
+        return read(linkedSink(downstream, group), group);
+      });
+    }));
 }

@@ -8,6 +8,8 @@ import { type WaitSet, WaitSetMember } from "./_wait_set.ts";
 
 /** One subscriber's view of a source that runs whether or not it is read. */
 export interface Subscription<T> {
+  /** What `dumpJobs` says that an idle subscriber waits for. A hot flow by default. */
+  readonly name?: string;
   /** Takes the next value, if there is one. It throws the source's failure. */
   poll(): T | typeof NONE | typeof END;
   /** Is called once, as soon as no more values are wanted. It must not throw. */
@@ -18,6 +20,7 @@ export interface Subscription<T> {
 export class Subscriber<T> implements Pollable<T>, CancelListener {
   readonly reader: Reader<T>;
   readonly poll: Subscription<T>["poll"];
+  readonly #name: string;
   readonly #unsubscribe: () => void;
   readonly #member: WaitSetMember | undefined;
   readonly #linkInToken: Registration;
@@ -31,6 +34,7 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
     waitSet?: WaitSet,
   ) {
     this.poll = subscription.poll;
+    this.#name = subscription.name ?? "a hot flow";
     this.#unsubscribe = subscription.unsubscribe;
     this.reader = new Reader(this, sink, token);
     this.#member = waitSet && new WaitSetMember(waitSet, this.reader.resume);
@@ -39,7 +43,7 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
   }
 
   get waitingFor(): string | undefined {
-    return this.reader.isBusy ? undefined : "a hot flow";
+    return this.reader.isBusy ? undefined : this.#name;
   }
 
   /** Runs `onSubscribed`, and then delivers the values that are there already. */
