@@ -72,36 +72,30 @@ function listKey(error: unknown): string {
     : "suppressed";
 }
 
+/** Each list as a set. Searching the list would be quadratic when many jobs fail. */
 const memberSets = /* @__PURE__ */ new WeakMap<unknown[], Set<unknown>>();
-
-/** A list as a set. Searching the list would be quadratic when many jobs fail. */
-function membersOf(list: unknown[]): Set<unknown> {
-  // The sizes differ if the list is new here, or if a user has changed it.
-  if (memberSets.get(list)?.size !== list.length) {
-    memberSets.set(list, new Set(list));
-  }
-  return memberSets.get(list)!;
-}
 
 /** Adds `later` to `first.suppressed`, or reports it if that is not possible. */
 export function attachSuppressed(first: unknown, later: unknown): void {
-  // The same error objects can be thrown many times, so `first` may already be
-  // attached to `later`. Remove it there, or the two would form a cycle.
-  const removeFirstFrom = (error: unknown): void => {
-    const key = listKey(error);
-    const attached = (error as Lists)?.[key];
-    if (!attached) return;
-    const others = attached.filter((it) => !Object.is(it, first));
-    others.forEach(removeFirstFrom);
-    (error as Lists)[key] = others;
-  };
   if (Object.is(later, first)) return;
   try {
-    removeFirstFrom(later);
     // Throws for a primitive, a frozen error or a foreign `suppressed`.
     const list = (first as Lists)[listKey(first)] ??= [];
-    const members = membersOf(list);
+    // The sizes differ if the list is new here, or if it has been changed.
+    if (memberSets.get(list)?.size !== list.length) {
+      memberSets.set(list, new Set(list));
+    }
+    const members = memberSets.get(list)!;
     if (members.has(later)) return;
+    // The same error objects can be thrown many times, so `first` may already be
+    // attached to `later`. Remove it there, or the two would form a cycle.
+    const reached = new Set([later]);
+    for (const error of reached) {
+      const attached = (error as Lists)?.[listKey(error)];
+      if (!Array.isArray(attached)) continue;
+      if (attached.includes(first)) attached.splice(attached.indexOf(first), 1);
+      for (const it of attached) reached.add(it);
+    }
     list.push(later);
     members.add(later);
   } catch {

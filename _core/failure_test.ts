@@ -38,6 +38,25 @@ test("a later failure goes beside the `suppressed` that an error came with", asy
   assertEquals(reports.errors, []);
 });
 
+test("a later failure is attached, whatever its own `suppressed` holds", async () => {
+  using reports = captureReports();
+  const holding = (suppressed: unknown): Failure =>
+    Object.assign(new Error(), { suppressed });
+  let chain = new Error();
+  for (let n = 0; n < 20_000; n++) chain = holding([chain]);
+  const cycle = holding([]);
+  cycle.suppressed = [cycle];
+  const frozen = Object.freeze(holding([new Error()]));
+
+  for (const later of [chain, cycle, frozen, holding(true)]) {
+    const first: Failure = new Error("First");
+
+    assertStrictEquals(await failTogether(first, later), first);
+    assertEquals((first.suppressed as unknown[])?.[0] === later, true);
+  }
+  assertEquals(reports.errors.length, 0);
+});
+
 test("errors that fail together in any order never form a circle", async () => {
   const [a, b, c]: Failure[] = ["a", "b", "c"].map((it) => new Error(it));
   for (const [first, later] of [[a, b], [b, a], [a, b], [b, c], [c, a]]) {
