@@ -1,14 +1,16 @@
 import { checkFunction } from "../_core/check.ts";
-import { after } from "../_core/step.ts";
+import { after, type Step } from "../_core/step.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
+import { decideRetry } from "../scope/_retry_policy.ts";
 import { operator } from "./_operator.ts";
 import { runRetrying } from "./_retrying.ts";
 
 /**
  * Collects the source again after a failure, if `predicate` returns true.
  * `attempt` counts from 0. Like `catchError`, it ignores an error of the
- * collector, an abort and an early stop.
+ * collector, an abort and an early stop. If `predicate` fails, its error is
+ * thrown, with the source's failure in `suppressed`.
  *
  * @example Wait, then try again
  * ```ts
@@ -39,14 +41,15 @@ export function retryWhen<T>(
   checkFunction("retryWhen", "predicate", predicate);
   return operator(["retryWhen", predicate], (source, downstream, task) => {
     let attempt = 0;
+    const ask = (error: unknown): Step =>
+      after(predicate(error, attempt++, task.context), (verdict) => {
+        if (!verdict) throw error;
+      });
     return runRetrying(
       source,
       downstream,
       task,
-      (error) =>
-        after(predicate(error, attempt++, task.context), (verdict) => {
-          if (!verdict) throw error;
-        }),
+      (error) => decideRetry(error, task, () => ask(error)),
     );
   });
 }

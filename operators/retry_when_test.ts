@@ -29,3 +29,16 @@ test("retryWhen() is not asked about its collector's failure", async () => {
   );
   assertEquals(asked, 0);
 });
+
+test("retryWhen() attaches the failure to what its predicate throws", async () => {
+  const fail = (error: unknown): never => {
+    throw error;
+  };
+  for (const raise of [fail, (error: unknown) => Promise.reject(error)]) {
+    const mistake: Error & { suppressed?: unknown } = new Error("Mistake");
+    const source = flow(() => fail(boom)).pipe(retryWhen(() => raise(mistake)));
+
+    assertStrictEquals(await assertRejects(() => source.collect()), mistake);
+    assertEquals(mistake.suppressed, [boom]);
+  }
+});

@@ -61,11 +61,20 @@ export function retryPolicy(
 
   return (error, attempt, task) => {
     if (attempt >= times) throw error;
-    return tryStep(() => askAndWait(error, attempt, task), noop, (thrown) => {
-      if (!isStopOrCancellation(thrown, task)) keepReachable(error, thrown);
-      throw thrown;
-    });
+    return decideRetry(error, task, () => askAndWait(error, attempt, task));
   };
+}
+
+/** Runs `decide`, which calls the user's code. If that fails, `error` is not lost. */
+export function decideRetry(
+  error: unknown,
+  task: Task,
+  decide: () => Step,
+): Step {
+  return tryStep(decide, noop, (thrown) => {
+    if (!isStopOrCancellation(thrown, task)) keepReachable(error, thrown);
+    throw thrown;
+  });
 }
 
 /** Attaches `error` to what is thrown in its place, unless that holds it already. */
