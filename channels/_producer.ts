@@ -41,6 +41,7 @@ export function startProducer<T>(
     if (coroutine.failed) sendEnd.refuseSenders(reason);
     else sendEnd.cancel(reason);
   };
+  sendEnd.owner = coroutine;
   if (coroutine.cancelled) cancel(coroutine.reason);
   else coroutine.addListener(new ProducerListener(sendEnd, cancel));
   // `produceIn` runs the producer of a `channelFlow` inside its own.

@@ -8,6 +8,7 @@ import type { Token } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
 import type { Received } from "./_drain.ts";
 import type { Queue } from "./_queue.ts";
+import { pauseIfOwnerRefusesOften } from "./_send.ts";
 import type { End } from "./_send_end.ts";
 import { ClosedReceiveChannelError } from "./errors.ts";
 
@@ -24,7 +25,10 @@ export function receive<T>(
 ): Received<T> | Promise<Received<T>> {
   if (token?.cancelled) return refuseWait(token);
   const result = tryReceive(queue);
-  if (result) return result;
+  if (result?.state === "ok") return result;
+  if (result) {
+    return pauseIfOwnerRefusesOften(queue)?.then(() => result) ?? result;
+  }
   const receiver = new Waiter<Received<T>>(token, "receive");
   receiver.registration = queue.receivers.add(receiver);
   return receiver.promise;

@@ -4,7 +4,11 @@
  */
 import { checkFunction } from "../_core/check.ts";
 import { captureContext } from "../_core/host.ts";
-import { refuseWait } from "../_core/refusal.ts";
+import {
+  pauseIfRefusedOften,
+  refuseWait,
+  rejectAfter,
+} from "../_core/refusal.ts";
 import { RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { SendEnd } from "./_send_end.ts";
@@ -19,7 +23,17 @@ export function sendAsPromise<T>(
   try {
     return sendEnd.send(value, token) ?? RESOLVED;
   } catch (error) {
-    return token?.cancelled ? refuseWait(token) : Promise.reject(error);
+    if (token?.cancelled) return refuseWait(token);
+    return rejectAfter(pauseIfOwnerRefusesOften(sendEnd), error);
+  }
+}
+
+/** A channel that its owner's cancellation has ended refuses waits as a context does. */
+export function pauseIfOwnerRefusesOften<T>(
+  { owner, end }: SendEnd<T>,
+): Promise<void> | undefined {
+  if (end && owner?.isCancellation(end.cause)) {
+    return pauseIfRefusedOften(owner);
   }
 }
 

@@ -47,6 +47,8 @@ export abstract class SendEnd<T> {
   readonly senders: List<Sender<T>> = new List();
   /** Tells the channel's owner, if any, that its receivers want no more. */
   onCancel: ((reason: unknown) => void) | undefined;
+  /** The producer or actor whose cancellation ends the channel, if there is one. */
+  declare owner?: Token;
   #onClose: List<(cause: unknown) => unknown> | undefined;
 
   /**

@@ -54,6 +54,7 @@ export function actor<T>(
   const channel = new Channel(options);
   const mailbox = queueOf("actor", channel);
   const job = owner.child("actor");
+  mailbox.owner = job;
   const closeMailbox = (): void => {
     const cause = job.failed ? job.error : job.reason;
     mailbox.close({ failed: job.cancelled, cause });

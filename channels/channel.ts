@@ -68,6 +68,8 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
    * @throws {ClosedSendChannelError} If it was closed with no cause.
    */
   send(value: T, options?: WaitOptions<null>): Promise<void> {
+    // An actor's timeout ends this call even if it is given no context.
+    this.#queue.owner?.deadline?.tick();
     return sendAsPromise(this.#queue, value, tokenOf("send", options));
   }
 

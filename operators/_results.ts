@@ -92,6 +92,8 @@ export class Results<R> {
       if (queue.at(0) === own) emitter.push(queue.shift().result as R);
       else this.#inContext(this.#emitOldest);
       if (holdsSlot) this.releaseSlot();
+      // Many results may be left when the source, which also counts, has ended.
+      this.#group.deadline?.tick();
     }
     this.#isFlushing = false;
     if (emitter.isClosed) emitter.onClosed();

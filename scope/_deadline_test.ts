@@ -90,6 +90,12 @@ const BUSY: Record<string, (ctx: f.Scope) => unknown> = {
     const mutex = new f.Mutex();
     return forever(() => mutex.withLock(() => {}, ctx));
   },
+  "an actor that is given no context": (ctx) => {
+    const mailbox = f.actor<number>(ctx, async ({ channel }) => {
+      for await (const _ of channel);
+    });
+    return forever(() => mailbox.send(0));
+  },
   "short collections": (ctx) => forever(() => f.emptyFlow().pipe(f.count(ctx))),
   "short jobs": ({ launch }) => forever(() => launch(() => {}).result()),
   "short timeouts": (ctx) =>
@@ -104,6 +110,35 @@ for (const [name, block] of Object.entries(BUSY)) {
   test(`a timeout ends busy work: ${name}`, async () => {
     await assertRejects(() => f.withTimeout(3, block), f.TimeoutError, "3 ms");
     assertEquals(await f.withTimeoutOrUndefined(3, block), undefined);
+  });
+}
+
+/** Each queues 100 calls of `work`, and only then makes the first. */
+const BACKLOGS: Record<string, (work: () => void, ctx: f.Scope) => unknown> = {
+  "the results of mapConcurrent": (work, ctx) =>
+    f.range(0, 100).pipe(
+      f.mapConcurrent((n) => Promise.resolve(n), { concurrency: 100 }),
+    ).collect(work, ctx),
+  "the waiters of a lock": (work, ctx) => {
+    const mutex = new f.Mutex();
+    mutex.tryLock();
+    for (let n = 0; n < 100; n++) {
+      ctx.launch((job) => mutex.withLock(work, job));
+    }
+    mutex.unlock();
+  },
+};
+
+for (const [name, block] of Object.entries(BACKLOGS)) {
+  test(`a timeout ends a backlog: ${name}`, async () => {
+    let time = performance.now();
+    using _clock = standIn(performance, "now", () => time);
+    const work = (): void => void (time += 60_000);
+
+    await assertRejects(
+      () => f.withTimeout(60_000, (ctx) => block(work, ctx)),
+      f.TimeoutError,
+    );
   });
 }
 

@@ -129,7 +129,7 @@ export class Lock {
     // A signal that blocks shared would keep every listener that they leave on it.
     const token = task ?? new Token();
     try {
-      token.throwIfCancelled();
+      token.checkpoint();
       const result = block(new TokenContext(token));
       return isThenable(result) ? await result : result;
     } finally {
