@@ -119,6 +119,11 @@ function moving(count: number): Workload {
     name: `${count} buffers of 1 MB, moved there and back`,
     contestants: {
       [OURS]: () =>
+        inLanes(numbers, 3 * WORKERS, async (n) => {
+          const bytes = bufferFor(n);
+          return (await pool.call("touch", transfer(bytes, [bytes.buffer])))[0];
+        }),
+      [`${OURS}, with pool.map`]: () =>
         range(0, count).pipe(
           map(bufferFor),
           map((bytes) => transfer(bytes, [bytes.buffer])),
