@@ -12,6 +12,8 @@ import type { Token } from "./token.ts";
 export class Group extends Task {
   /** Whether `stop` was called before any failure. */
   stopped = false;
+  /** Whether `failFromCollector` was called. The collector takes no more values. */
+  collectorThrew = false;
   #active = 0;
   #onIdle: List<() => void> | undefined;
 
@@ -30,6 +32,11 @@ export class Group extends Task {
     return error instanceof Cancellation
       ? new Cancellation(error.message, error.cause)
       : super.reasonFor(error);
+  }
+
+  override failFromCollector(error: unknown): void {
+    this.collectorThrew = true;
+    super.failFromCollector(error);
   }
 
   override throwIfFailed(): void {

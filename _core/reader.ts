@@ -22,16 +22,15 @@ export class Reader<T> {
   /** False only before the start, and while it is parked. */
   isBusy = false;
   hasFailed = false;
-  readonly #source: Pollable<T>;
-  readonly #sink: Sink<T>;
-  readonly #token: Token;
+  /** It is dropped at the end, as a promise may keep `resume` alive for long. */
+  #work: { source: Pollable<T>; sink: Sink<T>; token: Token } | undefined;
+  #onDone: (() => void) | undefined;
+  #onError: ((error: unknown) => void) | undefined;
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
 
   constructor(source: Pollable<T>, sink: Sink<T>, token: Token) {
-    this.#source = source;
-    this.#sink = sink;
-    this.#token = token;
+    this.#work = { source, sink, token };
     this.done = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -44,7 +43,7 @@ export class Reader<T> {
     this.isBusy = true;
     try {
       const step = setUp();
-      if (step) whenDone(step, this.#read, this.#fail);
+      if (step) this.#readAfter(step);
       else this.#read();
     } catch (error) {
       this.#fail(error);
@@ -58,30 +57,44 @@ export class Reader<T> {
     this.#read();
   };
 
-  readonly #read = (): void => {
+  #read(): void {
+    const { source, sink, token } = this.#work!;
     try {
       while (true) {
-        this.#token.checkpoint();
-        const value = this.#source.poll();
+        token.checkpoint();
+        const value = source.poll();
         if (value === NONE) {
           this.isBusy = false;
-          return this.#source.park();
+          return source.park();
         }
         if (value === END) {
-          this.#source.close();
+          this.#close();
           return this.#resolve();
         }
-        const step = this.#sink(value);
-        if (step) return whenDone(step, this.#read, this.#fail);
+        const step = sink(value);
+        if (step) return this.#readAfter(step);
       }
     } catch (error) {
       this.#fail(error);
     }
-  };
+  }
 
-  readonly #fail = (error: unknown): void => {
+  #readAfter(step: PromiseLike<void>): void {
+    this.#onDone ??= () => this.#read();
+    this.#onError ??= (error) => this.#fail(error);
+    whenDone(step, this.#onDone, this.#onError);
+  }
+
+  #fail(error: unknown): void {
     this.hasFailed = true;
-    this.#source.close();
+    this.#close();
     this.#reject(error);
-  };
+  }
+
+  #close(): void {
+    const source = this.#work?.source;
+    this.#work = undefined;
+    this.isBusy = true;
+    source?.close();
+  }
 }

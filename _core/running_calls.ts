@@ -1,24 +1,44 @@
-import { Link, List } from "./list.ts";
-import type { StageName } from "./stage.ts";
+import { type CallCount, formatStageName, type StageName } from "./stage.ts";
 import type { Task } from "./task.ts";
 
-/** Counts the pending calls of a user's callback, for `dumpJobs` and `monitor`. */
-export class RunningCalls extends Link<{ name: StageName; count: number }> {
+/** A task's list is not swept while it is shorter than this. */
+const MIN_SWEEP = 64;
+
+/** Counts the pending calls of a user's callback, for `dumpJobs`. */
+export class RunningCalls implements CallCount {
+  readonly name: string;
+  count = 0;
+  isListed = false;
   readonly #task: Task;
 
   constructor(name: StageName, task: Task) {
-    super({ name, count: 0 });
+    this.name = formatStageName(name);
     this.#task = task;
   }
 
   start(): void {
-    if (this.value.count++ === 0) {
-      (this.#task.runningCalls ??= new List()).append(this);
-    }
+    this.count++;
+    if (!this.isListed) this.#addToTask();
   }
 
+  /** It stays on the task's list, or each value would pay (benchmark `asyncMap`). */
   end(): void {
-    if (--this.value.count === 0) this.unlink();
+    this.count--;
+  }
+
+  #addToTask(): void {
+    const list = this.#task.runningCalls ??= {
+      entries: [],
+      sweepAt: MIN_SWEEP,
+    };
+    // Drop the idle ones now and then, or those of ended inner flows would pile up.
+    if (list.entries.length >= list.sweepAt) {
+      for (const entry of list.entries) entry.isListed = entry.count > 0;
+      list.entries = list.entries.filter(({ isListed }) => isListed);
+      list.sweepAt = MIN_SWEEP + 2 * list.entries.length;
+    }
+    list.entries.push(this);
+    this.isListed = true;
   }
 }
 

@@ -43,3 +43,11 @@ export interface StageObserver {
   /** Notes the start of an asynchronous call. Call the result at its end. */
   startCall(): () => void;
 }
+
+/** How many calls of one callback are pending. */
+export interface CallCount {
+  readonly name: string;
+  readonly count: number;
+  /** Whether it is on its task's list. */
+  isListed: boolean;
+}

@@ -1,9 +1,8 @@
 import { TokenContext } from "./context.ts";
 import { attachSuppressed, Cancellation, isEarlyStop } from "./failure.ts";
-import type { List } from "./list.ts";
 import { pauseIfRefusedOften } from "./refusal.ts";
 import { addCallerStack } from "./stack.ts";
-import type { StageName } from "./stage.ts";
+import type { CallCount, StageName } from "./stage.ts";
 import {
   after,
   attempt,
@@ -30,14 +29,14 @@ export class Task extends Token {
   name: string | undefined;
   failed = false;
   error: unknown;
-  /** Whether `failFromCollector` was called. The collector takes no more values. */
-  collectorThrew = false;
   /** Whether `error` only ends work that is no longer wanted. */
   #isErrorAStop = false;
   /** Whether a user's block has run below it, and so may have set an async context. */
   hasBlockBelow = false;
-  /** The callbacks that are running under it, for `dumpJobs`. */
-  runningCalls: List<{ name: StageName; count: number }> | undefined;
+  /** How many calls of each callback are pending under it, for `dumpJobs`. */
+  runningCalls: { entries: CallCount[]; sweepAt: number } | undefined;
+  /** Is set if users' blocks run under it. It names the stage while one is at work. */
+  blockRunner: { readonly runningStage: StageName | undefined } | undefined;
   #context: TokenContext | undefined;
 
   /** One context, shared by every callback that runs under this task. */
@@ -77,7 +76,6 @@ export class Task extends Token {
    * parent, so the cancellation of this task alone does not excuse its errors.
    */
   failFromCollector(error: unknown): void {
-    this.collectorThrew = true;
     const isStop = isStopFromCollector(error);
     if (!this.recordFailure(error, this.parent, isStop)) return;
     this.cancel(this.reasonFor(error));

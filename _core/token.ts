@@ -3,15 +3,13 @@ import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
 import { watchListeners } from "./host.ts";
 import { type Link, List } from "./list.ts";
-import type { StageName, StageObserver } from "./stage.ts";
+import type { StageObserver } from "./stage.ts";
 
 /** Is told when a token is cancelled. It must not throw. */
 export interface CancelListener {
   cancel(reason: unknown): void;
   /** What the listener is waiting for, if anything. `dumpJobs` prints it. */
   readonly waitingFor?: string | undefined;
-  /** The stage whose block it is running, if any. `dumpJobs` prints that too. */
-  readonly runningBlock?: StageName | undefined;
 }
 
 /** A timeout that can expire while the thread is too busy for its timer to fire. */
@@ -75,6 +73,11 @@ export class Token implements CancelListener {
       if (this.cancelled) this.#controller.abort(this.reason);
     }
     return this.#controller.signal;
+  }
+
+  /** Whether it is still as good as new: nobody can tell if it is cancelled later. */
+  get isUnused(): boolean {
+    return !this.cancelled && !this.listeners && !this.#controller;
   }
 
   throwIfCancelled(): void {

@@ -32,7 +32,9 @@ const MAX_REFUSALS = 2000;
  * one is pending, none after one threw, and none after the block has ended. The
  * library's own stages keep those rules by construction, and do not need this.
  */
-export class SafeCollector<T> extends Task {
+class SafeCollector<T> {
+  /** The blocks run under it, and it records their failure or the collector's. */
+  readonly task: Task;
   readonly #stageName: StageName;
   readonly #onEnd: () => void;
   readonly #emitter: Emitter<T>;
@@ -54,7 +56,8 @@ export class SafeCollector<T> extends Task {
     parent: Token,
     onEnd: () => void,
   ) {
-    super(parent);
+    const task = this.task = new Task(parent);
+    task.blockRunner = this;
     this.#stageName = name;
     this.#onEnd = onEnd;
     for (
@@ -66,21 +69,21 @@ export class SafeCollector<T> extends Task {
     }
     const onCollectorError = (error: unknown): void => {
       this.#mustNotEmit = !parent.cancelled;
-      this.failFromCollector(error);
+      this.task.failFromCollector(error);
     };
     const collect = (source: Flow<T>): Step => {
       checkFlow("emitAll", "source", source);
-      const watch = new CollectorWatch(sink, this, onCollectorError);
-      return run(source, watch.sink, this);
+      const watch = new CollectorWatch(sink, task, onCollectorError);
+      return run(source, watch.sink, task);
     };
-    this.#emitter = Object.assign(new TokenContext(this), {
+    this.#emitter = Object.assign(new TokenContext(task), {
       emit: this.#checked(sink, onCollectorError),
       // If the inner flow itself fails, the block may catch that and go on.
       emitAll: this.#checked(collect, noop),
     });
   }
 
-  get runningBlock(): StageName | undefined {
+  get runningStage(): StageName | undefined {
     return this.#isBlockRunning && !this.#isEmitting
       ? this.#stageName
       : undefined;
@@ -88,13 +91,13 @@ export class SafeCollector<T> extends Task {
 
   /** Runs `block`, waits for it and for its last `emit`, and then calls `onEnd`. */
   runBlock(block: EmittingBlock<T>): Step {
-    this.throwIfCancelled();
+    this.task.throwIfCancelled();
     this.#isBlockRunning = true;
     let result: unknown;
     try {
       result = block(this.#emitter);
     } catch (error) {
-      this.fail(error);
+      this.task.fail(error);
       return this.#endBlock(undefined);
     }
     const step = toStep(result);
@@ -103,17 +106,17 @@ export class SafeCollector<T> extends Task {
 
   #endBlockAfter(promise: Promise<unknown>): Step {
     return promise.then((result) => this.#endBlock(result), (error) => {
-      this.fail(error);
+      this.task.fail(error);
       return this.#endBlock(undefined);
     });
   }
 
   #endBlock(result: unknown): Step {
-    if (result instanceof Flow) this.fail(returnedFlow());
+    if (result instanceof Flow) this.task.fail(returnedFlow());
     this.#isBlockRunning = false;
     if (!this.#isEmitting) return this.#onEnd();
-    if (!this.cancelled) {
-      this.fail(
+    if (!this.task.cancelled) {
+      this.task.fail(
         misuse("finish a block while its emit is pending", AWAIT_ADVICE),
       );
     }
@@ -132,16 +135,17 @@ export class SafeCollector<T> extends Task {
       this.#isEmitting = false;
       onError(error);
       // The collection throws this error even if the block ignores the promise.
-      if (this.cancelled) markHandled(this.#pendingEmit);
+      if (this.task.cancelled) markHandled(this.#pendingEmit);
     };
     const rethrow = (error: unknown): never => {
       onFailure(error);
       throw error;
     };
+    const { task } = this;
     return (input) => {
-      this.pollSignal();
-      this.deadline?.tick();
-      if (this.#isEmitting || !this.#isBlockRunning || this.cancelled) {
+      task.pollSignal();
+      task.deadline?.tick();
+      if (this.#isEmitting || !this.#isBlockRunning || task.cancelled) {
         return this.#refuse();
       }
       try {
@@ -169,17 +173,19 @@ export class SafeCollector<T> extends Task {
       const advice = "await the work that emits, or use callbackFlow";
       return Promise.reject(misuse("emit after the block has ended", advice));
     }
-    let error = this.reason;
+    let error = this.task.reason;
     if (this.#mustNotEmit) {
       this.#mustNotEmit = false;
       const advice = "rethrow that error, and use catchError";
-      error = misuse("emit after emit threw", advice, { cause: this.error });
-      this.error = error;
-    } else if (!this.cancelled) {
+      error = misuse("emit after emit threw", advice, {
+        cause: this.task.error,
+      });
+      this.task.error = error;
+    } else if (!this.task.cancelled) {
       error = misuse("emit while an earlier emit is pending", AWAIT_ADVICE);
-      this.fail(error);
+      this.task.fail(error);
     }
-    const pause = pauseIfRefusedOften(this);
+    const pause = pauseIfRefusedOften(this.task);
     if (!pause && ++this.#refusals > MAX_REFUSALS) throw error;
     return markHandled(rejectAfter(pause, error));
   }
@@ -197,7 +203,7 @@ export function runBlock<T>(
     name,
     sink,
     token,
-    () => collector.finish(),
+    () => collector.task.finish(),
   );
   return collector.runBlock(block);
 }
@@ -216,10 +222,10 @@ export function withBlockRunner<T>(
     name,
     sink,
     token,
-    () => collector.throwIfFailed(),
+    () => collector.task.throwIfFailed(),
   );
   const runNext = collector.runBlock.bind(collector);
-  return withCleanup(() => work(runNext), () => collector.detach());
+  return withCleanup(() => work(runNext), () => collector.task.detach());
 }
 
 /** The error for a block that returns a flow, which nobody would collect. */

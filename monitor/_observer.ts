@@ -4,7 +4,6 @@ import type { Sink, Step } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
 import { definitionOf, type Flow, type FlowObserver } from "../flow/_flow.ts";
-import { SafeCollector } from "../flow/_safe_collector.ts";
 import { fusedStages } from "./_row.ts";
 import type { StageRun } from "./_stage_run.ts";
 import { observeSink, whenEnded } from "./_steps.ts";
@@ -96,7 +95,7 @@ export class Observer implements FlowObserver {
   #isInCallback(task: Task): boolean {
     let isCollection = false;
     for (let at: Token | undefined = task; at?.stage === this; at = at.parent) {
-      if (at instanceof SafeCollector) return false;
+      if (at instanceof Task && at.blockRunner) return false;
       isCollection ||= at instanceof Task && at.name !== undefined;
     }
     const hasInputs = this.#source !== undefined ||

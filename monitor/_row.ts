@@ -16,6 +16,17 @@ const MAX_SHAPES = 32;
 /** The inputs of a stage such as `merge` share rows from this position on. */
 const MAX_SEPARATE_INPUTS = 16;
 
+const EMIT_LAST = [
+  "map",
+  "mapNotNullish",
+  "filter",
+  "filterNot",
+  "onEach",
+  "drop",
+  "take",
+  "withIndex",
+];
+
 /** What a row needs to know of each collection of its stage that is under way. */
 export interface RowMember {
   readonly state: StageState;
@@ -32,6 +43,8 @@ export class Row {
   readonly name: string;
   /** The public function that made the stage, whatever `named` calls it. */
   readonly kind: string;
+  /** Whether emitting a value is always the last thing that it does for an input. */
+  readonly emitsLast: boolean;
   readonly depth: number;
   /** The row of the stage before it in the same pipe. */
   readonly previous: Row | undefined;
@@ -71,6 +84,7 @@ export class Row {
   constructor(name: string, kind: string, previous?: Row, parent?: Row) {
     this.name = name;
     this.kind = kind;
+    this.emitsLast = EMIT_LAST.includes(kind);
     this.previous = previous;
     this.parent = parent;
     this.depth = parent ? parent.depth + 1 : 0;

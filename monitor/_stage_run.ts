@@ -27,6 +27,8 @@ export class StageRun implements RowMember {
   /** How many inputs are running and are not waiting for this stage. */
   #awaitedInputs = 0;
   #isBlocked = false;
+  /** Whether it has finished emitting since its input gave it a value. */
+  #hasJustEmitted = false;
   #hasEnded = false;
   #stateSince = 0;
   /** The total that its time goes to, which for a concurrent stage may differ. */
@@ -94,12 +96,19 @@ export class StageRun implements RowMember {
   block(): void {
     this.#advance();
     this.row.values++;
+    this.consumer!.#hasJustEmitted = false;
     this.#setBlocked(true);
   }
 
   /** Notes that its consumer is done with the value. */
   unblock(): void {
-    this.consumer!.#advance();
+    const consumer = this.consumer!;
+    // Reading the clock is most of the monitor's cost, so skip it if the consumer
+    // has run no code since its own value was taken.
+    const isUpToDate = consumer.#hasJustEmitted && consumer.row.emitsLast;
+    if (!isUpToDate) consumer.#advance();
+    consumer.#hasJustEmitted = false;
+    this.#hasJustEmitted = true;
     this.#setBlocked(false);
   }
 

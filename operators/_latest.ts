@@ -1,7 +1,7 @@
 import { Cancellation } from "../_core/failure.ts";
 import type { Group } from "../_core/group.ts";
 import type { StageName } from "../_core/stage.ts";
-import type { Sink, Step } from "../_core/step.ts";
+import type { Sink } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { run } from "../flow/_flow.ts";
@@ -9,47 +9,58 @@ import type { Operator } from "../flow/types.ts";
 import { operatorWithBuffer } from "./_operator.ts";
 
 /**
- * A sink that runs `work` for each value in a task of its own. A new value
- * cancels the run before it, and waits for that one's cleanup.
+ * A sink that handles each value in a task of its own. A new value cancels the
+ * task before it, and waits for that one's cleanup. `makeSink` is called for each
+ * new task, and returns what handles a value there.
  */
 export function latestSink<T>(
   group: Group,
-  work: (value: T, task: Task) => Step,
+  makeSink: (task: Task) => Sink<T>,
 ): Sink<T> {
-  let running: Task | undefined;
+  let task: Task | undefined;
+  let sink: Sink<T>;
+  let isRunning = false;
   let nextValue: Waiter | undefined;
 
   const onEnd = (): void => {
-    running!.detach();
-    running = undefined;
+    isRunning = false;
+    // A task that nothing has waited on or listened to can serve the next value
+    // too. That halves the time of the benchmark `latest`.
+    if (!task!.isUnused) {
+      task!.detach();
+      task = undefined;
+    }
     nextValue?.resolve();
     nextValue = undefined;
   };
 
   const start = (value: T): void => {
     group.throwIfCancelled();
-    const task = running = new Task(group);
-    group.spawn(() => work(value, task), onEnd, task);
+    // A cancellation reaches the group's listeners in order, and this run is the newest.
+    if (!task || group.listeners!.previous.value !== task) {
+      task?.detach();
+      task = new Task(group);
+      sink = makeSink(task);
+    }
+    isRunning = true;
+    group.spawn(() => sink(value), onEnd, task);
   };
 
   return (value) => {
-    running?.cancel(new Cancellation("A newer value has arrived"));
-    if (!running) return start(value);
+    if (isRunning) task!.cancel(new Cancellation("A newer value has arrived"));
+    if (!isRunning) return start(value);
     nextValue = new Waiter(group, "the cleanup of a cancelled run");
     return nextValue.promise.then(() => start(value));
   };
 }
 
-/**
- * Makes a `…Latest` operator. A `buffer` right after it replaces its buffer.
- */
+/** Makes a `…Latest` operator. Its runs send to a buffer, with which a `buffer` can fuse. */
 export function latestOperator<T, R>(
   name: StageName,
-  work: (value: T, sink: Sink<R>, task: Task) => Step,
+  makeSink: (downstream: Sink<R>, task: Task) => Sink<T>,
 ): Operator<T, R> {
   return operatorWithBuffer(name, (source, queue, group) => {
-    const runOne = (value: T, task: Task): Step =>
-      work(value, queue.sink(task), task);
-    return run(source, latestSink(group, runOne), group);
+    const sink = latestSink(group, (task) => makeSink(queue.sink(task), task));
+    return run(source, sink, group);
   });
 }

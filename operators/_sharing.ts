@@ -39,7 +39,7 @@ export function startSharing(
   started: SharingStarted,
   target: SharingTarget,
 ): void {
-  const runCommand = latestSink<Command>(job, (command, task) => {
+  const runCommand = latestSink<Command>(job, (task) => (command) => {
     if (command === "start") return target.collect(task);
     if (command === "reset") target.reset();
   });

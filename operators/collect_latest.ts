@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import { withGroup } from "../_core/group.ts";
 import { trackCall } from "../_core/running_calls.ts";
-import { type Step, toStep } from "../_core/step.ts";
+import { type Sink, toStep } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
@@ -35,7 +35,7 @@ export function collectLatest<T>(
   options?: WaitOptions<null>,
 ): Terminal<T, void> {
   checkFunction("collectLatest", "action", action);
-  const call = (value: T, task: Task): Step =>
+  const call = (task: Task): Sink<T> => (value) =>
     trackCall(
       ["collectLatest", action],
       task,

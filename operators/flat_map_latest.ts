@@ -34,7 +34,6 @@ export function flatMapLatest<T, R>(
   checkFunction("flatMapLatest", "transform", transform);
   return latestOperator(
     ["flatMapLatest", transform],
-    (value, sink, task) =>
-      flattenSink("flatMapLatest", transform, sink, task)(value),
+    (sink, task) => flattenSink("flatMapLatest", transform, sink, task),
   );
 }

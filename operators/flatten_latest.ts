@@ -25,8 +25,8 @@ import { latestOperator } from "./_latest.ts";
 export function flattenLatest<T>(): Operator<FlowInput<T> & object, T> {
   type Inner = FlowInput<T> & object;
   const name = "flattenLatest";
-  return latestOperator<Inner, T>(name, (inner, sink, task) => {
-    const collect = flattenSink<Inner, T>(name, identity, sink, task);
-    return collect(inner);
-  });
+  return latestOperator<Inner, T>(
+    name,
+    (sink, task) => flattenSink<Inner, T>(name, identity, sink, task),
+  );
 }

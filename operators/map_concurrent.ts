@@ -138,7 +138,7 @@ export function mapConcurrent<T, R>(
       }
     };
     group.stage?.describe({
-      running: () => calls.value.count,
+      running: () => calls.count,
       queued: () => results.readyCount,
       concurrency,
       isOrdered: ordered,

@@ -32,7 +32,7 @@ export function mapLatest<T, R>(transform: Callback<T, R>): Operator<T, R> {
   const name: StageName = ["mapLatest", transform];
   return latestOperator(
     name,
-    (value, sink, task) =>
+    (sink, task) => (value) =>
       after(trackCall(name, task, transform(value, task.context)), sink),
   );
 }

@@ -33,7 +33,7 @@ export function transformLatest<T, R = T>(
   const name: StageName = ["transformLatest", block];
   return latestOperator(
     name,
-    (value, sink, task) => {
+    (sink, task) => (value) => {
       // The source is not held back, so a monitor cannot tell that a block runs.
       const step = runBlock(
         name,

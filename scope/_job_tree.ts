@@ -65,14 +65,14 @@ function inspect(
       parts.push(next);
       continue;
     }
-    const { waitingFor, runningBlock }: CancelListener = next;
+    const { waitingFor }: CancelListener = next;
     if (waitingFor) add(waits, waitingFor, 1);
-    const block = runningBlock && formatStageName(runningBlock);
-    // A source runs for as long as its collection, so a bare "flow" says nothing.
-    if (block && block !== "flow") add(calls, block, 1);
-    if (next instanceof Task && next.runningCalls) {
-      for (const { name, count } of listValues(next.runningCalls)) {
-        add(calls, formatStageName(name), count);
+    if (next instanceof Task) {
+      const block = formatStageName(next.blockRunner?.runningStage ?? "flow");
+      // A source runs for as long as its collection, so a bare "flow" says nothing.
+      if (block !== "flow") add(calls, block, 1);
+      for (const { name, count } of next.runningCalls?.entries ?? []) {
+        if (count > 0) add(calls, name, count);
       }
     }
     if (next instanceof Token) {

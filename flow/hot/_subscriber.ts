@@ -4,7 +4,7 @@ import { type END, type Pollable, Reader } from "../../_core/reader.ts";
 import { noop, RESOLVED, type Sink, type Step } from "../../_core/step.ts";
 import type { CancelListener, Token } from "../../_core/token.ts";
 import type { Registration } from "../../_core/waiter.ts";
-import { type WaitSet, WaitSetMember } from "./_wait_set.ts";
+import type { WaitSet } from "./_wait_set.ts";
 
 /** One subscriber's view of a source that runs whether or not it is read. */
 export interface Subscription<T> {
@@ -22,7 +22,7 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
   readonly poll: Subscription<T>["poll"];
   readonly #name: string;
   readonly #unsubscribe: () => void;
-  readonly #member: WaitSetMember | undefined;
+  readonly #waitSet: WaitSet | undefined;
   readonly #linkInToken: Registration;
   #isClosed = false;
 
@@ -37,7 +37,7 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
     this.#name = subscription.name ?? "a hot flow";
     this.#unsubscribe = subscription.unsubscribe;
     this.reader = new Reader(this, sink, token);
-    this.#member = waitSet && new WaitSetMember(waitSet, this.reader.resume);
+    this.#waitSet = waitSet;
     this.#linkInToken = token.addListener(this);
     token.stage?.describe({ waitsForEvents: true });
   }
@@ -57,13 +57,13 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
   }
 
   park(): void {
-    this.#member?.park();
+    this.#waitSet?.park(this.reader.resume);
   }
 
   close(): void {
     if (this.#isClosed) return;
     this.#isClosed = true;
-    this.#member?.leave();
+    this.#waitSet?.noteLeaving();
     this.#linkInToken.unlink();
     this.#unsubscribe();
   }

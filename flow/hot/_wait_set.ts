@@ -39,28 +39,3 @@ export class WaitSet {
     this.#resolve = resolve;
   };
 }
-
-/**
- * One subscriber's link to a `WaitSet`. After `leave`, the set holds no
- * reference to the subscriber.
- */
-export class WaitSetMember {
-  readonly #waitSet: WaitSet;
-  #onWake: () => void;
-
-  constructor(waitSet: WaitSet, onWake: () => void) {
-    this.#waitSet = waitSet;
-    this.#onWake = onWake;
-  }
-
-  park(): void {
-    this.#waitSet.park(this.#wake);
-  }
-
-  leave(): void {
-    this.#onWake = noop;
-    this.#waitSet.noteLeaving();
-  }
-
-  readonly #wake = (): void => this.#onWake();
-}
