@@ -1,5 +1,4 @@
 /** What a host may offer beyond the language. All of it is optional. */
-import { noop } from "./step.ts";
 import { warnOnce } from "./warn.ts";
 
 /**
@@ -109,33 +108,42 @@ export function captureContext(): InContext {
 /** Far more than the calls that a program runs at a time. */
 const TOO_MANY_LISTENERS = 20_000;
 
+let events: Builtins["events"] | undefined;
+let listenersAdded = 0;
+
+/** Node reads a signal's limit whenever a listener is added to it. */
+const LISTENER_LIMIT: PropertyDescriptor = {
+  // `fetch` would lower the limit.
+  set(): void {},
+  get(this: AbortSignal): number {
+    if (++listenersAdded % 5000 === 0) warnIfLeaking(this);
+    return Infinity;
+  },
+};
+
 /**
  * Replaces Node's warning of a leak, which comes at 11 listeners, on a signal
- * that many calls share. The limit is read-only, because `fetch` would lower it.
+ * that many calls share.
  */
 export function watchListeners(signal: AbortSignal): void {
-  const events = (globalThis as Host).process?.getBuiltinModule?.("events");
-  if (!events?.kMaxEventTargetListeners) return;
-  let reads = 0;
-  Object.defineProperty(signal, events.kMaxEventTargetListeners, {
-    set: noop,
-    // Node reads the limit whenever a listener is added.
-    get(): number {
-      if (++reads % 5000 === 0) {
-        // A listener that holds only a `WeakRef`, as that of `fetch` does, is
-        // removed when its request is collected.
-        const kept = events.getEventListeners(signal, "abort")
-          .filter((listener) => !String(listener).includes(".deref()"));
-        if (kept.length > TOO_MANY_LISTENERS) {
-          warnOnce(
-            "listeners",
-            "Calls are leaving abort listeners on a shared signal. Give each call its own signal: scope((own) => call(own.signal), ctx)",
-          );
-        }
-      }
-      return Infinity;
-    },
-  });
+  const key = findEvents()?.kMaxEventTargetListeners;
+  if (key) Object.defineProperty(signal, key, LISTENER_LIMIT);
+}
+
+function findEvents(): Builtins["events"] | undefined {
+  return events ??= (globalThis as Host).process?.getBuiltinModule?.("events");
+}
+
+function warnIfLeaking(signal: AbortSignal): void {
+  // A listener that holds only a `WeakRef`, as that of `fetch` does, is removed
+  // when its request is collected.
+  const kept = findEvents()!.getEventListeners(signal, "abort")
+    .filter((listener) => !String(listener).includes(".deref()"));
+  if (kept.length <= TOO_MANY_LISTENERS) return;
+  warnOnce(
+    "listeners",
+    "Calls are leaving abort listeners on a shared signal. Give each call its own signal: scope((own) => call(own.signal), ctx)",
+  );
 }
 
 /** Node's `scheduler`, whose `yield` is a `setImmediate` that few fake clocks replace. */
