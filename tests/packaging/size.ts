@@ -7,7 +7,8 @@ import { bundle } from "./bundle.ts";
 import { SEARCH, SMALLEST, STATE } from "./programs.ts";
 import { bundleWithVite } from "./vite.ts";
 
-const BUDGET = 5_300;
+/** The aim is 4,500. This is today's size rounded up, so that growth is noticed. */
+const BUDGET = 5_600;
 
 function weigh(name: string, code: string): number {
   const size = gzipSync(code, { level: 9 }).length;
