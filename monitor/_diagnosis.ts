@@ -97,7 +97,8 @@ function explainInnerFlows(row: Row, { time }: Timekeeper): string | undefined {
   if (memberTime / waitTime >= FULL_SHARE * concurrency) {
     return `nearly all ${concurrency} inner flows of ${parent.name} wait for it, so raise that concurrency`;
   }
-  const holdsSourceBack = parent.previous!.blockedTime(time) > waitTime / 2;
+  const holdsSourceBack =
+    (parent.previous?.blockedTime(time) ?? 0) > waitTime / 2;
   return parent.isOrdered && holdsSourceBack
     ? `the inner flows of ${parent.name} wait behind a slow one, so set ordered: false`
     : undefined;

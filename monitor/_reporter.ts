@@ -59,7 +59,8 @@ export class Reporter {
   };
 
   #send(done: boolean): void {
-    const report = createReport(this.collector.row, this.#timekeeper, done);
-    this.#inContext(() => callSafely(this.#listener, report));
+    const send = (): unknown =>
+      this.#listener(createReport(this.collector.row, this.#timekeeper, done));
+    this.#inContext(() => callSafely(send, undefined));
   }
 }

@@ -427,3 +427,18 @@ for (const place of PLACES) {
       job.cancel();
     }, { timeout: 60_000 }));
 }
+
+test("a concurrent stage that a source runs through produceIn() has a report", async () => {
+  const source = f.flow((ctx) =>
+    f.scope((scope) => {
+      const inner = f.flowOf(1).pipe(
+        f.flatMapMerge(() => f.flowOf(1).pipe(f.map(slow(500))), {
+          concurrency: 2,
+        }),
+      );
+      return f.consumeEach(inner.pipe(f.produceIn(scope)), ctx.emit, scope);
+    }, ctx)
+  );
+
+  assertEquals((await reportsOf(source)).at(-1)!.bottleneck.name, "map");
+});

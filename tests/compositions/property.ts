@@ -124,7 +124,10 @@ async function check(tape: number[], makeReason: () => unknown): Promise<void> {
     const reason = isSecond ? makeReason() : undefined;
     using reports = captureReports();
     const kit = new Kit(tape, grow);
-    const onUnhandled = () => kit.problems.add("An unhandled rejection");
+    const onUnhandled = (error: unknown) =>
+      kit.problems.add(
+        `An unhandled rejection: ${Object(error).stack ?? error}`,
+      );
     process.on("unhandledRejection", onUnhandled);
     try {
       outcomes.push(
