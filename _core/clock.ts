@@ -9,16 +9,16 @@ import { noop } from "./step.ts";
 /** Reading a clock this often takes some milliseconds, so a real one moves. */
 const READS_TO_SEE_A_TICK = 200_000;
 
-/** What is known of the global timers and clocks, while they stay the same. */
+/** What is known of the global timers, while they stay the same. */
 interface Findings {
   readonly setTimeout: unknown;
   readonly dateNow: unknown;
-  readonly performanceNow: unknown;
-  readonly areTimersReal: boolean;
-  readonly timerClock: (() => number) | undefined;
+  readonly areReal: boolean;
 }
 
 let findings: Findings | undefined;
+/** The `now` methods that were seen to stand still. Seeing that takes a while. */
+const frozenClocks = /* @__PURE__ */ new WeakSet<object>();
 
 /** Milliseconds since some fixed moment. A jump of the wall clock does not move it. */
 export function now(): number {
@@ -30,7 +30,14 @@ export function now(): number {
  * been replaced sets and clears a timer, and may take some milliseconds.
  */
 export function areTimersReal(): boolean {
-  return examineGlobals().areTimersReal;
+  const { setTimeout } = globalThis;
+  // The fakes of Sinon, Jest, Vitest and Bun have this mark.
+  if ("clock" in setTimeout) return false;
+  if (findings?.setTimeout !== setTimeout || findings.dateNow !== Date.now) {
+    const areReal = timersLookReal() ?? isTicking(Date.now);
+    findings = { setTimeout, dateNow: Date.now, areReal };
+  }
+  return findings.areReal;
 }
 
 /**
@@ -38,36 +45,19 @@ export function areTimersReal(): boolean {
  * clock that is faked with them. There is none if only the timers are faked.
  */
 export function findTimerClock(): (() => number) | undefined {
-  return examineGlobals().timerClock;
+  if (areTimersReal() || isFrozen(globalThis.performance ?? Date)) return now;
+  return isFrozen(Date) ? Date.now : undefined;
 }
 
-function examineGlobals(): Findings {
-  const { setTimeout } = globalThis;
-  const dateNow = Date.now;
-  const performanceNow = globalThis.performance?.now;
-  if (
-    findings?.setTimeout !== setTimeout || findings.dateNow !== dateNow ||
-    findings.performanceNow !== performanceNow
-  ) {
-    const areTimersReal = timersLookReal() ?? isTicking(Date.now);
-    const timerClock = areTimersReal
-      ? now
-      : [now, dateNow].find((it) => !isTicking(it));
-    findings = {
-      setTimeout,
-      dateNow,
-      performanceNow,
-      areTimersReal,
-      timerClock,
-    };
+function isFrozen(clock: { now(): number }): boolean {
+  if (!frozenClocks.has(clock.now) && !isTicking(() => clock.now())) {
+    frozenClocks.add(clock.now);
   }
-  return findings;
+  return frozenClocks.has(clock.now);
 }
 
 /** What `setTimeout` itself reveals. In a browser that may be nothing. */
 function timersLookReal(): boolean | undefined {
-  // The fakes of Sinon, Jest, Vitest and Bun have this mark.
-  if ("clock" in globalThis.setTimeout) return false;
   // workerd may stop its clocks while code runs, and refuses timers at the top level.
   if (isWorkerd()) return true;
   const handle: unknown = globalThis.setTimeout(noop, 1000);

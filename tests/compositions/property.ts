@@ -31,6 +31,8 @@ const REASONS = [
   () => ({}),
 ];
 
+const readFakeDate = (): number => Date.now();
+
 function grow(kit: Kit): Flow<unknown> {
   let flow = kit.choose(SOURCES);
   for (let n = kit.roll([6, 3, 2][kit.depth - 1] ?? 1); n > 0; n--) {
@@ -116,7 +118,7 @@ async function play(
 
 async function check(tape: number[], makeReason: () => unknown): Promise<void> {
   // A `RateLimiter` reads this clock, which fake time leaves alone.
-  using _clock = standIn(performance, "now", () => Date.now());
+  using _clock = standIn(performance, "now", readFakeDate);
   const outcomes = [];
   let events;
   // The second run has another reason, and a monitor. Neither may change anything.
