@@ -19,18 +19,24 @@ export function yieldToTimers(token: Token | undefined): Promise<void> {
  * fake clock too.
  */
 export function yieldToEventLoop(token: Token | undefined): Promise<void> {
-  return waitFor(token, "a turn of the event loop", (resolve) => {
-    // The timer serves hosts that have nothing faster. It also keeps a fake clock
-    // from skipping ahead, or from taking the wait for a hang.
-    const alarm = new Alarm(0, () => resolve());
-    const turn = onNextTurn(() => resolve());
-    return {
-      unlink(): void {
-        alarm.clear();
-        turn?.unlink();
-      },
-    };
-  });
+  return waitFor(token, "a turn of the event loop", onTurnOrTimer);
+}
+
+/**
+ * Calls `callback` on the next turn of the event loop, or when a timer of 0 ms
+ * fires, whichever comes first. The callback must unlink the result.
+ */
+export function onTurnOrTimer(callback: () => void): Registration {
+  // The timer serves hosts that have nothing faster. It also keeps a fake clock
+  // from skipping ahead, or from taking the wait for a hang.
+  const alarm = new Alarm(0, () => callback());
+  const turn = onNextTurn(callback);
+  return {
+    unlink(): void {
+      alarm.clear();
+      turn?.unlink();
+    },
+  };
 }
 
 /**

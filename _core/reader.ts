@@ -15,25 +15,31 @@ export interface Pollable<T> {
   close(): void;
 }
 
+interface Work<T> {
+  readonly source: Pollable<T>;
+  readonly sink: Sink<T>;
+  readonly token: Token;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+}
+
 /** The loop that polls for values, delivers them, and parks when there are none. */
 export class Reader<T> {
-  /** Settles when the reading has ended and the collector is done. */
-  readonly done: Promise<void>;
   /** False only before the start, and while it is parked. */
   isBusy = false;
   hasFailed = false;
   /** It is dropped at the end, as a promise may keep `resume` alive for long. */
-  #work: { source: Pollable<T>; sink: Sink<T>; token: Token } | undefined;
+  #work: Work<T> | undefined;
   #onDone: (() => void) | undefined;
   #onError: ((error: unknown) => void) | undefined;
-  #resolve!: () => void;
-  #reject!: (error: unknown) => void;
 
-  constructor(source: Pollable<T>, sink: Sink<T>, token: Token) {
-    this.#work = { source, sink, token };
-    this.done = new Promise((resolve, reject) => {
-      this.#resolve = resolve;
-      this.#reject = reject;
+  /**
+   * Gives it its work, which `start` or `resume` then begins. The result settles
+   * when the reading has ended and the collector is done.
+   */
+  open(source: Pollable<T>, sink: Sink<T>, token: Token): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#work = { source, sink, token, resolve, reject };
     });
   }
 
@@ -58,7 +64,7 @@ export class Reader<T> {
   };
 
   #read(): void {
-    const { source, sink, token } = this.#work!;
+    const { source, sink, token, resolve } = this.#work!;
     try {
       while (true) {
         token.checkpoint();
@@ -68,8 +74,9 @@ export class Reader<T> {
           return source.park();
         }
         if (value === END) {
-          this.#close();
-          return this.#resolve();
+          source.close();
+          this.#work = undefined;
+          return resolve();
         }
         const step = sink(value);
         if (step) return this.#readAfter(step);
@@ -86,15 +93,10 @@ export class Reader<T> {
   }
 
   #fail(error: unknown): void {
-    this.hasFailed = true;
-    this.#close();
-    this.#reject(error);
-  }
-
-  #close(): void {
-    const source = this.#work?.source;
+    const { source, reject } = this.#work!;
     this.#work = undefined;
-    this.isBusy = true;
-    source?.close();
+    this.isBusy = this.hasFailed = true;
+    source.close();
+    reject(error);
   }
 }

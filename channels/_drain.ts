@@ -29,7 +29,8 @@ interface Drainable<T> {
 /** A receiver that passes every value of a queue to a sink. */
 export class Drain<T> implements Pollable<T>, Receiver<T>, CancelListener {
   readonly #queue: Drainable<T>;
-  readonly #reader: Reader<T>;
+  readonly #reader = new Reader<T>();
+  readonly #done: Promise<void>;
   readonly #onPark: () => void;
   readonly #linkInToken: Registration;
   readonly #linkInQueue = new Link<Receiver<T>>(this);
@@ -44,7 +45,7 @@ export class Drain<T> implements Pollable<T>, Receiver<T>, CancelListener {
     onPark: () => void,
   ) {
     this.#queue = queue;
-    this.#reader = new Reader(this, sink, token);
+    this.#done = this.#reader.open(this, sink, token);
     this.#onPark = onPark;
     this.#linkInToken = token.addListener(this);
   }
@@ -58,7 +59,7 @@ export class Drain<T> implements Pollable<T>, Receiver<T>, CancelListener {
     reader.resume();
     // The extra `then` keeps the order of events the same as for an `async`
     // function with the loop in it.
-    return reader.hasFailed ? reader.done : reader.done.then(noop);
+    return reader.hasFailed ? this.#done : this.#done.then(noop);
   }
 
   poll(): T | typeof NONE | typeof END {

@@ -1,7 +1,7 @@
 import { checkLimit, checkPositive } from "../_core/check.ts";
 import { now } from "../_core/clock.ts";
 import {
-  onNextTurn,
+  onTurnOrTimer,
   yieldToEventLoop,
   yieldToTimers,
 } from "../_core/event_loop.ts";
@@ -75,7 +75,7 @@ function yieldAfterTime<T>(ms: number): Operator<T> {
     const sink: Sink<T> = (value) => {
       if (busySince === undefined) {
         busySince = now();
-        turn = onNextTurn(reset);
+        turn = onTurnOrTimer(reset);
       }
       return after(downstream(value), pauseIfDue);
     };

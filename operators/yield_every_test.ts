@@ -3,6 +3,7 @@ import {
   chunked,
   count,
   first,
+  fromEvent,
   groupBy,
   interval,
   range,
@@ -85,4 +86,20 @@ test("yieldEvery() refuses a time that is not positive", () => {
     RangeError,
     "ms must be a positive number, received 0",
   );
+});
+
+test("yieldEvery({ ms }) does not count a wait that a fake clock skips at once", async () => {
+  using time = new FakeTime(0);
+  using _clock = standIn(performance, "now", () => Date.now());
+  const events = new EventTarget();
+  const seen: unknown[] = [];
+  const done = fromEvent(events, "x").pipe(yieldEvery({ ms: 10 }), take(3))
+    .collect(() => seen.push(Date.now()));
+  for (let n = 0; n < 3; n++) {
+    events.dispatchEvent(new Event("x"));
+    time.tick(100);
+  }
+
+  assertEquals(seen, [0, 100, 200]);
+  await done;
 });

@@ -110,7 +110,7 @@ export function runPushed<T>(
   }
   if (backlog.end) stop();
   if (task.cancelled) subscriber.cancel();
-  return reader.done.catch((error) => task.failFromCollector(error)).then(() =>
-    task.finish()
+  return subscriber.done.catch((error) => task.failFromCollector(error)).then(
+    () => task.finish(),
   );
 }

@@ -151,7 +151,7 @@ export class SharedBuffer<T> implements HotSource<T> {
     this.subscribers.join();
     subscriber.start(onSubscribed);
     this.subscribers.afterFirstValues();
-    return subscriber.reader.done;
+    return subscriber.done;
   }
 
   #noValue(): typeof NONE | typeof END {

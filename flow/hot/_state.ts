@@ -70,7 +70,7 @@ export abstract class State<T> implements HotSource<T> {
     };
     const subscriber = new Subscriber(subscription, sink, task, this.#waitSet);
     this.#watch(watcher, () => subscriber.start(onSubscribed));
-    return subscriber.reader.done;
+    return subscriber.done;
   }
 
   subscribe(listener: (value: T) => unknown): () => void {

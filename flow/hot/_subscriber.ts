@@ -18,7 +18,9 @@ export interface Subscription<T> {
 
 /** Passes the values of a subscription to a collector. */
 export class Subscriber<T> implements Pollable<T>, CancelListener {
-  readonly reader: Reader<T>;
+  readonly reader: Reader<T> = new Reader();
+  /** Settles when it has unsubscribed and the collector is done. */
+  readonly done: Promise<void>;
   readonly poll: Subscription<T>["poll"];
   readonly #name: string;
   readonly #unsubscribe: () => void;
@@ -36,7 +38,7 @@ export class Subscriber<T> implements Pollable<T>, CancelListener {
     this.poll = subscription.poll;
     this.#name = subscription.name ?? "a hot flow";
     this.#unsubscribe = subscription.unsubscribe;
-    this.reader = new Reader(this, sink, token);
+    this.done = this.reader.open(this, sink, token);
     this.#waitSet = waitSet;
     this.#linkInToken = token.addListener(this);
     token.stage?.describe({ waitsForEvents: true });
