@@ -9,12 +9,12 @@ import {
 import * as f from "@coldflow/flow";
 import { monitor, type MonitorReport, named } from "@coldflow/flow/monitor";
 import { runTest } from "@coldflow/flow/testing";
-import { collectGarbage } from "../tests/support/gc.ts";
 import {
   captureReports,
   inFakeTime,
   standIn,
 } from "../tests/support/harness.ts";
+import { assertKeepsNoValues } from "../tests/support/leaks.ts";
 import { withStorage } from "../tests/support/storage.ts";
 
 /** Collects `source` on the virtual clock, and gives every report. */
@@ -316,25 +316,12 @@ test("a callback that computes after an await is the bottleneck, also behind a b
   assert(String(last).includes("keeps the thread busy"), String(last));
 });
 
-test("a monitor keeps nothing of the inner flows that have ended", async () => {
-  const references: WeakRef<object>[] = [];
-  const inner = (n: number) => {
-    const value = { n };
-    references.push(new WeakRef(value));
-    return f.flowOf(value).pipe(f.map(() => value), f.buffer(), f.chunked(2));
-  };
-  let kept = NaN;
-  await f.range(0, 200).pipe(
-    f.flatMapMerge(inner, { concurrency: 4 }),
-    f.onCompletion(async () => {
-      await collectGarbage();
-      // An engine may still hold the last few in its own caches.
-      kept = references.slice(0, 100).filter((it) => it.deref()).length;
-    }),
-    monitor(() => {}),
-  ).collect();
-
-  assertEquals(kept, 0);
+test("a monitor keeps nothing of the inner flows that have ended", () => {
+  const inner = (value: object) =>
+    f.flowOf(value).pipe(f.map(() => value), f.buffer(), f.chunked(2));
+  return assertKeepsNoValues((source) =>
+    source.pipe(f.flatMapMerge(inner, { concurrency: 4 }), monitor(() => {}))
+  );
 });
 
 // A pipeline with a place for a planted fault in each kind of stage.
