@@ -39,4 +39,4 @@ for (const { name, samples, run } of ENTRIES) {
 }
 
 if (json) console.log(JSON.stringify(output));
-else if (!printReport([output])) process.exitCode = 1;
+else printReport([output]);

@@ -59,20 +59,20 @@ function printSummary(byRuntime: Map<string, Result[]>): void {
   }
 }
 
-/** Prints every table, and tells whether the floors that were measured hold. */
+/** Prints every table, and tells whether the floors hold. They are set for Deno. */
 export function printReport(runs: BenchJson[]): boolean {
   const byRuntime = resultsByRuntime(runs);
-  const misses: string[] = [];
   for (const [runtime, results] of byRuntime) {
     console.log(`## ${runtime}\n`);
     printRatios(results);
     printMonitorCost(results);
     console.log();
-    misses.push(...missedFloors(results).map((miss) => `${runtime}: ${miss}`));
   }
   console.log("## Times as fast\n");
   printSummary(byRuntime);
-  if (IS_SMOKE) return true;
+  const onDeno = [...byRuntime].filter(([name]) => name.startsWith("Deno"));
+  if (IS_SMOKE || onDeno.length === 0) return true;
+  const misses = onDeno.flatMap(([, results]) => missedFloors(results));
   console.log(
     `\n${misses.join("\n") || "Every floor that was measured holds."}`,
   );

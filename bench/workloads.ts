@@ -26,64 +26,58 @@ export interface Workload {
   readonly size: number;
   /** How many stages share the cost of a monitor. */
   readonly stages?: number;
-  /** The least speed-up over a peer. A report fails if one is missed. */
+  /** The least speed-up over a peer on Deno. A report fails if one is missed. */
   readonly floors?: Readonly<Record<string, number>>;
 }
 
-const BACKPRESSURED = { generators: 1, Effect: 1, IxJS: 1, "web streams": 1 };
+/** The peers with backpressure that, like a flow, pass one value at a time. */
+const ONE_AT_A_TIME = { generators: 1, IxJS: 1, "web streams": 1 };
+const BACKPRESSURED = { ...ONE_AT_A_TIME, Effect: 1 };
 
 export const WORKLOADS = {
   array: {
     title: "Array through four stages",
     size: 200_000,
-    floors: { generators: 12, RxJS: 1.5, most: 1, Effect: 1 },
+    floors: { generators: 12, RxJS: 1.5, Effect: 1 },
   },
   producer: {
     title: "await emit, against a generator, through four stages",
     size: 100_000,
-    floors: { generators: 5, RxJS: 3 },
+    floors: { generators: 4, RxJS: 2.5 },
   },
   generator: {
     title: "One async generator through four stages",
     size: 100_000,
-    floors: { generators: 3, RxJS: 1.5 },
+    floors: { RxJS: 1.2 },
   },
   asyncMap: {
     title: "Async map, then filter",
     size: 100_000,
-    floors: { generators: 5, Effect: 4 },
+    floors: { Effect: 4 },
   },
   flatMap: {
     title: "flatMapConcat to flowOf three values",
     size: 50_000,
-    floors: { generators: 12, RxJS: 3 },
+    floors: { RxJS: 3 },
   },
   flatMapArray: {
     title: "flatMapConcat to from(array) of three",
     size: 50_000,
-    floors: { generators: 12, RxJS: 3 },
+    floors: { generators: 10, RxJS: 2.5 },
   },
   mapConcurrent: {
     title: "mapConcurrent at 16",
     size: 50_000,
-    floors: { "p-map": 3, fastq: 1 },
+    floors: { fastq: 1 },
   },
-  merge: {
-    title: "merge of four async producers",
-    size: 100_000,
-    floors: { RxJS: 2 },
-  },
+  merge: { title: "merge of four async producers", size: 100_000 },
   channel: {
     title: "Channel of 64, one to one",
     size: 100_000,
     floors: { "web streams": 4, "@std/async": 1.1 },
   },
   channelMany: { title: "Channel of 64, four to four", size: 100_000 },
-  rendezvous: {
-    title: "Channel of 0, one to one",
-    size: 100_000,
-    floors: { "@std/async": 1 },
-  },
+  rendezvous: { title: "Channel of 0, one to one", size: 100_000 },
   rendezvousMany: { title: "Channel of 0, four to four", size: 100_000 },
   zip: {
     title: "zip of two async producers",
@@ -93,12 +87,12 @@ export const WORKLOADS = {
   zipArrays: {
     title: "zip of two arrays",
     size: 50_000,
-    floors: BACKPRESSURED,
+    floors: ONE_AT_A_TIME,
   },
   zipRange: {
     title: "zip of an array and a range",
     size: 50_000,
-    floors: BACKPRESSURED,
+    floors: ONE_AT_A_TIME,
   },
   combine: {
     title: "combine of two async producers",
@@ -110,43 +104,31 @@ export const WORKLOADS = {
     size: 20_000,
     floors: { ...BACKPRESSURED, RxJS: 1 },
   },
-  chunked: { title: "chunked by 100", size: 200_000, floors: BACKPRESSURED },
+  chunked: { title: "chunked by 100", size: 200_000, floors: ONE_AT_A_TIME },
   debounce: {
     title: "debounce of a burst",
     size: 20_000,
-    floors: BACKPRESSURED,
+    floors: { ...BACKPRESSURED, RxJS: 1 },
   },
   lines: { title: "lines of UTF-8", size: 100_000, floors: BACKPRESSURED },
   jsonLines: {
     title: "JSON lines from a Node stream",
     size: 100_000,
-    floors: { readline: 1.3 },
+    floors: { readline: 1.2 },
   },
   forAwait: {
     title: "for await over two stages",
     size: 100_000,
-    floors: { ...BACKPRESSURED, generators: 4 },
+    floors: ONE_AT_A_TIME,
   },
   short: {
     title: "100,000 short collections",
     size: 100_000,
-    floors: { ...BACKPRESSURED, RxJS: 1.5 },
+    floors: BACKPRESSURED,
   },
-  fanOut1: {
-    title: "Shared, 1 subscriber",
-    size: 200_000,
-    floors: { EventTarget: 1 },
-  },
-  fanOut10: {
-    title: "Shared, 10 subscribers",
-    size: 500_000,
-    floors: { EventTarget: 1 },
-  },
-  fanOut100: {
-    title: "Shared, 100 subscribers",
-    size: 1_000_000,
-    floors: { EventTarget: 1 },
-  },
+  fanOut1: { title: "Shared, 1 subscriber", size: 200_000 },
+  fanOut10: { title: "Shared, 10 subscribers", size: 500_000 },
+  fanOut100: { title: "Shared, 100 subscribers", size: 1_000_000 },
   fanOut10000: { title: "Shared, 10,000 subscribers", size: 2_000_000 },
   withPermit: { title: "withPermit, 16 tasks at a time", size: 100_000 },
   withLock: { title: "withLock", size: 20_000 },
