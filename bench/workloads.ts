@@ -58,7 +58,7 @@ export const WORKLOADS = {
   flatMap: {
     title: "flatMapConcat to flowOf three values",
     size: 50_000,
-    floors: { RxJS: 3 },
+    floors: { generators: 10, RxJS: 3 },
   },
   flatMapArray: {
     title: "flatMapConcat to from(array) of three",
