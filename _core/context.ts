@@ -52,10 +52,14 @@ export class TokenContext implements Context {
 /** The token for a caller's own signal. All its users share one abort listener. */
 class SignalToken extends Token {
   readonly #signal: AbortSignal;
+  /** A signal that is used after its abort keeps its token, so refusals add up. */
+  readonly #isKept: boolean;
 
   constructor(signal: AbortSignal) {
     super();
     this.#signal = signal;
+    this.#isKept = signal.aborted;
+    if (this.#isKept) signalTokens.set(signal, this);
   }
 
   override addListener(listener: CancelListener): Link<CancelListener> {
@@ -68,15 +72,12 @@ class SignalToken extends Token {
   }
 
   override readonly pollSignal = (): void => {
-    if (!this.#signal.aborted) return;
-    // From now on the signal keeps this token, so that refusals add up on it.
-    signalTokens.set(this.#signal, this);
-    this.cancel(this.#signal.reason);
+    if (this.#signal.aborted) this.cancel(this.#signal.reason);
   };
 
   readonly #onUnlink = (): void => {
     if (!this.listeners!.isEmpty) return;
-    if (!this.cancelled) signalTokens.delete(this.#signal);
+    if (!this.#isKept) signalTokens.delete(this.#signal);
     this.#signal.removeEventListener("abort", this.pollSignal);
   };
 }

@@ -8,6 +8,7 @@ import * as f from "@coldflow/flow";
 import { collectGarbage } from "../tests/support/gc.ts";
 import { inFakeTime, settle } from "../tests/support/harness.ts";
 import { assertLeavesNothing } from "../tests/support/leaks.ts";
+import { signalTokens } from "./token.ts";
 
 test("thousands of requests share one signal with no warning, and its abort reaches a body", async () => {
   const warnings: Error[] = [];
@@ -88,6 +89,16 @@ test("signals that were waited on and aborted are freed", () =>
     controller.abort("Enough");
     assertEquals(await assertRejects(() => waiting), "Enough");
   }));
+
+test("an abort leaves no entry in the table of signals", async () => {
+  const controller = new AbortController();
+  const waiting = f.delay(Infinity, controller);
+  assertEquals(signalTokens.has(controller.signal), true);
+  controller.abort("Enough");
+  await assertRejects(() => waiting);
+
+  assertEquals(signalTokens.has(controller.signal), false);
+});
 
 test("a promise that stays pending gets one reaction, which keeps no collection", async () => {
   const shutdown = new Promise(() => {});
