@@ -190,9 +190,8 @@ testPool("a batch that turns slow is shared out, and runs each call once", {
   assertEquals([await results, rig.mostRuns], [upTo(3010), 1]);
 });
 
-testPool("a batch of sync calls that turns slow hears a cancellation", {
-  size: 1,
-}, async (rig) => {
+/** Aborts a collection while call 3000 spins. `done` gives what it fails with. */
+async function abortWhileSpinning(rig: Rig) {
   const controller = new AbortController();
   const done = failureOf(
     turning(rig, 3000, "spin").pipe(rig.pool.map("step")).collect(
@@ -202,6 +201,13 @@ testPool("a batch of sync calls that turns slow hears a cancellation", {
   );
   await rig.started(3000);
   controller.abort(boom);
+  return { done };
+}
+
+testPool("a batch of sync calls that turns slow hears a cancellation", {
+  size: 1,
+}, async (rig) => {
+  const { done } = await abortWhileSpinning(rig);
   // The call must last longer than a batch may.
   await new Promise((resolve) => setTimeout(resolve, 20));
   rig.release();
@@ -213,15 +219,7 @@ testPool("a batch that never ends is terminated after its grace", {
   size: 1,
   grace: 5,
 }, async (rig) => {
-  const controller = new AbortController();
-  const done = failureOf(
-    turning(rig, 3000, "spin").pipe(rig.pool.map("step")).collect(
-      undefined,
-      controller,
-    ),
-  );
-  await rig.started(3000);
-  controller.abort(boom);
+  const { done } = await abortWhileSpinning(rig);
   assertStrictEquals(await done, boom);
   assertEquals([await rig.pool.call("double", 2), rig.spawned.length], [4, 2]);
 });
