@@ -52,7 +52,10 @@ export class TokenContext implements Context {
 /** The token for a caller's own signal. All its users share one abort listener. */
 class SignalToken extends Token {
   readonly #signal: AbortSignal;
-  /** A signal that is used after its abort keeps its token, so refusals add up. */
+  /**
+   * True if the signal had already aborted. The token then stays in
+   * `signalTokens`, so that `refusal.ts` can count the waits that are tried on it.
+   */
   readonly #isKept: boolean;
 
   constructor(signal: AbortSignal) {

@@ -28,14 +28,14 @@ export class Reader<T> {
   /** False only before the start, and while it is parked. */
   isBusy = false;
   hasFailed = false;
-  /** It is dropped at the end, as a promise may keep `resume` alive for long. */
+  /** Cleared at the end, because a pending promise may keep this reader alive. */
   #work: Work<T> | undefined;
   #onDone: (() => void) | undefined;
   #onError: ((error: unknown) => void) | undefined;
 
   /**
-   * Gives it its work, which `start` or `resume` then begins. The result settles
-   * when the reading has ended and the collector is done.
+   * Sets what to read and where to deliver it. Call `start` or `resume` to begin.
+   * The result settles when the reading has ended and the collector is done.
    */
   open(source: Pollable<T>, sink: Sink<T>, token: Token): Promise<void> {
     return new Promise((resolve, reject) => {

@@ -7,7 +7,7 @@ import { RESOLVED } from "./step.ts";
 import type { Token } from "./token.ts";
 import { warnOnce } from "./warn.ts";
 
-/** This many refusals in a row, while no timer gets to fire, are such a loop. */
+/** After this many refusals with no timer firing, we assume such a loop. */
 const MAX_ROUNDS = 1000;
 
 interface Refusals {
