@@ -70,17 +70,24 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       if (current === shared) current = undefined;
     };
 
-    const start = (shared: SharedRun<T>): void => {
-      const { buffer, upstream } = shared;
-      const before = previous;
-      previous = upstream;
-      // Cancel the moment that the last subscriber leaves. With none to wait
-      // for, a synchronous upstream would run forever.
+    const createRun = (): SharedRun<T> => {
+      const buffer = sharingBuffer<T>(replay);
+      const upstream = new Group();
+      const shared = { buffer, upstream, collectors: 0, reported: false };
+      // Cancel the moment that the last subscriber leaves, which may be before
+      // `start`. With none to wait for, a synchronous upstream would run forever.
       buffer.subscribers.onCount = (count) => {
         if (count > 0 || upstream.failed) return;
         refuseNewCollectors(shared);
         upstream.cancel();
       };
+      return shared;
+    };
+
+    const start = (shared: SharedRun<T>): void => {
+      const { buffer, upstream } = shared;
+      const before = previous;
+      previous = upstream;
       const collect = (): Step =>
         run(source, (value) => buffer.emit(value, upstream), upstream);
       upstream.spawn(() => after(before?.idle(), collect), () => {
@@ -107,12 +114,7 @@ export function share<T>(options?: ShareOptions): Operator<T> {
     };
 
     return createFlow("share", (sink, parent) => {
-      const shared = current ??= {
-        buffer: sharingBuffer<T>(replay),
-        upstream: new Group(),
-        collectors: 0,
-        reported: false,
-      };
+      const shared = current ??= createRun();
       const isFirst = shared.collectors++ === 0;
       const task = new Task(parent);
       const reading = shared.buffer.run(sink, task);

@@ -113,6 +113,22 @@ for (const [name, block] of Object.entries(BUSY)) {
   });
 }
 
+test("share does not start its source if the timeout expires as it subscribes", async () => {
+  let time = performance.now();
+  using _clock = standIn(performance, "now", () => time += 60_000);
+  const abortedAtStart = new Set<boolean>();
+
+  // Each reading of the clock takes a minute, so each timeout is one check later.
+  for (let minutes = 1; minutes <= 6; minutes++) {
+    await f.withTimeoutOrUndefined(minutes * 60_000, (ctx) => {
+      const source = f.flow(() => void abortedAtStart.add(ctx.signal.aborted));
+      return source.pipe(f.share(), f.count(ctx));
+    });
+  }
+
+  assertEquals(abortedAtStart, new Set([false]));
+});
+
 /** Each queues 100 calls of `work`, and only then makes the first. */
 const BACKLOGS: Record<string, (work: () => void, ctx: f.Scope) => unknown> = {
   "the results of mapConcurrent": (work, ctx) =>

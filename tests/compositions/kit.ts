@@ -43,6 +43,10 @@ export class Kit {
   readonly events: string[] = [];
   /** Is called after each of those events. */
   onEvent = (): void => {};
+  /** Is called when the program has settled, before any check. */
+  onEnd = (): void => {};
+  /** The caller's signal, if the program has one. */
+  signal: AbortSignal | undefined;
   /** Checks to make once the program has settled. */
   readonly checks: (() => void)[] = [];
   readonly #timers: ReturnType<typeof setTimeout>[] = [];
@@ -119,6 +123,12 @@ export class Kit {
       siblings.length === 0 || siblings.includes(store),
       "Another value's async context",
     );
+  }
+
+  /** Once the caller has aborted, no source may take itself for wanted. */
+  expectAbortToReach(context: Context): void {
+    if (!this.signal?.aborted) return;
+    this.expect(context.signal.aborted, "The abort did not reach a source");
   }
 
   note(event: string): void {
@@ -248,9 +258,11 @@ export class Kit {
       guarded(async () => {
         for (let n = 0; n < count; n++) {
           await wait(context);
+          this.expectAbortToReach(context);
           await emit(n);
         }
         await wait(context);
+        this.expectAbortToReach(context);
         if (fails) this.fail();
       });
   }

@@ -4,9 +4,16 @@
  */
 import process from "node:process";
 import { assertEquals } from "@std/assert";
-import { type Flow, onEach, withTimeout } from "@coldflow/flow";
+import {
+  type Flow,
+  onEach,
+  type WaitOptions,
+  withTimeout,
+} from "@coldflow/flow";
 import { monitor } from "@coldflow/flow/monitor";
 import fc from "fast-check";
+import { TokenContext, tokenOf } from "../../_core/context.ts";
+import { Token } from "../../_core/token.ts";
 import {
   captureReports,
   CountingController,
@@ -50,9 +57,16 @@ function withAttached(errors: unknown[]): Set<unknown> {
   return all;
 }
 
-/** Aborts never, at a time, or some microtasks after one of the program's events. */
-function planAbort(kit: Kit, abort: () => void): void {
-  const way = kit.roll(3);
+/**
+ * Aborts never, at a time, some microtasks after one of the program's events, or
+ * at a checkpoint. Returns the options to run the program with.
+ */
+function planAbort(
+  kit: Kit,
+  signal: AbortSignal,
+  abort: () => void,
+): WaitOptions {
+  const way = kit.roll(4);
   if (way === 1) {
     const ms = kit.roll(30);
     kit.words.push(`abort at ${ms}:`);
@@ -67,7 +81,27 @@ function planAbort(kit: Kit, abort: () => void): void {
         abort();
       });
     };
+  } else if (way === 3) {
+    return abortAtCheckpoint(kit, signal, abort);
   }
+  return { signal };
+}
+
+/**
+ * A timeout can expire at any checkpoint, in the middle of the library's own
+ * code. The real clock hits a given one only by luck, so this counts them.
+ */
+function abortAtCheckpoint(
+  kit: Kit,
+  signal: AbortSignal,
+  abort: () => void,
+): WaitOptions {
+  let left = 1 + kit.roll(kit.pick(6, 30));
+  kit.words.push(`abort at checkpoint ${left}:`);
+  const token = new Token(tokenOf("test", { signal }));
+  token.deadline = { tick: () => void (--left === 0 && abort()) };
+  kit.onEnd = () => token.detach();
+  return new TokenContext(token);
 }
 
 /** Runs the program on `tape`, and tells whether it failed. */
@@ -77,8 +111,8 @@ async function play(
   isMonitored: boolean,
 ): Promise<boolean> {
   const controller = new CountingController();
-  const { signal } = controller;
-  planAbort(kit, () => controller.abort(reason));
+  const signal = kit.signal = controller.signal;
+  const options = planAbort(kit, signal, () => controller.abort(reason));
   const scopes = [kit.choose(SCOPES), kit.choose(SCOPES)];
   const bare = kit.flow();
   const source = isMonitored
@@ -87,7 +121,8 @@ async function play(
   const terminal = kit.choose(TERMINALS);
   const work = scopes[0](scopes[1]((options) => terminal(source, options)));
 
-  const errors = await work({ signal }).then(() => [], (error) => [error]);
+  const errors = await work(options).then(() => [], (error) => [error]);
+  kit.onEnd();
   kit.clearTimers();
   kit.events.push(`${Date.now()}: ended with ${errors.length} errors`);
   kit.expect(kit.running === 0, "Work outlived its call");
@@ -156,12 +191,27 @@ async function check(tape: number[], makeReason: () => unknown): Promise<void> {
 /** Far longer than any program takes to stop, so that a hang fails the test. */
 const HANG_MS = 20_000;
 
-/** On the real clock, a program over an endless busy source ends under a timeout. */
+const realNow = performance.now.bind(performance);
+
+/**
+ * With real timers, a program over an endless busy source ends under a timeout.
+ * On the real clock, chance decides where the timeout expires. So each program
+ * runs again on a clock that moves by 1 ms when it is read.
+ */
 async function checkBusy(tape: number[]): Promise<void> {
+  await playBusy(new Kit(tape, grow), 5);
+
+  let time = realNow();
+  using _clock = standIn(performance, "now", () => ++time);
   const kit = new Kit(tape, grow);
-  const start = performance.now();
+  kit.words.push("on a counting clock:");
+  await playBusy(kit, 1 + tape.at(-1)! % 20);
+}
+
+async function playBusy(kit: Kit, ms: number): Promise<void> {
+  const start = realNow();
   let source = kit.choose(BUSY_SOURCES).pipe(onEach(() => {
-    if (performance.now() - start < HANG_MS) return;
+    if (realNow() - start < HANG_MS) return;
     kit.problems.add("The timeout was ignored");
     throw new Error("Giving up");
   }));
@@ -172,7 +222,7 @@ async function checkBusy(tape: number[]): Promise<void> {
   const terminal = kit.choose(TERMINALS);
   const work = inScope((options) => terminal(source, options));
 
-  await storage.run("own", () => withTimeout(5, work).catch(() => {}));
+  await storage.run("own", () => withTimeout(ms, work).catch(() => {}));
   kit.clearTimers();
   kit.expect(kit.running === 0, "Work outlived its call");
   assertEquals([...kit.problems], [], kit.words.join(" "));
