@@ -143,6 +143,18 @@ const BACKLOGS: Record<string, (work: () => void, ctx: f.Scope) => unknown> = {
     }
     mutex.unlock();
   },
+  "the waiters of a bare lock": (work, ctx) => {
+    const mutex = new f.Mutex();
+    mutex.tryLock();
+    for (let n = 0; n < 100; n++) {
+      ctx.launch(async (job) => {
+        await mutex.lock(job);
+        work();
+        mutex.unlock();
+      });
+    }
+    mutex.unlock();
+  },
 };
 
 for (const [name, block] of Object.entries(BACKLOGS)) {

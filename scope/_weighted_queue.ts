@@ -115,8 +115,9 @@ export class WeightedQueue {
 
   #serveFirst(): void {
     const waiter = this.#waiters.next.value;
-    // The waiter may be cancelled, and not yet have been told.
+    // The waiter may be cancelled or timed out, and not yet have been told.
     waiter.token?.pollSignal();
+    waiter.token?.deadline?.tick();
     if (waiter.token?.cancelled) return waiter.reject(waiter.token.reason);
     this.#supply.grant(waiter);
     waiter.resolve();
