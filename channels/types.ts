@@ -65,7 +65,8 @@ export interface SendChannel<in T> {
   send(value: T, options?: WaitOptions<null>): Promise<void>;
   /**
    * Sends without waiting. If the state is not `"ok"`, the value was not sent,
-   * and does not go to `onUndelivered`.
+   * and does not go to `onUndelivered`. It is `"ok"` even if `overflow` drops
+   * the value.
    */
   trySend(value: T): Exclude<ChannelResult<undefined>, { state: "empty" }>;
   /**

@@ -8,7 +8,8 @@ import { channelFlow } from "./channel_flow.ts";
 /**
  * A `channelFlow` for APIs that take a callback. The block registers a
  * callback, and must end with `await awaitClose(cleanup)`, where `cleanup`
- * removes the callback.
+ * removes the callback. It has a buffer of 64, which a `buffer` just after it
+ * replaces.
  *
  * In RxJS, this is `new Observable(…)`.
  *

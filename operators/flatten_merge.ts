@@ -5,7 +5,8 @@ import { mergeOperator } from "./_merge.ts";
 import type { MergeOptions } from "./types.ts";
 
 /**
- * Collects each flow of a flow of flows, up to `concurrency` at once.
+ * Collects each flow of a flow of flows, up to `concurrency` at once. It has a
+ * buffer of 64, which a `buffer` just after it replaces.
  *
  * In RxJS, this is `mergeAll`.
  *
