@@ -31,6 +31,8 @@ export interface Signature {
   readonly endsWithJob?: true;
   /** It does nothing with the value that its callback returns. */
   readonly ignoresResult?: true;
+  /** It resolves to the value that its callback returns, and has no other use for it. */
+  readonly passesResult?: true;
 }
 
 const ANY = "";
@@ -43,6 +45,7 @@ const FLOW = { gives: "Flow" };
 const OPERATOR = { gives: "Operator", pipes: "Flow" };
 const TERMINAL = { gives: "Terminal", pipes: "Promise" };
 const ACTION = { ignoresResult: true } as const;
+const BLOCK = { passesResult: true } as const;
 
 function retryCallbacks(options: number): Record<string, Params> {
   return {
@@ -57,23 +60,30 @@ const TABLE: Record<string, Signature> = {
   // Scopes and waits
   "yieldNow": { options: 0 },
   "delay abortable select": { options: 1 },
-  "scope": { callbacks: { 0: SCOPE }, options: 1 },
+  "scope": { ...BLOCK, callbacks: { 0: SCOPE }, options: 1 },
   "createScope": { gives: "OwnedScope" },
   "withTimeout withTimeoutOrUndefined": {
+    ...BLOCK,
     callbacks: { 1: SCOPE },
     options: 2,
     context: "deadline",
   },
   "raceOf anyOf": {
+    ...BLOCK,
     callbacks: { "0.*": SCOPE },
     options: 1,
     context: "deadline",
   },
-  "withRetry": { callbacks: { 1: SCOPE, ...retryCallbacks(2) }, options: 2 },
+  "withRetry": {
+    ...BLOCK,
+    callbacks: { 1: SCOPE, ...retryCallbacks(2) },
+    options: 2,
+  },
   "Scope.launch": { callbacks: { 0: SCOPE }, gives: "Job", context: "job" },
   "Job.join Job.result": { options: 0, endsWithJob: true },
   "Mutex.lock Semaphore.acquire RateLimiter.acquire": { options: 0 },
   "Mutex.withLock Semaphore.withPermit": {
+    ...BLOCK,
     callbacks: { 0: ["Context"] },
     options: 1,
   },
@@ -98,7 +108,7 @@ const TABLE: Record<string, Signature> = {
     ...ACTION,
   },
   "ticker Broadcast.subscribe": { gives: "Channel" },
-  "consume": { callbacks: { 1: ["Channel"] } },
+  "consume": { ...BLOCK, callbacks: { 1: ["Channel"] } },
   "consumeEach": { callbacks: { 1: VALUE }, options: 2, ...ACTION },
   "onReceive onReceiveCatching": { callbacks: { 1: VALUE } },
   "onTimeout onJoin": { callbacks: { 1: ["Context"] } },
@@ -218,9 +228,9 @@ const TABLE: Record<string, Signature> = {
   "connectFlows": { gives: "RemoteFlows" },
   "RemoteFlows.*": FLOW,
   "WorkerPool.call": { options: 2 },
-  "runTest": { callbacks: { 0: ["TestScope"] }, context: "test" },
+  "runTest": { ...BLOCK, callbacks: { 0: ["TestScope"] }, context: "test" },
   "TestScope.background": { gives: "OwnedScope" },
-  "testCancellation": { callbacks: { 0: SCOPE }, context: "job" },
+  "testCancellation": { ...ACTION, callbacks: { 0: SCOPE }, context: "job" },
   "observe": { options: 2 },
 
   // These neither wait nor pass a context to a callback.

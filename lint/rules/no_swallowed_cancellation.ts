@@ -1,3 +1,4 @@
+import { type Guard, isSkipped, type Turn } from "../_cancelled_turn.ts";
 import { bindingOf, resolve } from "../_bindings.ts";
 import { isInCleanup } from "../_blocks.ts";
 import { endsWhenCancelled, leavesLoop } from "../_loop_exits.ts";
@@ -27,7 +28,7 @@ export const noSwallowedCancellation: Rule = {
       isAwaited(call) && guardAround(call)?.place === guard.place
     );
     if (waits.length === 0 || mayLeave(guard.handler, loop)) return;
-    if (noticesCancellation(loop, guard.place)) return;
+    if (noticesCancellation({ loop, guard, wait: waits[0] })) return;
     if (endsWhenCancelled(loop, guard.tried, waits[0])) return;
     return {
       node: guard.place,
@@ -38,14 +39,6 @@ export const noSwallowedCancellation: Rule = {
     };
   },
 };
-
-/** Some code, and the `catch` clause or `.catch` callback for its errors. */
-interface Guard {
-  readonly tried: Node;
-  readonly handler: Node;
-  /** Where the handler is named, if it is defined elsewhere. Otherwise the handler. */
-  readonly place: Node;
-}
 
 function guardAt(node: Node): Guard | undefined {
   if (node.type === "TryStatement") {
@@ -124,7 +117,8 @@ function mayThrow(call: Node): boolean {
 }
 
 /** Whether another part of the loop will see the cancellation. */
-function noticesCancellation(loop: Node, place: Node): boolean {
+function noticesCancellation(turn: Turn): boolean {
+  const { loop, guard: { place } } = turn;
   return ownNodes(loop).some((node) => {
     if (node.type === "MemberExpression") {
       return /^(aborted|isActive|isClosedForSend)$/.test(keyOf(node) ?? "");
@@ -134,6 +128,7 @@ function noticesCancellation(loop: Node, place: Node): boolean {
     const isCaught = guard !== undefined && contains(loop, guard.place) &&
       (guard.place === place || !mayLeave(guard.handler, loop));
     if (isCaught) return false;
-    return throwsOnCancel(node) || calleeName(node) === "throwIfAborted";
+    if (calleeName(node) === "throwIfAborted") return true;
+    return throwsOnCancel(node) && !isSkipped(node, turn);
   });
 }

@@ -1,4 +1,4 @@
-import { constantHolding, isExported, resolve } from "../_bindings.ts";
+import { constantHolding, isExported, resolve, usesOf } from "../_bindings.ts";
 import type { File, Rule } from "../_rule.ts";
 import {
   calleeName,
@@ -8,10 +8,12 @@ import {
   isCall,
   isDiscarded,
   isFunction,
+  isVoid,
+  methodCallOn,
   type Node,
   returnsOf,
 } from "../_tree.ts";
-import { signatureOf, slotOf, valueOf } from "../_values.ts";
+import { signatureOf, type Slot, slotOf, valueOf } from "../_values.ts";
 
 const COLLECT = "Collect it with `collect`, a terminal such as `toArray`, " +
   "or `launchIn`.";
@@ -51,17 +53,55 @@ function whyUnused(flow: Node, file: File): string | undefined {
   if (isDiscarded(flow) || isNeverRead(flow, file)) {
     return `This flow is never used, so none of it will run. ${COLLECT}`;
   }
-  const fn = functionReturning(flow);
-  const slot = fn && slotOf(fn);
+  const slot = slotDropping(flow);
   if (!slot) return undefined;
-  const isIgnored = slot.signature.ignoresResult ||
-    (slot.name === "Scope.launch" && isDiscarded(slot.call));
-  if (!isIgnored) return undefined;
   const cure = slot.params.includes("Emitter")
     ? "Pass it to `emitAll`."
     : "Return its `collect(action, ctx)`.";
   return `\`${calleeName(slot.call)}\` does not collect a flow that its ` +
     `callback returns, so none of it will run. ${cure}`;
+}
+
+/** The place of the callback that returns this value, if nothing can then use it. */
+function slotDropping(value: Node, seen: Node[] = []): Slot | undefined {
+  const fn = functionReturning(value);
+  const slot = fn && slotOf(fn);
+  if (!slot || seen.includes(fn) || hasOtherCallers(fn)) return undefined;
+  const { name, call, signature } = slot;
+  const isDropped = name === "Scope.launch"
+    ? isJobResultDropped(call, [...seen, fn])
+    : signature.passesResult && isResultDropped(call, [...seen, fn]);
+  return isDropped || signature.ignoresResult ? slot : undefined;
+}
+
+function hasOtherCallers(fn: Node): boolean {
+  return isHeldByExport(fn) || usesOf(fn).length > 1;
+}
+
+function isHeldByExport(node: Node): boolean {
+  const binding = constantHolding(node);
+  return binding !== undefined && isExported(binding);
+}
+
+/** Whether nothing reads the value of an expression, or what it resolves to. */
+function isResultDropped(node: Node, seen: Node[]): boolean {
+  const { parent } = node;
+  if (parent.type === "AwaitExpression") return isResultDropped(parent, seen);
+  const next = methodCallOn(node);
+  if (next && /^(catch|finally)$/.test(calleeName(next))) {
+    return isResultDropped(next, seen);
+  }
+  return isDiscarded(node) || isVoid(parent) ||
+    slotDropping(node, seen) !== undefined;
+}
+
+function isJobResultDropped(launch: Node, seen: Node[]): boolean {
+  return !isHeldByExport(launch) && usesOf(launch).every((job) => {
+    const call = methodCallOn(job);
+    if (!call) return isResultDropped(job, seen);
+    return /^(join|cancel)$/.test(calleeName(call)) ||
+      (calleeName(call) === "result" && isResultDropped(call, seen));
+  });
 }
 
 function isNeverRead(flow: Node, file: File): boolean {
