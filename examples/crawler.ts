@@ -34,7 +34,7 @@ interface Page {
   readonly links: URL[];
 }
 
-function crawl(start: URL, limiter: RateLimiter): Flow<Page> {
+export function crawl(start: URL, limiter: RateLimiter): Flow<Page> {
   return from(() => {
     const seen = new Set<string>();
     const discover = (links: URL[]): URL[] =>
@@ -110,38 +110,40 @@ function describe(error: unknown): string {
   return error.cause ? describe(error.cause) : error.message;
 }
 
-const args = Deno.args.filter((arg) => arg !== "--monitor");
-const start = URL.parse(args[0] ?? "");
-const rate = Number(args[1] ?? 2);
-if (
-  !start || !/^https?:$/.test(start.protocol) ||
-  !(rate > 0 && rate < Infinity) || args.length > 2
-) {
-  console.error(
-    "Usage: crawler.ts http[s]://HOST/PATH [REQUESTS_PER_SECOND] [--monitor]",
-  );
-  Deno.exit(2);
-}
+if (import.meta.main) {
+  const args = Deno.args.filter((arg) => arg !== "--monitor");
+  const start = URL.parse(args[0] ?? "");
+  const rate = Number(args[1] ?? 2);
+  if (
+    !start || !/^https?:$/.test(start.protocol) ||
+    !(rate > 0 && rate < Infinity) || args.length > 2
+  ) {
+    console.error(
+      "Usage: crawler.ts http[s]://HOST/PATH [REQUESTS_PER_SECOND] [--monitor]",
+    );
+    Deno.exit(2);
+  }
 
-const interrupt = new AbortController();
-Deno.addSignalListener("SIGINT", () => interrupt.abort());
+  const interrupt = new AbortController();
+  Deno.addSignalListener("SIGINT", () => interrupt.abort());
 
-const limiter = new RateLimiter(1, 1000 / rate);
-let site = crawl(start, limiter);
-if (Deno.args.includes("--monitor")) {
-  // Pages are printed between the tables, so a table must not be redrawn.
-  site = site.pipe(monitor((report) => console.error(`${report}\n`)));
-}
-let pages = 0;
-try {
-  await site.collect(({ url, status }) => {
-    pages++;
-    if (typeof status === "string") Deno.exitCode = 1;
-    console.log(`${url} ${status}`);
-  }, { signal: interrupt.signal });
-  console.error(`Pages visited: ${pages}`);
-} catch (error) {
-  if (error !== interrupt.signal.reason) throw error;
-  console.error(`Interrupted. Pages visited: ${pages}`);
-  Deno.exitCode = 130;
+  const limiter = new RateLimiter(1, 1000 / rate);
+  let site = crawl(start, limiter);
+  if (Deno.args.includes("--monitor")) {
+    // Pages are printed between the tables, so a table must not be redrawn.
+    site = site.pipe(monitor((report) => console.error(`${report}\n`)));
+  }
+  let pages = 0;
+  try {
+    await site.collect(({ url, status }) => {
+      pages++;
+      if (typeof status === "string") Deno.exitCode = 1;
+      console.log(`${url} ${status}`);
+    }, { signal: interrupt.signal });
+    console.error(`Pages visited: ${pages}`);
+  } catch (error) {
+    if (error !== interrupt.signal.reason) throw error;
+    console.error(`Interrupted. Pages visited: ${pages}`);
+    Deno.exitCode = 130;
+  }
 }

@@ -34,11 +34,13 @@ function withSeveral(groups: Map<unknown, string[]>): string[][] {
 
 async function* filesIn(
   path: string,
+  signal?: AbortSignal,
 ): AsyncGenerator<{ path: string; size: number }> {
   try {
     for await (const { name, isDirectory, isFile } of Deno.readDir(path)) {
+      signal?.throwIfAborted();
       const child = join(path, name);
-      if (isDirectory && !SKIPPED.includes(name)) yield* filesIn(child);
+      if (isDirectory && !SKIPPED.includes(name)) yield* filesIn(child, signal);
       if (!isFile) continue;
       const info = await Deno.stat(child).catch((error) =>
         report(child, error)
@@ -46,14 +48,20 @@ async function* filesIn(
       if (info?.size) yield { path: child, size: info.size };
     }
   } catch (error) {
+    signal?.throwIfAborted();
     report(path, error);
   }
 }
 
-async function findDuplicates(folder: string): Promise<string[][]> {
+export async function findDuplicates(
+  folder: string,
+  signal?: AbortSignal,
+): Promise<string[][]> {
   // Only files of the same size can be the same.
   const bySize = new Map<number, string[]>();
-  for await (const { path, size } of filesIn(folder)) addTo(bySize, size, path);
+  for await (const { path, size } of filesIn(folder, signal)) {
+    addTo(bySize, size, path);
+  }
 
   await using pool = new WorkerPool<typeof handlers>(() =>
     new Worker(new URL("./duplicates/worker.ts", import.meta.url), {
@@ -66,17 +74,19 @@ async function findDuplicates(folder: string): Promise<string[][]> {
     .collect((file) => {
       if ("hash" in file) addTo(byHash, file.hash, file.path);
       else report(file.path, file.error);
-    });
+    }, { signal });
   return withSeveral(byHash);
 }
 
-const [folder = ".", ...others] = Deno.args;
-if (folder === "--help" || folder === "-h") console.log(HELP);
-else if (folder.startsWith("-") || others.length > 0) {
-  console.error(HELP);
-  Deno.exitCode = 2;
-} else {
-  for (const paths of await findDuplicates(folder)) {
-    console.log(`${paths.join("\n")}\n`);
+if (import.meta.main) {
+  const [folder = ".", ...others] = Deno.args;
+  if (folder === "--help" || folder === "-h") console.log(HELP);
+  else if (folder.startsWith("-") || others.length > 0) {
+    console.error(HELP);
+    Deno.exitCode = 2;
+  } else {
+    for (const paths of await findDuplicates(folder)) {
+      console.log(`${paths.join("\n")}\n`);
+    }
   }
 }

@@ -47,13 +47,25 @@ interface Search {
 }
 
 async function grep(search: Search): Promise<void> {
-  const { pattern, path, max, encoding } = search;
+  const { path } = search;
   const root = await Deno.stat(path ?? ".").catch((e) => report(e, path));
   if (!root) return;
-  const isFolder = path === undefined || root.isDirectory;
+  // One write for the matches that are ready, with no wait for more.
+  await matches(search, root.isDirectory).pipe(batched(256)).collect(
+    (batch) => {
+      if (Deno.exitCode === 1) Deno.exitCode = 0;
+      return print(batch.join(""));
+    },
+  );
+}
+
+/** The lines to print. */
+export function matches(search: Search, isDirectory: boolean): Flow<string> {
+  const { pattern, path, max, encoding } = search;
+  const isFolder = path === undefined || isDirectory;
   const files = isFolder ? walk(path?.replace(/\/*$/, "/")) : flowOf(path);
 
-  await files.pipe(
+  return files.pipe(
     flatMapConcat((file) =>
       readText(file, encoding).pipe(
         // Not `lines()`, which also ends a line at a lone CR. grep does not.
@@ -71,12 +83,7 @@ async function grep(search: Search): Promise<void> {
       )
     ),
     take(max),
-    // One write for the matches that are ready, with no wait for more.
-    batched(256),
-  ).collect((batch) => {
-    if (Deno.exitCode === 1) Deno.exitCode = 0;
-    return print(batch.join(""));
-  });
+  );
 }
 
 function withoutBreak(line: string): string {
@@ -101,7 +108,7 @@ const output = fstatSync(1);
 
 /** The bytes of a text file. The buffer is reused once `emit` has resolved. */
 function readText(path: string, encoding: string): Flow<Uint8Array> {
-  return flow(async ({ emit }) => {
+  return flow(async ({ emit, signal }) => {
     using file = await Deno.open(path);
     if (output.isFile()) {
       // With `> out.txt`, searching out.txt would make it grow without end.
@@ -112,6 +119,7 @@ function readText(path: string, encoding: string): Flow<Uint8Array> {
     }
     const buffer = new Uint8Array(64 * 1024);
     let size = await file.read(buffer);
+    signal.throwIfAborted();
     if (isBinary(buffer.subarray(0, size ?? 0), encoding)) {
       throw new BinaryFile();
     }
@@ -210,6 +218,8 @@ async function main(): Promise<void> {
   await grep(search);
 }
 
-await main().catch((error) => {
-  if (codeOf(error) !== "EPIPE") report(error);
-});
+if (import.meta.main) {
+  await main().catch((error) => {
+    if (codeOf(error) !== "EPIPE") report(error);
+  });
+}

@@ -39,14 +39,23 @@ DATABASE.rejects.jsonl.
 Ctrl-C stops reading and stores what was read; a second one aborts. Run it again
 to carry on. It exits with 2 if it rejected a row, and with 1 after an error.`;
 
-const stop = new AbortController();
-const abort = new AbortController();
+interface ImportOptions {
+  /** Ends the reading. What was read is still stored. */
+  readonly stop: AbortSignal;
+  /** Ends the storing too. */
+  readonly signal: AbortSignal;
+  readonly watch: Operator<Row>;
+}
 
-function importRows(rows: Flow<Row>, table: Table, watch: Operator<Row>) {
+export function importRows(
+  rows: Flow<Row>,
+  table: Table,
+  { stop, signal, watch }: ImportOptions,
+) {
   return rows.pipe(
     table.dropImported(),
     // After the parser, so that a stop never cuts a row in two.
-    takeUntil(stop.signal),
+    takeUntil(stop),
     watch,
     tee({
       read: count(),
@@ -78,7 +87,7 @@ function importRows(rows: Flow<Row>, table: Table, watch: Operator<Row>) {
         rows.pipe(sample(100)).collect(({ line }) =>
           showProgress(`Line ${line}`)
         ),
-    }, { signal: abort.signal }),
+    }, { signal }),
   );
 }
 
@@ -92,6 +101,9 @@ function say(message: string): void {
   showProgress("");
   console.error(message);
 }
+
+const stop = new AbortController();
+const abort = new AbortController();
 
 function onInterrupt(): void {
   if (stop.signal.aborted) {
@@ -128,7 +140,11 @@ async function main(): Promise<number> {
   const watch: Operator<Row> = options.monitor
     ? monitor((report) => say(`${report}\n`))
     : (rows) => rows;
-  const { read, written } = await importRows(rows, table, watch);
+  const { read, written } = await importRows(rows, table, {
+    stop: stop.signal,
+    signal: abort.signal,
+    watch,
+  });
   const { stored, rejected } = written;
 
   showProgress("");
@@ -138,7 +154,9 @@ async function main(): Promise<number> {
   return rejected > 0 ? 2 : 0;
 }
 
-Deno.exitCode = await main().catch((error: Error) => {
-  say(error.message);
-  return stop.signal.aborted ? 130 : 1;
-});
+if (import.meta.main) {
+  Deno.exitCode = await main().catch((error: Error) => {
+    say(error.message);
+    return stop.signal.aborted ? 130 : 1;
+  });
+}
