@@ -26,6 +26,22 @@ test("a streamed fetch can be cancelled anywhere", async () => {
   await cancelFetching(text, () => ({ ok: true, body }));
 });
 
+test("reading JSON Lines closes the file wherever the cancellation comes", async () => {
+  const { file, records } = await load("JSON Lines", "file", "records");
+  let open = 0;
+  file.stream = () =>
+    timed([[10, '{"id":1}\n{"i'], [20, 'd":2}\n']]).pipe(
+      f.map((text) => new TextEncoder().encode(text)),
+      f.onStart(() => void open++),
+      f.onCompletion(() => void open--),
+      f.toReadableStream(),
+    );
+  await testCancellation(
+    (ctx) => records.collect(() => f.delay(5, ctx), ctx),
+    { check: () => assertEquals(open, 0) },
+  );
+});
+
 test("reading pages can be cancelled anywhere", async () => {
   const { items } = await load("page by page", "items");
   await cancelFetching(items, (url) => ({
@@ -78,6 +94,26 @@ test("a heartbeat does not start the backoff over, and a message does", async ()
   } finally {
     Math.random = random;
   }
+});
+
+test("a cancelled call is never kept as a failure", async () => {
+  const { tryEach } = await load("keep failures", "tryEach");
+  const results = tryEach(f.range(0, 6), async (n, ctx) => {
+    await f.delay(n % 2 ? 10 : 30, ctx);
+    if (n === 2) throw new Error("Refused");
+  });
+  const failed = new Set();
+  const keep = ({ status, input }) =>
+    status === "rejected" && failed.add(input);
+  await testCancellation((ctx) => results.collect(keep, ctx));
+  assertEquals([...failed], [2]);
+});
+
+test("the replacement for p-map can be cancelled anywhere", async () => {
+  const { mapAll } = await load("p-map", "mapAll");
+  await testCancellation((ctx) =>
+    mapAll([50, 10, 10, 10], (ms, ctx) => f.delay(ms, ctx), 2, ctx)
+  );
 });
 
 test("shared limits can be cancelled anywhere", async () => {

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { read } from "../docs/pages.ts";
 import { codeBlocks } from "../lint/blocks.ts";
 import { scratch } from "../runtimes/processes.ts";
@@ -32,8 +32,31 @@ export function saveModule(folder: string, code: string): string {
 }
 
 /** Runs a recipe, and gives its exports and the top-level names in `names`. */
-export async function load(words: string, ...names: string[]) {
+export function load(words: string, ...names: string[]) {
+  return run(`${codeOf(words)}\nexport { ${names.join(", ")} };`);
+}
+
+/** The stand-ins of each `loadWith`, where the recipe's module can import them. */
+export const standIns: object[] = [];
+
+/** Like `load`, but each import with a name in `fakes` gets that value instead. */
+export function loadWith(fakes: object, words: string, ...names: string[]) {
+  const faked = Object.keys(fakes);
+  let code = codeOf(words);
+  for (const name of faked) {
+    const line = new RegExp(`^import (${name}|\\{ ${name} \\}) from .*`, "m");
+    assert(line.test(code), `Expected "${words}" to import ${name}`);
+    code = code.replace(line, "");
+  }
+  return run([
+    `import { standIns } from "${import.meta.url}";`,
+    `const { ${faked.join(", ")} } = standIns[${standIns.push(fakes) - 1}];`,
+    code,
+    `export { ${names.join(", ")} };`,
+  ].join("\n"));
+}
+
+async function run(code: string) {
   using folder = scratch();
-  const code = `${codeOf(words)}\nexport { ${names.join(", ")} };`;
   return await import(pathToFileURL(saveModule(folder.path, code)).href);
 }

@@ -1,10 +1,12 @@
-/** The recipes of `docs/service_recipes.md` that need no server. */
+/** The recipes of `docs/service_recipes.md` with no server, on the virtual clock. */
+import { EventEmitter } from "node:events";
+import { Writable } from "node:stream";
 import { test } from "node:test";
 import * as f from "@coldflow/flow";
-import { runTest, testCancellation } from "@coldflow/flow/testing";
-import { assertEquals, assertRejects } from "@std/assert";
+import { runTest, testCancellation, timed } from "@coldflow/flow/testing";
+import { assert, assertEquals, assertRejects } from "@std/assert";
 import { createPool } from "generic-pool";
-import { load } from "./recipe.ts";
+import { load, loadWith } from "./recipe.ts";
 
 const answer = (ms) => (ctx) => f.delay(ms, ctx).then(() => ms);
 const fail = (ms) => (ctx) =>
@@ -88,4 +90,145 @@ test("a pool gets its resource back wherever the cancellation comes", async () =
       f.count(ctx),
     );
   }, { check: () => assertEquals([pool.borrowed, pool.pending], [0, 0]) });
+});
+
+test("a graceful stop loses no value, wherever it comes", async () => {
+  const process = new EventEmitter();
+  const { batchesUntil } = await loadWith(
+    { process },
+    "shut down",
+    "batchesUntil",
+  );
+  let read, saved;
+  await testCancellation(({ signal }) => {
+    [read, saved] = [[], []];
+    const source = f.flow(async (ctx) => {
+      for (let n = 0; n < 5; n++) {
+        await f.delay(10, ctx);
+        await ctx.emit(n);
+        read.push(n);
+      }
+    });
+    return batchesUntil(source, signal).collect((batch) =>
+      f.delay(30).then(() => saved.push(...batch))
+    );
+  }, {
+    within: 30,
+    check: () => assertEquals(saved.slice(0, read.length), read),
+  });
+});
+
+test("wherever SIGTERM comes, the worker commits what it began, and disconnects", async () => {
+  const process = new EventEmitter();
+  let open = 0, begun, offset;
+  const createClient = () => {
+    const connection = new AbortController();
+    const reply = (value, ms = 5) => f.delay(ms, connection).then(() => value);
+    const client = Object.assign(new EventEmitter(), {
+      connect: () => (open++, reply(client)),
+      destroy: () => (open--, connection.abort(new Error("Disconnected"))),
+      get: () => reply(null),
+      set: (_key, id) => reply("OK").then(() => offset = id),
+      xRead({ id }) {
+        const messages = [1, 2].map((n) => ({ id: `${Number(id) + n}` }));
+        return reply([{ messages }], id < 4 ? 20 : 60_000);
+      },
+    });
+    return client;
+  };
+  const { runWorker } = await loadWith(
+    { process, createClient },
+    "queue worker",
+  );
+  const handle = ({ id }, ctx) => (begun = id, f.delay(30, ctx));
+  // With no listener, a real SIGTERM would end the process, so this one waits for one.
+  const terminate = () => process.emit("SIGTERM") || setTimeout(terminate, 1);
+
+  await testCancellation(({ signal }) => {
+    begun = offset = undefined;
+    signal.addEventListener("abort", terminate);
+    return runWorker("", handle);
+  }, {
+    runFor: 200,
+    within: 40,
+    check() {
+      assertEquals([offset, open], [begun, 0]);
+      assertEquals(process.listenerCount("SIGTERM"), 0);
+    },
+  });
+});
+
+test("reading events can be cancelled anywhere", async () => {
+  const { readEvents } = await load("read server-sent", "readEvents");
+  const body = timed([[10, "data: a\n"], [20, "\ndata: b\n\n"]]).pipe(
+    f.map((text) => new TextEncoder().encode(text)),
+  );
+  const headers = new Headers({ "content-type": "text/event-stream" });
+  const seen = new Set();
+  const original = globalThis.fetch;
+  globalThis.fetch = (_, options) =>
+    f.delay(100, options).then(() => ({ ok: true, headers, body }));
+  try {
+    await testCancellation((ctx) =>
+      readEvents("").collect(
+        ({ data }) => (seen.add(data), f.delay(5, ctx)),
+        ctx,
+      )
+    );
+  } finally {
+    globalThis.fetch = original;
+  }
+  assertEquals([...seen], ["a", "b"]);
+});
+
+test("sending events stops whenever the client leaves", async () => {
+  const { sendEvents } = await load("send server-sent");
+  let writes = 0;
+  await testCancellation(({ signal }) => {
+    let timer;
+    const response = new Writable({
+      highWaterMark: 1,
+      write: (
+        _chunk,
+        _encoding,
+        done,
+      ) => (writes++, timer = setTimeout(done, 30)),
+      destroy: (error, done) => (clearTimeout(timer), done(error)),
+    });
+    response.setHeader = () => {};
+    signal.addEventListener("abort", () => response.destroy());
+    return sendEvents(f.interval(20), response);
+  }, { runFor: 150 });
+  assert(writes > 1);
+});
+
+test("a cursor's connection is closed wherever the cancellation comes", async () => {
+  let open = 0;
+  class Client extends EventEmitter {
+    #connection = new AbortController();
+    #pages = [[1, 2], [3], []];
+    connect() {
+      open++;
+      return f.delay(20, this.#connection);
+    }
+    query() {
+      return {
+        read: () =>
+          f.delay(20, this.#connection).then(() => this.#pages.shift()),
+      };
+    }
+    async end() {
+      this.#connection.abort(new Error("Connection terminated"));
+      await f.delay(1);
+      open--;
+    }
+  }
+  const { query } = await loadWith(
+    { pg: { Client }, Cursor: class {} },
+    "Postgres cursor",
+  );
+  await testCancellation(
+    (ctx) => query("", "").collect(() => f.delay(5, ctx), ctx),
+    { within: 1, check: () => assertEquals(open, 0) },
+  );
 });
