@@ -49,6 +49,16 @@ export function isSkipped(node: Node, turn: Turn): boolean {
     .some((it) => isBranchNotTaken(it, turn) || followsContinue(it, turn));
 }
 
+/** Whether every test on the way to this statement surely leads to it in that turn. */
+export function isTaken(statement: Node, turn: Turn): boolean {
+  return !isSkipped(statement, turn) && [statement, ...ancestors(statement)]
+    .filter((it) => it !== turn.loop.body && contains(turn.loop.body, it))
+    .every((it) =>
+      it.parent.type === "BlockStatement" ||
+      (it.parent.type === "IfStatement" && branchTaken(it.parent, turn) === it)
+    );
+}
+
 function isBranchNotTaken(node: Node, turn: Turn): boolean {
   const { test, consequent, alternate, left, right, operator } = node.parent;
   if (test && node === consequent) return truthOf(test, turn) === false;

@@ -1,4 +1,9 @@
-import { type Guard, isSkipped, type Turn } from "../_cancelled_turn.ts";
+import {
+  type Guard,
+  isSkipped,
+  isTaken,
+  type Turn,
+} from "../_cancelled_turn.ts";
 import { bindingOf, resolve } from "../_bindings.ts";
 import { isInCleanup } from "../_blocks.ts";
 import { endsWhenCancelled, leavesLoop } from "../_loop_exits.ts";
@@ -28,7 +33,9 @@ export const noSwallowedCancellation: Rule = {
       isAwaited(call) && guardAround(call)?.place === guard.place
     );
     if (waits.length === 0 || mayLeave(guard.handler, loop)) return;
-    if (noticesCancellation({ loop, guard, wait: waits[0] })) return;
+    const turn = { loop, guard, wait: waits[0] };
+    if (noticesCancellation(turn) || takesExit(turn)) return;
+    if (isBounded(loop) && isFollowedByCheck(loop)) return;
     if (endsWhenCancelled(loop, guard.tried, waits[0])) return;
     return {
       node: guard.place,
@@ -131,4 +138,31 @@ function noticesCancellation(turn: Turn): boolean {
     if (calleeName(node) === "throwIfAborted") return true;
     return throwsOnCancel(node) && !isSkipped(node, turn);
   });
+}
+
+function takesExit(turn: Turn): boolean {
+  return ownNodes(turn.loop).some((node) =>
+    (node.type === "ThrowStatement" || leavesLoop(node, turn.loop)) &&
+    isTaken(node, turn)
+  );
+}
+
+/** Whether the loop goes through a list, or counts to a limit. */
+function isBounded({ type, await: isAsync, test }: Node): boolean {
+  return type === "ForOfStatement"
+    ? !isAsync
+    : type === "ForStatement" && /^[<>]=?$/.test(test?.operator ?? "");
+}
+
+/** Whether the statement after the loop will throw the cancellation. */
+function isFollowedByCheck(loop: Node): boolean {
+  const siblings = loop.parent.children;
+  const next = siblings[siblings.indexOf(loop) + 1];
+  if (!/^(ExpressionStatement|VariableDeclaration)$/.test(next?.type)) {
+    return false;
+  }
+  return ownNodes(next).filter(isCall).some((call) =>
+    calleeName(call) === "throwIfAborted" ||
+    (throwsOnCancel(call) && isAwaited(call))
+  );
 }
