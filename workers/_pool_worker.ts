@@ -24,7 +24,7 @@ export interface WorkerOwner {
   /** The worker has become ready, or has finished a job. */
   onAvailable(): void;
   /** The worker has died before it started any work. */
-  onStartFailed(error: unknown): void;
+  onStartFailed(reason: Disconnection): void;
   /** The worker had an uncaught error, and no job was there to fail with it. */
   onIdleCrash(reason: Disconnection): void;
   /** The thread is gone, and its jobs have ended or are queued again. */
@@ -176,7 +176,7 @@ export class PoolWorker {
       this.#stopReceiving();
       const hasFailedJob = this.#endJobs(reason, lastStarted);
       if (hasDied && !couldStart) {
-        this.#owner.onStartFailed(startError(reason));
+        this.#owner.onStartFailed(reason);
       } else if ("cause" in reason && !hasFailedJob) {
         this.#owner.onIdleCrash(reason);
       }
@@ -203,11 +203,4 @@ export class PoolWorker {
     }
     return hasFailedJob;
   }
-}
-
-function startError(reason: Disconnection): unknown {
-  if ("cause" in reason) return reason.cause;
-  return new Error(
-    `Cannot start a worker: ${reason.why}; check that its script calls serveWorker()`,
-  );
 }

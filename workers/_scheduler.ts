@@ -32,6 +32,8 @@ export class Scheduler implements WorkerOwner {
     retries: new List(),
     calls: new List(),
   };
+  /** Why the last worker could not start, if work has failed for that reason. */
+  #reportedFailure: string | undefined;
   #isDispatching = false;
   #closing: Promise<void> | undefined;
   #onClosed = noop;
@@ -105,16 +107,14 @@ export class Scheduler implements WorkerOwner {
     this.dispatch();
   }
 
-  /** With the queues empty, no other worker is started until new work comes. */
-  onStartFailed(error: unknown): void {
-    const waiting: Work[] = [];
-    for (const queue of Object.values(this.#queues)) {
-      while (!queue.isEmpty) waiting.push(queue.shift()!);
-    }
-    for (const work of waiting) if (this.#work.has(work)) work.abort(error);
+  onStartFailed(reason: Disconnection): void {
+    if (this.#hasDemandAbove(0)) this.#reportedFailure = reason.why;
+    this.#failWaitingWork(startError(reason));
   }
 
   onIdleCrash({ why }: Disconnection): void {
+    // A script that fails in one worker fails in those that start beside it too.
+    if (why === this.#reportedFailure) return;
     warnOnce(
       "idle worker",
       `A pool has lost an idle worker, because ${why}. Check that no handler leaves a timer or a promise behind.`,
@@ -124,6 +124,15 @@ export class Scheduler implements WorkerOwner {
   onEnded(worker: PoolWorker): void {
     this.#workers.delete(worker);
     this.dispatch();
+  }
+
+  /** With the queues empty, no other worker is started until new work comes. */
+  #failWaitingWork(error: unknown): void {
+    const waiting: Work[] = [];
+    for (const queue of Object.values(this.#queues)) {
+      while (!queue.isEmpty) waiting.push(queue.shift()!);
+    }
+    for (const work of waiting) if (this.#work.has(work)) work.abort(error);
   }
 
   #sendFlow(): boolean {
@@ -187,8 +196,15 @@ export class Scheduler implements WorkerOwner {
       const spawn = this.#spawn;
       this.#workers.add(new PoolWorker(spawn(), this.#grace, this));
     } catch (error) {
-      this.onStartFailed(error);
+      this.#failWaitingWork(error);
     }
     return true;
   }
+}
+
+function startError(reason: Disconnection): unknown {
+  if ("cause" in reason) return reason.cause;
+  return new Error(
+    `Cannot start a worker: ${reason.why}; check that its script calls serveWorker()`,
+  );
 }
