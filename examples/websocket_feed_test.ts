@@ -4,9 +4,9 @@ import {
   first,
   type Flow,
   from,
-  interval,
   lines,
   map,
+  onEach,
   take,
   TimeoutError,
   toArray,
@@ -17,9 +17,11 @@ import {
   assertMatch,
   assertRejects,
 } from "@std/assert";
+import { FakeTime } from "@std/testing/time";
 import { once } from "node:events";
 import { test } from "node:test";
 import { WebSocketServer } from "ws";
+import { settle, standIn } from "../tests/support/harness.ts";
 import { loopback } from "../tests/support/loopback.ts";
 import { finish, start } from "../tests/support/run_example.ts";
 import { feed, type Message } from "./websocket_feed.ts";
@@ -113,14 +115,32 @@ test("a heartbeat, a repeat or an overloaded server does not reset the backoff",
 });
 
 test("a connection that lasts resets the backoff, with heartbeats alone", async () => {
-  await using peer = server("refuse", "refuse", [], [99]);
-  const waits = waitsOf(peer.url, { silence: 500 });
-  await interval(10).pipe(
-    filter(() => peer.sockets[0]?.readyState === WebSocket.OPEN),
-    take(100),
-  ).collect(() => peer.sockets[0].send("{}"));
-  peer.sockets[0].close();
-  assertEquals(await waits, [1, 2, 1]);
+  let time = 0;
+  using _clock = standIn(performance, "now", () => time);
+  let tries = 0;
+  const peer = new WebSocketServer({
+    host: "127.0.0.1",
+    port: 0,
+    verifyClient: (_, answer) => answer(++tries > 2, 503),
+  });
+  await once(peer, "listening");
+  try {
+    const url = new URL(`ws://127.0.0.1:${peer.address().port}`);
+    const waits = waitsOf(url, { silence: 20_000 });
+    const [lasting] = await once(peer, "connection");
+    for (; time <= 20_000; time += 5000) {
+      lasting.send("{}");
+      // The answer to a ping shows that the heartbeat before it has been read.
+      lasting.ping();
+      await once(lasting, "pong");
+    }
+    lasting.close();
+    const [next] = await once(peer, "connection");
+    next.send('{"seq":99}');
+    assertEquals(await waits, [1, 2, 1]);
+  } finally {
+    await new Promise((resolve) => peer.close(resolve));
+  }
 });
 
 test("a refusal's Retry-After is obeyed, up to the longest backoff", async () => {
@@ -171,12 +191,15 @@ test("a normal close ends the feed after its last message", async () => {
 
 test("a peer that falls silent is left for a new connection", async () => {
   await using peer = server([1], [2]);
+  // The clock moves only after the first message, and for the backoff.
+  using time = new FakeTime();
+  const advance = (ms: number) => void settle().then(() => time.tick(ms));
   const errors: unknown[] = [];
   const messages = feed(peer.url, {
     backoff,
     silence: 250,
-    onRetry: (error) => errors.push(error),
-  });
+    onRetry: (error, _, ms) => (errors.push(error), advance(ms)),
+  }).pipe(onEach(({ seq }) => seq === 1 && advance(250)));
   assertEquals(await seqs(messages, 2), [1, 2]);
   assertInstanceOf(errors[0], TimeoutError);
   assertEquals(peer.afters, [null, "1"]);

@@ -166,7 +166,7 @@ test("RateLimiter stays exact with weights that add up to more than 2 ** 53", ()
   }));
 
 test("RateLimiter refuses a weight that it could never grant", () => {
-  const limiter = new RateLimiter(2, 100);
+  const limiter = new RateLimiter(2, Infinity);
   for (const weight of [3, 0, -1, 1.5, NaN, Infinity]) {
     assertThrows(() => limiter.acquire({ weight }), RangeError, "weight");
     assertThrows(() => limiter.tryAcquire({ weight }), RangeError, "weight");

@@ -37,6 +37,7 @@ testPool(
   { size: 2 },
   async (rig) => {
     const { pool } = rig;
+    rig.file = "fake_clock_worker.ts";
     await Promise.all([pool.call("double", 0), pool.call("double", 0)]);
     let messages = 0;
     for (const worker of rig.spawned) {
@@ -192,6 +193,7 @@ testPool("a batch that turns slow is shared out, and runs each call once", {
 
 /** Aborts a collection while call 3000 spins. `done` gives what it fails with. */
 async function abortWhileSpinning(rig: Rig) {
+  rig.file = "fake_clock_worker.ts";
   const controller = new AbortController();
   const done = failureOf(
     turning(rig, 3000, "spin").pipe(rig.pool.map("step")).collect(
@@ -208,8 +210,6 @@ testPool("a batch of sync calls that turns slow hears a cancellation", {
   size: 1,
 }, async (rig) => {
   const { done } = await abortWhileSpinning(rig);
-  // The call must last longer than a batch may.
-  await new Promise((resolve) => setTimeout(resolve, 20));
   rig.release();
   assertStrictEquals(await done, boom);
   assertEquals([rig.runs(3001), rig.spawned.length], [0, 1]);
@@ -253,17 +253,22 @@ testPool(
 testPool(
   "a monitor shows a pool.map() as a concurrent stage",
   { size: 2 },
-  async ({ pool }) => {
-    const reports: MonitorReport[] = [];
+  async (rig) => {
+    const rows: MonitorReport["stages"][number][] = [];
+    // The first call goes on until a report has shown it.
+    const onReport = ({ stages: [, , row] }: MonitorReport) => {
+      rows.push(row);
+      if (row.state === "working" && row.running! > 0) rig.release();
+    };
     await range(0, 100).pipe(
-      pool.map("later"),
-      monitor((it) => reports.push(it), { every: Number.MIN_VALUE }),
+      map((n) => rig.step(n, n === 0 ? "spin" : "return")),
+      rig.pool.map("step"),
+      monitor(onReport, { every: Number.MIN_VALUE }),
     ).collect();
-    const rows = reports.map(({ stages }) => stages[1]);
     const { name, values, state, running, queued } = rows.at(-1)!;
 
     assertEquals([name, values, state, running, queued], [
-      "pool.map(later)",
+      "pool.map(step)",
       100,
       "done",
       0,

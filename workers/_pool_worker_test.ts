@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { Worker as NodeWorker } from "node:worker_threads";
-import { flowOf, map, range, toArray, yieldNow } from "@coldflow/flow";
+import { delay, flowOf, map, range, toArray, yieldNow } from "@coldflow/flow";
 import { transfer, WorkerPool } from "@coldflow/flow/worker";
 import {
   assert,
@@ -8,8 +8,8 @@ import {
   assertRejects,
   assertStrictEquals,
 } from "@std/assert";
-import { failureOf, gate } from "../tests/support/bridge_probes.ts";
-import type { Action } from "../tests/workers/pool_handlers.ts";
+import { failureOf, gate, hasSettled } from "../tests/support/bridge_probes.ts";
+import type { Action, Step } from "../tests/workers/pool_handlers.ts";
 import { testPool } from "../tests/workers/pools.ts";
 
 const boom = new Error("boom");
@@ -108,7 +108,8 @@ testPool(
     ].map((work) => assertRejects(() => work, Error, "no configuration")));
     assertEquals(rig.spawned.length, 2);
     while (rig.alive.size > 0) await yieldNow();
-    await yieldNow();
+    // The pool lets go of a dead worker by the time a timer of 0 ms has fired.
+    await delay(0);
     rig.file = "pool_worker.ts";
     assertEquals(await pool.call("double", 2), 4);
   },
@@ -146,6 +147,8 @@ for (const seed of [1, 2]) {
       const random = (below: number) =>
         (state = state * 48271 % 2147483647) % below;
       const actions: Action[] = ["throw", "exit", "wait", "spin", "dawdle"];
+      const hangs = ({ action }: Step) =>
+        action === "wait" || action === "spin";
       let count = 0;
       const nextStep = (odds: number) =>
         rig.step(count++, actions[random(odds)] ?? "return");
@@ -153,6 +156,7 @@ for (const seed of [1, 2]) {
       let successes = 0;
       for (let round = 0; round < 6; round++) {
         const controllers: AbortController[] = [];
+        const hanging: Step[] = [];
         const outcomes = Array.from({ length: 12 }, async () => {
           const controller = new AbortController();
           const isCall = random(4) > 0;
@@ -160,10 +164,10 @@ for (const seed of [1, 2]) {
             { length: isCall ? 1 : 200 },
             () => nextStep(isCall ? 30 : 2000),
           );
-          const mayHang = steps.some(({ action }) =>
-            action === "wait" || action === "spin"
-          );
-          if (mayHang || random(4) === 0) controllers.push(controller);
+          hanging.push(...steps.filter(hangs));
+          if (steps.some(hangs) || random(4) === 0) {
+            controllers.push(controller);
+          }
           const results = await (isCall
             ? rig.pool.call("step", steps[0], controller).then((n) => [n])
             : flowOf(...steps).pipe(rig.pool.map("step"), toArray(controller)))
@@ -186,11 +190,10 @@ for (const seed of [1, 2]) {
         for (const controller of controllers.slice(0, abortFirst)) {
           controller.abort(boom);
         }
-        // Something has to be under way, unless every worker is stuck.
-        await Promise.race([
-          outcomes[random(12)],
-          new Promise((go) => setTimeout(go, 100)),
-        ]);
+        // The kill comes once some work has ended, or a worker is stuck.
+        const chosen = outcomes[random(12)];
+        const isStuck = () => hanging.some(({ n }) => rig.runs(n) > 0);
+        while (!await hasSettled(chosen) && !isStuck());
         [...rig.alive][victim]?.terminate();
         for (const controller of controllers) controller.abort(boom);
         await Promise.all(outcomes);

@@ -21,6 +21,7 @@ import {
   CountingController,
   inFakeTime,
   settle,
+  standIn,
 } from "../tests/support/harness.ts";
 
 const boom = new Error("boom");
@@ -64,6 +65,8 @@ test("connectFlows() gives an object that can be awaited", async () => {
 });
 
 test("values and credit cross in batches, and leave no listener", async () => {
+  // A value that comes late is sent alone.
+  using _clock = standIn(performance, "now", () => 0);
   const { server, client, remote } = link({ flow: range(0, 6400) });
   const controller = new CountingController();
   assertEquals((await remote.pipe(toArray(controller))).length, 6400);

@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import {
+  delay,
   first,
   flowOf,
   map,
+  onEach,
   range,
   TimeoutError,
   toArray,
@@ -18,7 +20,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { failureOf, gate } from "../tests/support/bridge_probes.ts";
-import { CountingController } from "../tests/support/harness.ts";
+import { CountingController, standIn } from "../tests/support/harness.ts";
 import { withStorage } from "../tests/support/storage.ts";
 import { CLEANED } from "../tests/workers/pool_handlers.ts";
 import { testPool } from "../tests/workers/pools.ts";
@@ -121,11 +123,18 @@ testPool(
   async (rig) => {
     const { pool } = rig;
     await pool.call("double", 1);
-    const stuck = withTimeout(
-      5,
-      (ctx) => pool.call("step", rig.step(0, "spin"), ctx),
-    );
+    // The test fires the timeout's timer itself, once the loop has begun.
+    let expire!: () => void;
+    const timers = standIn(globalThis, "setTimeout", (callback: () => void) => {
+      expire = callback;
+    });
+    const stuck = withTimeout(3_600_000, (ctx) => {
+      timers[Symbol.dispose]();
+      return pool.call("step", rig.step(0, "spin"), ctx);
+    });
     const next = pool.call("double", 2);
+    await rig.started(0);
+    expire();
     await assertRejects(() => stuck, TimeoutError);
     assert(!rig.alive.has(rig.spawned[0]));
     assertEquals([await next, rig.spawned.length], [4, 2]);
@@ -149,7 +158,8 @@ testPool("a flow that ignores its cancellation is terminated", {
   size: 1,
   grace: 5,
 }, async (rig) => {
-  assertEquals(await rig.pool.flow("stuck", rig.memory).pipe(first()), 1);
+  const stuck = rig.pool.flow("stuck", rig.memory);
+  assertEquals(await stuck.pipe(onEach(() => rig.started(0)), first()), 1);
   assertEquals([await rig.pool.call("double", 2), rig.spawned.length], [4, 2]);
 });
 
@@ -167,7 +177,7 @@ testPool("a cancelled flow does not end the call that holds it up", {
   await rig.started(0);
   controller.abort(boom);
   // This timer is due after that of the grace period.
-  await new Promise((resolve) => setTimeout(resolve, 1));
+  await delay(0);
   const next = rig.pool.call("double", 2);
   rig.release();
   assertEquals(await Promise.all([call, ticks, next]), [0, boom, 4]);

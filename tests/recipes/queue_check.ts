@@ -22,7 +22,8 @@ async function startRedis() {
   return {
     url,
     client,
-    reader,
+    // Its reads never time out, so a test that has seen one finds it still there.
+    reader: { brPop: (list) => reader.brPop(list, 0) },
     async untilBlocked() {
       while (!(await client.info("clients")).includes("blocked_clients:1"));
     },

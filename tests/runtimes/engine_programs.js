@@ -79,7 +79,13 @@ export async function sample() {
     }
   });
   await endless.pipe(f.first());
-  await f.withTimeoutOrUndefined(1, (ctx) => endless.collect(undefined, ctx));
+  // A timeout that expires before the flow has started leaves no cleanup to see.
+  for (let ms = 1; cleanups.length === 1; ms *= 2) {
+    await f.withTimeoutOrUndefined(
+      ms,
+      (ctx) => endless.collect(undefined, ctx),
+    );
+  }
   await f.scope(({ launch }) => {
     launch((ctx) => endless.collect(undefined, ctx)).cancel();
   });

@@ -41,8 +41,8 @@ const DIFFERENCES: [cases: RegExp, ours: Partial<Outcome>, why: string][] = [
   ],
   [
     /missing.*before/,
-    { result: undefined },
-    "Two failures race",
+    { result: undefined, source: undefined },
+    "Two failures race, and the loser may not get to close the source",
   ],
 ];
 

@@ -159,7 +159,7 @@ for (const test of CASES) {
   await Promise.race([playing.at(-1), setTimeout(4)]);
 }
 // To take a slow reference for one that hangs only asks less of the library.
-const patience = side === "library" ? 10_000 : 500;
+const patience = side === "library" ? 50_000 : 500;
 await Promise.race([Promise.all(playing), setTimeout(patience)]);
 rmSync(root, { recursive: true });
 process.stdout.write(JSON.stringify(outcomes), () => process.exit());

@@ -35,10 +35,12 @@ async function stderrOf(program: string): Promise<string> {
 }
 
 test("closes that take five seconds print one warning", async () => {
+  // Timers fire in the order in which they are due. "before" is set before the
+  // warning's timer and "after" after it, so a pause cannot change that order.
   const stderr = await stderrOf(`
-    stuck();
-    stuck();
     setTimeout(() => console.error("before"), 4900);
+    stuck();
+    stuck();
     setTimeout(() => setTimeout(() => console.error("after"), 5100));
   `);
   assertMatch(
@@ -68,6 +70,11 @@ test(
     const admin = new pg.Client(server.url);
     await admin.connect();
 
+    async function untilSleeping() {
+      const sql = "select from pg_stat_activity where wait_event = 'PgSleep'";
+      while ((await admin.query(sql)).rowCount === 0);
+    }
+
     /** A flow of the rows of `sql`, and a function that kills its backend. */
     async function query(sql: string) {
       const client = new pg.Client(server.url).on("error", () => {});
@@ -91,6 +98,7 @@ test(
       // The reading waits for a row, and the stream emits no event at all.
       const waiting = await query("select pg_sleep(60)");
       const failure = failureOf(waiting.rows.pipe(first()));
+      await untilSleeping();
       await waiting.kill();
       assertEquals((await failure as { code: string }).code, "57P01");
 

@@ -27,7 +27,6 @@ export interface Step {
   readonly action: Action;
 }
 
-const workerId = Math.random();
 const reused = { n: 0 };
 const scratch = new Int32Array(4);
 
@@ -50,7 +49,6 @@ export const handlers = {
   echo: (value: unknown) => value,
   double: (n: number) => n * 2,
   later: (n: number) => Promise.resolve(n),
-  workerId: () => workerId,
   bytes: (length: number) => new ArrayBuffer(length),
 
   reuseObject: (n: number) => Object.assign(reused, { n }),
@@ -111,6 +109,7 @@ export const handlers = {
     }),
   *stuck(memory: Int32Array) {
     yield 1;
+    Atomics.add(memory, RUNS, 1);
     spin(memory);
   },
   *lastWords() {
