@@ -14,12 +14,17 @@ function respondWith(ticks) {
 function createFeed() {
   const ticks = f.interval(5).pipe(f.share());
   let requests = 0;
+  let hasOneEnded = false;
   return (count) => {
     requests++;
     let sent = 0;
-    return respondWith(
-      ticks.pipe(f.takeWhile(() => requests < 2 || sent++ < count)),
-    );
+    // workerd may end a request that has no timer of its own, as one that hangs.
+    // Its collector would then hold up the flow, and with it the other response.
+    const alive = setInterval(() => hasOneEnded && clearInterval(alive), 5);
+    return respondWith(ticks.pipe(
+      f.takeWhile(() => requests < 2 || sent++ < count),
+      f.onCompletion(() => void (hasOneEnded = true)),
+    ));
   };
 }
 
