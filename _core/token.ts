@@ -56,7 +56,7 @@ export class Token implements CancelListener {
   }
 
   /** This token, even if it is reached through one of the monitor's proxies. */
-  get self(): Token {
+  get self(): this {
     return this;
   }
 

@@ -34,7 +34,8 @@ export abstract class ChainedStage<T, Result, Out> {
     task: Task,
   ) {
     this.fn = fn;
-    this.task = task;
+    // A monitor's proxy would be slow to call for each value.
+    this.task = task.self;
     this.context = task.context;
     this.next = downstream.stage ?? new SinkAdapter(downstream);
   }

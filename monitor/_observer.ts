@@ -109,7 +109,7 @@ export class Observer implements FlowObserver {
  * cancellation reaches the stages, so this is a proxy of the same task.
  */
 function withObserver(task: Task, observer: Observer | undefined): Task {
-  return new Proxy(task.self as Task, {
+  return new Proxy(task.self, {
     get(target, key): unknown {
       if (key === "stage") return observer;
       const value = Reflect.get(target, key);

@@ -11,10 +11,11 @@ export function callbackSink<T, R>(
   task: Task,
   next: (result: R, value: T) => Step,
 ): Sink<T> {
-  const { context } = task;
+  // A monitor's proxy would be slow to call for each value.
+  const { context, self: token } = task;
   let wait: Awaiter<T, R> | undefined;
   return (value) => {
-    task.throwIfCancelled();
+    token.throwIfCancelled();
     const result = fn(value, context);
     return isThenable(result)
       ? (wait ??= createAwaiter(name, task, next))(result, value)
