@@ -251,6 +251,8 @@ export class PoolMap implements Work, CancelListener {
       this.#heldCount--;
       this.#resultBytes -= bytes;
       emitter.push(value);
+      // Thousands of results may be ready, and the source does not run meanwhile.
+      this.#group.deadline?.tick();
     }
     this.#isEmitting = false;
     if (hadTooManyResults) this.#requestWorker();

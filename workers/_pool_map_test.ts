@@ -7,7 +7,9 @@ import {
   onEach,
   range,
   take,
+  TimeoutError,
   toArray,
+  withTimeout,
   yieldNow,
 } from "@coldflow/flow";
 import { monitor, type MonitorReport } from "@coldflow/flow/monitor";
@@ -18,6 +20,7 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import { failureOf } from "../tests/support/bridge_probes.ts";
+import { standIn } from "../tests/support/harness.ts";
 import { withStorage } from "../tests/support/storage.ts";
 import { type Action, CLEANED } from "../tests/workers/pool_handlers.ts";
 import { type Rig, testPool } from "../tests/workers/pools.ts";
@@ -247,6 +250,34 @@ testPool(
     }).pipe(rig.pool.map("step")).collect();
     assertStrictEquals(await failureOf(done), boom);
     assertEquals(rig.memory[CLEANED], 1);
+  },
+);
+
+testPool(
+  "a timeout ends a backlog of results",
+  { size: 1 },
+  async (rig) => {
+    rig.file = "fake_clock_worker.ts";
+    let time = performance.now();
+    using _clock = standIn(performance, "now", () => time);
+    let slowValues = 0;
+    // By then a batch has hundreds of results, and the source has ended.
+    const turnSlow = (n: unknown) => {
+      if (n as number < 1500) return;
+      slowValues++;
+      time += 60_000;
+    };
+
+    await assertRejects(
+      () =>
+        withTimeout(
+          60_000,
+          (ctx) =>
+            range(0, 2000).pipe(rig.pool.map("echo")).collect(turnSlow, ctx),
+        ),
+      TimeoutError,
+    );
+    assert(slowValues <= 64, `${slowValues} values came after the timeout`);
   },
 );
 
