@@ -1,6 +1,7 @@
 // deno-fmt-ignore-file
 /** What random programs are made of. A function joins with one line. */
 import { EventEmitter } from "node:events";
+import { PassThrough, Readable } from "node:stream";
 import * as f from "@coldflow/flow";
 import type { Context, Emitter, Flow, Operator, Scope } from "@coldflow/flow";
 import { type Kit, storage, Tenant } from "./kit.ts";
@@ -70,6 +71,16 @@ function resources(k: Kit, source: Any): Any {
   );
 }
 
+/** A source that holds something open from `open` until `close`, which must come once. */
+function holding(k: Kit, make: (open: () => void, close: () => void) => f.FlowInput<unknown>): Any {
+  return f.from(() => {
+    let isOpen = false;
+    const open = () => { isOpen = true; k.running++; };
+    const close = () => { k.expect(isOpen, "A source was closed twice"); isOpen = false; k.running--; };
+    return make(open, close);
+  });
+}
+
 /** Emits each value in an async context of its own. */
 function tenants(script: ReturnType<Kit["script"]>): Any {
   return f.flow((ctx) => using({}, (run) => script(() => using(new Tenant(run), (it) => storage.run(it, () => ctx.emit(it))), ctx)));
@@ -110,6 +121,10 @@ export const SOURCES: Catalogue<Any> = {
   "from a set": () => f.from(new Set([1, 2])),
   "from a generator": (k) => f.from(generator(k.script())),
   "from a call": (k) => f.from(k.fn((_: Context) => [1, 2])),
+  "from an iterator": (k) => holding(k, function* (open, close) { open(); try { yield* [1, 2, 3]; } finally { close(); } }),
+  "from a web stream": (k) => holding(k, (open, close) => using([1, 2, 3], (left) => new ReadableStream({ start: open, cancel: close, pull: (it) => left.length ? it.enqueue(left.shift()) : (it.close(), close()) }, { highWaterMark: 0 }))),
+  "from a Node stream": (k) => holding(k, (open, close) => (open(), using([1, 2, 3], (left) => new Readable({ objectMode: true, read() { this.push(left.shift() ?? null); }, destroy: (error, done) => (close(), done(error)) })))),
+  "from an Observable": (k) => holding(k, (open, close) => ({ subscribe(it: f.Observer<number>) { open(); [1, 2, 3].forEach((n) => it.next(n)); it.complete(); return { unsubscribe: close }; } })),
   fromAsync: (k) => f.fromAsync(k.inner()),
   fromEvent: (k) => using(new EventEmitter().setMaxListeners(0), (it) => (k.checks.push(() => k.expect(it.eventNames().length === 0, "A listener was left")), hot(k, f.fromEvent(it, "x"), (n) => it.emit("x", n)))),
   MutableSharedFlow: (k) => using(new f.MutableSharedFlow({ replay: k.pick(0, 1) }), (it) => hot(k, it, (n) => it.emit(n))),
@@ -137,6 +152,7 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   windowed: (k) => f.windowed(k.size()),
   lines: () => (source) => source.pipe(f.map(() => "a\nb"), f.lines()),
   through: () => f.through(() => new TransformStream()),
+  "through a Node stream": () => f.through(() => new PassThrough({ objectMode: true })),
   take: (k) => f.take(k.pick(1, 2, 3, 0)),
   "take ": (k) => f.take(k.size()),
   takeWhile: (k) => f.takeWhile(k.test(), { inclusive: k.flag() }),
