@@ -1,10 +1,9 @@
 import type { Row } from "./_row.ts";
+import type { Stall } from "./_stalls.ts";
 import { formatDuration } from "./_text.ts";
 import type { Timekeeper } from "./_timekeeper.ts";
-import type { MonitorReport, StageReport } from "./types.ts";
+import type { MonitorReport } from "./types.ts";
 
-/** A stage may be stuck once it has worked this long, and ten times as long as usual. */
-const STUCK_MS = 2000;
 /** Keeping the event loop from turning for this long is worth mentioning. */
 const LONG_TASK_MS = 100;
 /** Less computing than this, in total, is not worth a remedy. */
@@ -13,8 +12,6 @@ const BRIEF_MS = 20;
 const IDLE_SHARE = 0.1;
 /** A concurrent stage is full if it uses this share of its limit on average. */
 const FULL_SHARE = 0.7;
-/** The stages whose work is to wait, for as long as they were told to. */
-const PACING = ["interval", "delayEach", "rateLimit"];
 
 /**
  * One sentence that names the bottleneck, and the remedy if the figures show it.
@@ -26,15 +23,6 @@ export function diagnose(
   timekeeper: Timekeeper,
 ): string {
   const { bottleneck, elapsed, stages } = report;
-  const [stuck] = stages
-    .filter((it, index) => seemsStuck(it) && !PACING.includes(rows[index].kind))
-    .sort((a, b) => b.since - a.since);
-  if (stuck) {
-    const work = stuck.running ? "one call" : "one value";
-    return `The bottleneck now is ${stuck.name}: it has been working on ${work} for ${
-      formatDuration(stuck.since)
-    }, and may be stuck.`;
-  }
   if (bottleneck.working <= IDLE_SHARE * elapsed) {
     return "There is no bottleneck: the stages mostly wait for input or have a free slot.";
   }
@@ -49,9 +37,16 @@ export function diagnose(
   }.`;
 }
 
-function seemsStuck({ state, since, working, values }: StageReport): boolean {
-  const usual = values > 0 ? Math.max(0, working - since) / values : 0;
-  return state === "working" && since >= Math.max(STUCK_MS, 10 * usual);
+/** One sentence that says which stage seems to hang, and where it is. */
+export function explainStall({ stage, row }: Stall): string {
+  const place = row.parent && `${row.name}, inside ${row.parent.name}`;
+  const time = formatDuration(stage.since);
+  if (stage.state === "starved") {
+    return `The flow waits for ${place}: it has neither emitted nor ended for ${time}.`;
+  }
+  const subject = place ? `${place},` : row.name;
+  const work = stage.running ? "one call" : "one value";
+  return `${subject} may be stuck: it has been working on ${work} for ${time}.`;
 }
 
 function explainComputing(
@@ -104,8 +99,8 @@ function explainInnerFlows(row: Row, { time }: Timekeeper): string | undefined {
     : undefined;
 }
 
-function explainKind({ kind }: Row): string | undefined {
-  if (PACING.includes(kind)) return "it sets the pace, as it was told to";
+function explainKind({ kind, setsPace }: Row): string | undefined {
+  if (setsPace) return "it sets the pace, as it was told to";
   if (kind === "map" || kind === "onEach") {
     return "it awaits one call at a time, and mapConcurrent would overlap them";
   }

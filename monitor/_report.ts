@@ -1,6 +1,7 @@
 import { listValues } from "../_core/list.ts";
-import { diagnose } from "./_diagnosis.ts";
+import { diagnose, explainStall } from "./_diagnosis.ts";
 import type { Row } from "./_row.ts";
+import { findStalls } from "./_stalls.ts";
 import { formatTable } from "./_table.ts";
 import type { Timekeeper } from "./_timekeeper.ts";
 import type { MonitorReport, StageReport } from "./types.ts";
@@ -20,10 +21,14 @@ export function createReport(
   const elapsed = timekeeper.time - timekeeper.startedAt;
   const report = { done, elapsed, stages, bottleneck };
 
-  const sentence = diagnose(report, rows, timekeeper);
+  const stalls = findStalls(stages, rows, timekeeper.time);
+  const stalled = stalls.map(({ stage }) => stage);
+  const sentence = stalls.length > 0
+    ? explainStall(stalls[0])
+    : diagnose(report, rows, timekeeper);
   // It is not enumerable, so that the report can be cloned and compared.
   return Object.defineProperty(report, "toString", {
-    value: () => formatTable(report, sentence),
+    value: () => formatTable(report, stalled, sentence),
   });
 }
 

@@ -16,6 +16,8 @@ const MAX_SHAPES = 32;
 /** The inputs of a stage such as `merge` share rows from this position on. */
 const MAX_SEPARATE_INPUTS = 16;
 
+const PACING = ["interval", "delayEach", "rateLimit"];
+
 const EMIT_LAST = [
   "map",
   "mapNotNullish",
@@ -45,6 +47,8 @@ export class Row {
   readonly kind: string;
   /** Whether emitting a value is always the last thing that it does for an input. */
   readonly emitsLast: boolean;
+  /** Whether its work is to wait, for as long as it was told to. */
+  readonly setsPace: boolean;
   readonly depth: number;
   /** The row of the stage before it in the same pipe. */
   readonly previous: Row | undefined;
@@ -56,11 +60,14 @@ export class Row {
   holdsValues = false;
   isOrdered = false;
   isKeyed = false;
+  waitsForEvents = false;
   concurrency: number | undefined;
   values = 0;
   /** When its first member started, and when its last one ended. */
   startedAt: number | undefined;
   endedAt = 0;
+  /** When the next stage last finished with one of its values. */
+  unblockedAt = -Infinity;
 
   /** Time in which its own code held the thread. */
   threadTime = 0;
@@ -71,6 +78,10 @@ export class Row {
   /** `waitTime`, with each moment counted once for each working member. */
   memberTime = 0;
   runningCalls = 0;
+  // These tell how long its work usually takes. Work that overlaps counts in full.
+  finishedWorkTime = 0;
+  finishedCallTime = 0;
+  finishedCalls = 0;
   /** How many members wait for nothing but their inner flows. */
   dependentMembers = 0;
 
@@ -85,6 +96,7 @@ export class Row {
     this.name = name;
     this.kind = kind;
     this.emitsLast = EMIT_LAST.includes(kind);
+    this.setsPace = PACING.includes(kind);
     this.previous = previous;
     this.parent = parent;
     this.depth = parent ? parent.depth + 1 : 0;
@@ -101,12 +113,13 @@ export class Row {
     return row!;
   }
 
-  /**
-   * Whether it is working on something that the flow waits for. An inner flow is
-   * not, while its stage is blocked or is ready for more input.
-   */
+  /** Whether it is working on something that the flow waits for. */
   get isHoldingUp(): boolean {
-    if (this.#workingMembers === 0) return false;
+    return this.#workingMembers > 0 && this.isAwaited;
+  }
+
+  /** An inner flow is not awaited while its stage is blocked or is ready for input. */
+  get isAwaited(): boolean {
     for (let row = this.parent; row; row = row.parent) {
       if (row.dependentMembers === 0) return false;
     }
@@ -118,6 +131,7 @@ export class Row {
     this.holdsValues = facts.queued !== undefined;
     this.isOrdered = facts.isOrdered ?? false;
     this.isKeyed = facts.isKeyed ?? false;
+    this.waitsForEvents = facts.waitsForEvents ?? false;
     this.concurrency = facts.concurrency;
   }
 

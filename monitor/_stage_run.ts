@@ -52,8 +52,14 @@ export class StageRun implements RowMember {
   }
 
   get stateStart(): number {
-    const hasCalls = this.state === "working" && !this.#calls.isEmpty;
-    return hasCalls ? this.#calls.next.value : this.#stateSince;
+    if (this.state !== "working" || this.#calls.isEmpty) {
+      return this.#stateSince;
+    }
+    const callStart = this.#calls.next.value;
+    // What a sequential stage has emitted since then shows that its call goes on.
+    return this.facts.running
+      ? callStart
+      : Math.max(callStart, this.#stateSince);
   }
 
   get hasSource(): boolean {
@@ -81,11 +87,13 @@ export class StageRun implements RowMember {
   }
 
   startCall(): () => void {
-    const link = this.#calls.add(this.#advance());
+    const startedAt = this.#advance();
+    const link = this.#calls.add(startedAt);
     this.row.runningCalls++;
     this.#update();
     return () => {
-      this.#advance();
+      this.row.finishedCallTime += this.#advance() - startedAt;
+      this.row.finishedCalls++;
       link.unlink();
       this.row.runningCalls--;
       this.#update();
@@ -109,6 +117,7 @@ export class StageRun implements RowMember {
     if (!isUpToDate) consumer.#advance();
     consumer.#hasJustEmitted = false;
     this.#hasJustEmitted = true;
+    this.row.unblockedAt = this.timekeeper.time;
     this.#setBlocked(false);
   }
 
@@ -152,7 +161,12 @@ export class StageRun implements RowMember {
   #update(): void {
     const { row, timekeeper: { time } } = this;
     const state = this.#currentState();
-    if (state !== this.state) this.#stateSince = time;
+    if (state !== this.state) {
+      if (this.state === "working") {
+        row.finishedWorkTime += time - this.#stateSince;
+      }
+      this.#stateSince = time;
+    }
     this.state = state;
 
     const countedAs = state === "working" && this.#hasFreeSlot()

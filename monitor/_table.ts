@@ -15,8 +15,12 @@ const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 /** The last column says how long a stage has worked once that is this long. */
 const NOTABLE_MS = 1000;
 
-/** The stages as a table, with `sentence` below it, in 80 columns. */
-export function formatTable(report: MonitorReport, sentence: string): string {
+/** The stages as a table, in 80 columns, with the `stalled` ones marked and `sentence` below. */
+export function formatTable(
+  report: MonitorReport,
+  stalled: readonly StageReport[],
+  sentence: string,
+): string {
   const { stages, elapsed } = report;
   const shareOf = (ms: number): number =>
     elapsed > 0 ? Math.min(1, ms / elapsed) : 0;
@@ -48,12 +52,22 @@ export function formatTable(report: MonitorReport, sentence: string): string {
   ];
   const room = MAX_WIDTH - 2 - figures[0].length;
   const width = Math.min(room, Math.max(...names.map(widthOf)));
-  const lines = names.map((name, line) =>
-    `${fit(name, width)}  ${figures[line]}`.trimEnd()
-  );
+  const lines = names.flatMap((name, line) => {
+    const cell = fit(name, width);
+    const text = `${cell}  ${figures[line]}`.trimEnd();
+    const stage = stages[line - 1];
+    return stalled.includes(stage) ? [text, markStall(cell, stage)] : text;
+  });
   return [...lines, "", ...wrap(escapeControls(sentence), MAX_WIDTH)].join(
     "\n",
   );
+}
+
+/** A line that points at the name in `cell`, from below. */
+function markStall(cell: string, { state }: StageReport): string {
+  const carets = "^".repeat(widthOf(cell.trim()));
+  const remark = state === "working" ? "may be stuck" : "the flow waits here";
+  return `${carets.padStart(widthOf(cell.trimEnd()))} ${remark}`;
 }
 
 function alignLeft(title: string, cells: string[]): string[] {

@@ -407,10 +407,9 @@ for (const place of PLACES) {
       );
 
       assertEquals(stuck.map((it) => it.name), [place], String(last));
-      assert(
-        String(last).includes(`The bottleneck now is ${place}`),
-        String(last),
-      );
+      const [table, sentence] = String(last).split("\n\n");
+      assertEquals(table.match(/\^ may be stuck/g)?.length, 1, table);
+      assert(sentence.startsWith(place), sentence);
       job.cancel();
     }, { timeout: 60_000 }));
 }
