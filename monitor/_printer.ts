@@ -11,20 +11,34 @@ export function createPrinter(): (report: MonitorReport) => void {
   if (!stderr) return (report) => console.error(String(report));
   if (!stderr.isTTY) return (report) => void stderr.write(`${report}\n\n`);
 
-  let height = 0;
-  let writtenAtDraw = 0;
+  let canRedraw: boolean | undefined;
+  let last = { table: "", written: 0, columns: 0 };
   return function draw(report: MonitorReport): void {
     const table = String(report);
-    // Move the cursor up to the last table, and clear the screen from there. If
-    // the program has printed since, that would erase its lines instead.
-    const isLast = lastToDraw === draw &&
-      bytesWrittenToTerminal() === writtenAtDraw;
-    const erase = isLast ? `\x1b[${height}F\x1b[J` : "";
-    stderr.write(`${erase}${table}\n`);
-    writtenAtDraw = bytesWrittenToTerminal();
+    const columns = stderr.columns || Infinity;
+    // A redraw moves the cursor up to the last table, and clears the screen from
+    // there. If the program has printed since, that would erase its lines instead.
+    const isUntouched = lastToDraw === draw && columns === last.columns &&
+      bytesWrittenToTerminal() === last.written;
+    let start = "";
+    if (canRedraw === undefined) canRedraw = endLineThroughConsole();
+    else if (canRedraw && isUntouched) {
+      start = `\x1b[${heightOf(last.table, columns)}F\x1b[J`;
+    } else start = "\n";
+    stderr.write(`${start}${table}\n`);
+    last = { table, written: bytesWrittenToTerminal(), columns };
     lastToDraw = report.done ? undefined : draw;
-    height = heightOf(table, stderr.columns || Infinity);
   };
+}
+
+/**
+ * Ends any line that the program has begun, so that no redraw clears it. Returns
+ * whether the host counts what the console prints. Deno and Bun do not.
+ */
+function endLineThroughConsole(): boolean {
+  const before = bytesWrittenToTerminal();
+  console.error("");
+  return bytesWrittenToTerminal() > before;
 }
 
 /** How many lines `text` takes on a terminal that wraps long ones. */

@@ -1,10 +1,8 @@
 import { test } from "node:test";
-import process from "node:process";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import * as f from "@coldflow/flow";
 import { monitor, named } from "@coldflow/flow/monitor";
 import { runTest } from "@coldflow/flow/testing";
-import { standIn } from "../tests/support/harness.ts";
 
 function tableOf(source: f.Flow<unknown>): Promise<string> {
   return runTest(async (test) => {
@@ -113,51 +111,4 @@ test("a long name, or one with control characters, stays plain text in 80 column
   for (const line of table.split("\n")) {
     assert(line.replaceAll("長", "..").length <= 80, line);
   }
-});
-
-for (const isTTY of [false, true]) {
-  test(`with no listener, the table is ${isTTY ? "redrawn on a terminal" : "printed plainly to a file"}`, async () => {
-    const written: string[] = [];
-    {
-      using _stderr = standIn(process, "stderr", {
-        isTTY,
-        columns: 100,
-        write: (text: string) => written.push(text),
-      });
-      await runTest((test) =>
-        f.timer(1500).pipe(monitor()).collect(undefined, test)
-      );
-    }
-    const height = written[0].split("\n").length - 1;
-
-    assertEquals(written.map((it) => it.slice(0, it.indexOf("stage"))), [
-      "",
-      isTTY ? `\x1b[${height}F\x1b[J` : "",
-    ]);
-  });
-}
-
-test("a redraw does not erase what the program has printed since", async () => {
-  const written: string[] = [];
-  const stdout = { isTTY: true, bytesWritten: 0 };
-  {
-    using _stdout = standIn(process, "stdout", stdout);
-    using _stderr = standIn(process, "stderr", {
-      isTTY: true,
-      write: (text: string) => written.push(text),
-    });
-    await runTest((test) =>
-      f.timer(1500).pipe(
-        f.onEach(() => stdout.bytesWritten += 6),
-        f.delayEach(1000),
-        monitor(),
-      ).collect(undefined, test)
-    );
-  }
-
-  assertEquals(written.map((it) => it.startsWith("\x1b")), [
-    false,
-    false,
-    true,
-  ]);
 });

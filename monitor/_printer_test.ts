@@ -1,0 +1,104 @@
+import { test } from "node:test";
+import process from "node:process";
+import { assert, assertEquals } from "@std/assert";
+import { delay, timer } from "@coldflow/flow";
+import { monitor } from "@coldflow/flow/monitor";
+import { runTest } from "@coldflow/flow/testing";
+import { standIn } from "../tests/support/harness.ts";
+
+/** Standard error on a terminal that understands the codes of a redraw. */
+class Terminal {
+  isTTY = true;
+  columns = 100;
+  bytesWritten = 0;
+  /** Whether the console writes through the stream, as on Node but not on Deno. */
+  countsConsole = true;
+  lines = [""];
+
+  get tableCount() {
+    return this.lines.filter((it) => it.startsWith("stage")).length;
+  }
+
+  write(text: string) {
+    this.bytesWritten += text.length;
+    this.#show(text);
+  }
+
+  log(text: string) {
+    if (this.countsConsole) this.write(`${text}\n`);
+    else this.#show(`${text}\n`);
+  }
+
+  #show(text: string) {
+    const erase = text.replace("\x1b", "^").match(/^\^\[(\d+)F.\[J/);
+    if (erase) this.lines.splice(-1 - Number(erase[1]), Infinity, "");
+    const rest = text.slice(erase?.[0].length);
+    this.lines.push(...(this.lines.pop() + rest).split("\n"));
+  }
+}
+
+/** Prints four tables, and calls `between` after the second. */
+async function watch(terminal: Terminal, between = () => {}) {
+  using _stderr = standIn(process, "stderr", terminal);
+  using _console = standIn(console, "error", (it: string) => terminal.log(it));
+  await runTest((test) => {
+    test.launch((ctx) => delay(2500, ctx).then(between));
+    return timer(3500).pipe(monitor()).collect(undefined, test);
+  });
+}
+
+test("with no listener, the table is redrawn on a terminal", async () => {
+  const terminal = new Terminal();
+  terminal.log("before");
+  await watch(terminal);
+
+  assertEquals([terminal.lines[0], terminal.tableCount], ["before", 1]);
+});
+
+test("with no listener, the table is printed plainly to a file", async () => {
+  const file = Object.assign(new Terminal(), { isTTY: false });
+  await watch(file);
+
+  assertEquals(file.tableCount, 4);
+  assert(!file.lines.join().includes("\x1b"));
+});
+
+for (const countsConsole of [true, false]) {
+  test(`a line from the console stays if the host ${countsConsole ? "counts" : "does not count"} it`, async () => {
+    const terminal = Object.assign(new Terminal(), { countsConsole });
+    await watch(terminal, () => terminal.log("mine"));
+
+    assert(terminal.lines.includes("mine"));
+    assertEquals(terminal.tableCount, countsConsole ? 2 : 4);
+  });
+}
+
+test("a line that the program has not ended stays", async () => {
+  const terminal = new Terminal();
+  await watch(terminal, () => terminal.write("mine"));
+
+  assert(terminal.lines.includes("mine"));
+});
+
+test("a line on standard output stays", async () => {
+  const terminal = new Terminal();
+  const stdout = { isTTY: true, bytesWritten: 0 };
+  using _stdout = standIn(process, "stdout", stdout);
+  await watch(terminal, () => stdout.bytesWritten += 6);
+
+  assertEquals(terminal.tableCount, 2);
+});
+
+test("a redraw does not erase too much after the terminal has been widened", async () => {
+  const terminal = Object.assign(new Terminal(), { columns: 40 });
+  terminal.log("before");
+  // This terminal does not wrap lines, so it shows them as a wide one would.
+  const write = terminal.write.bind(terminal);
+  terminal.write = (text) => {
+    write(text);
+    if (text.includes("stage")) queueMicrotask(() => terminal.columns = 100);
+  };
+  await watch(terminal);
+
+  assertEquals(terminal.lines[0], "before");
+});
