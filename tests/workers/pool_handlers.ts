@@ -30,6 +30,8 @@ export interface Step {
 const reused = { n: 0 };
 const scratch = new Int32Array(4);
 
+const wrapScratch = (n: number) => ({ n, planes: [{ data: scratch.fill(n) }] });
+
 function spin(memory: Int32Array): void {
   while (Atomics.load(memory, RELEASE) === 0) {
     Atomics.wait(memory, RELEASE, 0, 5);
@@ -56,6 +58,10 @@ export const handlers = {
     for (let n = 0; n < end; n++) yield Object.assign(reused, { n });
   },
   reuseBuffer: (n: number) => scratch.fill(n).subarray(0, 1),
+  wrapBuffer: (n: number) => wrapScratch(n),
+  *emitWrapped(end: number) {
+    for (let n = 0; n < end; n++) yield wrapScratch(n);
+  },
 
   step({ memory, n, action }: Step, context: Context): unknown {
     Atomics.add(memory, RUNS + n, 1);
