@@ -94,8 +94,10 @@ export class PoolMap implements Work, CancelListener {
       running: () => this.#running,
       queued: () => this.#heldCount - this.#running,
       concurrency,
+      isOrdered: this.#isOrdered,
       hasFreeSlot: () =>
-        this.#unsent.length === 0 && this.#batches.size < concurrency,
+        !this.#isFull && this.#unsent.length === 0 &&
+        this.#batches.size < concurrency,
     });
     this.#emitter.onFree = () => {
       if (!this.#isEmitting) this.#inContext(this.#emit);
