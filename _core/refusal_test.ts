@@ -20,6 +20,14 @@ const WAITS: Record<string, (ctx: Block, scope: f.Scope) => unknown> = {
   "a producer's channel": (_, scope) => f.produce(scope, () => {}).receive(),
   "a ticker": (_, scope) => f.ticker(scope, 10).receive(),
   "an actor's mailbox": (_, scope) => f.actor(scope, () => {}).send(0),
+  "consumeEach of a ticker": (_, scope) =>
+    f.consumeEach(f.ticker(scope, 10), () => {}),
+  "a ticker as a flow": (_, scope) =>
+    f.receiveAsFlow(f.ticker(scope, 10)).collect(),
+  "a select on a ticker": (_, scope) =>
+    f.select([f.onReceive(f.ticker(scope, 10), () => {})]),
+  "a select on an actor": (_, scope) =>
+    f.select([f.onSend(f.actor(scope, () => {}), 0, () => {})]),
   select: (ctx) => f.select([f.onTimeout(10, () => {})], ctx),
   "a shared emit": (ctx) => new f.MutableSharedFlow().emit(0, ctx),
   "a terminal": (ctx) => f.flowOf(0).pipe(f.first(ctx)),

@@ -1,3 +1,4 @@
+import { after } from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import type { Registration } from "../_core/waiter.ts";
 import type { Received } from "./_drain.ts";
@@ -32,7 +33,7 @@ export function receiveClause<T, R>(
   handler: Callback<Received<T>, R>,
 ): Clause<R> {
   const choice = (result: Received<T>): Choice<R> => (context) =>
-    handler(result, context);
+    after(queue.pauseIfRefusedOften(), () => handler(result, context));
   return new Clause(
     () => {
       const result = tryReceive(queue);

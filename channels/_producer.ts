@@ -5,7 +5,12 @@ import type { Context, WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import type { Coroutine } from "../scope/_coroutine.ts";
 import { sendEnds } from "./_registry.ts";
-import { addCloseHandler, sendAsPromise, trySend } from "./_send.ts";
+import {
+  addCloseHandler,
+  isClosedForSend,
+  sendAsPromise,
+  trySend,
+} from "./_send.ts";
 import { endWith, type SendEnd } from "./_send_end.ts";
 import type { ProducerScope } from "./types.ts";
 
@@ -106,6 +111,6 @@ export function toProducerScope<T>(
   });
   sendEnds.set(producer, sendEnd as SendEnd<unknown>);
   return Object.defineProperty(producer, "isClosedForSend", {
-    get: () => sendEnd.end !== undefined,
+    get: () => isClosedForSend(sendEnd),
   });
 }

@@ -135,7 +135,9 @@ export class Queue<T> extends SendEnd<T> {
    */
   drain(sink: Sink<T>, token: Token, onPark = noop): Promise<void> {
     token.stage?.describe({ waitsForEvents: true });
-    return new Drain(this, sink, token, onPark).start();
+    const pause = this.pauseIfRefusedOften();
+    const draining = new Drain(this, sink, token, onPark).start();
+    return pause ? draining.finally(() => pause) : draining;
   }
 
   protected notifyReceivers({ cause }: End): void {

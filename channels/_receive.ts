@@ -8,7 +8,6 @@ import type { Token } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
 import type { Received } from "./_drain.ts";
 import type { Queue } from "./_queue.ts";
-import { pauseIfOwnerRefusesOften } from "./_send.ts";
 import type { End } from "./_send_end.ts";
 import { ClosedReceiveChannelError } from "./errors.ts";
 
@@ -27,7 +26,7 @@ export function receive<T>(
   const result = tryReceive(queue);
   if (result?.state === "ok") return result;
   if (result) {
-    return pauseIfOwnerRefusesOften(queue)?.then(() => result) ?? result;
+    return queue.pauseIfRefusedOften()?.then(() => result) ?? result;
   }
   const receiver = new Waiter<Received<T>>(token, "receive");
   receiver.registration = queue.receivers.add(receiver);

@@ -4,11 +4,7 @@
  */
 import { checkFunction } from "../_core/check.ts";
 import { captureContext } from "../_core/host.ts";
-import {
-  pauseIfRefusedOften,
-  refuseWait,
-  rejectAfter,
-} from "../_core/refusal.ts";
+import { refuseWait, rejectAfter } from "../_core/refusal.ts";
 import { RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { SendEnd } from "./_send_end.ts";
@@ -24,23 +20,20 @@ export function sendAsPromise<T>(
     return sendEnd.send(value, token) ?? RESOLVED;
   } catch (error) {
     if (token?.cancelled) return refuseWait(token);
-    return rejectAfter(pauseIfOwnerRefusesOften(sendEnd), error);
+    return rejectAfter(sendEnd.pauseIfRefusedOften(), error);
   }
 }
 
-/** A channel that its owner's cancellation has ended refuses waits as a context does. */
-export function pauseIfOwnerRefusesOften<T>(
-  { owner, end }: SendEnd<T>,
-): Promise<void> | undefined {
-  if (end && owner?.isCancellation(end.cause)) {
-    return pauseIfRefusedOften(owner);
-  }
+export function isClosedForSend<T>(sendEnd: SendEnd<T>): boolean {
+  sendEnd.tickOwner();
+  return sendEnd.end !== undefined;
 }
 
 export function trySend<T>(
   sendEnd: SendEnd<T>,
   value: T,
 ): Exclude<ChannelResult<undefined>, { state: "empty" }> {
+  sendEnd.tickOwner();
   if (sendEnd.end) return { state: "closed", cause: sendEnd.end.cause };
   return sendEnd.offer(value)
     ? { state: "ok", value: undefined }

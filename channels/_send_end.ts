@@ -1,5 +1,6 @@
 import { callSafely } from "../_core/failure.ts";
 import { List, listValues } from "../_core/list.ts";
+import { pauseIfRefusedOften } from "../_core/refusal.ts";
 import type { Sink } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import { type Registration, Waiter } from "../_core/waiter.ts";
@@ -74,6 +75,18 @@ export abstract class SendEnd<T> {
       ...this.end?.failed && { cause: this.end.cause },
       waitingSenders: listValues(this.senders).length,
     };
+  }
+
+  /** Lets the owner's timeout expire, in a call that is given no context. */
+  tickOwner(): void {
+    this.owner?.deadline?.tick();
+  }
+
+  /** A channel that its owner's cancellation has ended refuses waits as a context does. */
+  pauseIfRefusedOften(): Promise<void> | undefined {
+    if (this.end && this.owner?.isCancellation(this.end.cause)) {
+      return pauseIfRefusedOften(this.owner);
+    }
   }
 
   send(value: T, token: Token | undefined): Promise<void> | void {

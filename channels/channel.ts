@@ -16,7 +16,12 @@ import {
   unwrap,
 } from "./_receive.ts";
 import { sendEnds } from "./_registry.ts";
-import { addCloseHandler, sendAsPromise, trySend } from "./_send.ts";
+import {
+  addCloseHandler,
+  isClosedForSend,
+  sendAsPromise,
+  trySend,
+} from "./_send.ts";
 import { endWith } from "./_send_end.ts";
 import { valuesOf } from "./_values.ts";
 import type {
@@ -59,7 +64,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
 
   /** True once the channel is closed or cancelled. */
   get isClosedForSend(): boolean {
-    return this.#queue.end !== undefined;
+    return isClosedForSend(this.#queue);
   }
 
   /**
@@ -68,8 +73,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
    * @throws {ClosedSendChannelError} If it was closed with no cause.
    */
   send(value: T, options?: WaitOptions<null>): Promise<void> {
-    // An actor's timeout ends this call even if it is given no context.
-    this.#queue.owner?.deadline?.tick();
+    this.#queue.tickOwner();
     return sendAsPromise(this.#queue, value, tokenOf("send", options));
   }
 
@@ -136,6 +140,7 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
 
   /** Takes the next value without waiting. */
   tryReceive(): Exclude<ChannelResult<T>, { state: "full" }> {
+    this.#queue.tickOwner();
     return tryReceive(this.#queue) ?? { state: "empty" };
   }
 

@@ -1,5 +1,6 @@
 import { registerAlarm } from "../_core/alarm.ts";
 import { checkDelay, checkFunction } from "../_core/check.ts";
+import { after } from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { JobHandle } from "../scope/_coroutine.ts";
 import type { Job } from "../scope/types.ts";
@@ -62,7 +63,9 @@ export function onSend<T, R>(
   checkFunction("onSend", "handler", handler);
   const refusal = (error: unknown): Choice<R> => () => {
     sendEnd.undeliver(value);
-    throw error;
+    return after(sendEnd.pauseIfRefusedOften(), () => {
+      throw error;
+    });
   };
   const poll: Clause<R>["poll"] = () => {
     if (sendEnd.end) return refusal(sendEnd.sendError);
