@@ -66,8 +66,10 @@ export class Splitter<T> {
   }
 
   #runSource(source: Flow<T>): Step {
-    const started = this.#queues.size > 0 ? this.#waitForBranches() : undefined;
-    return after(started, () => run(source, this.#sendToAll, this.#sourceTask));
+    const task = this.#sourceTask;
+    // Under a cancelled task, `run` only closes a stream that is already open.
+    const started = task.cancelled ? undefined : this.#waitForBranches();
+    return after(started, () => run(source, this.#sendToAll, task));
   }
 
   readonly #sendToAll: Sink<T> = (value) => {
@@ -115,7 +117,11 @@ export class Splitter<T> {
 
   #read(queue: Queue<T>, sink: Sink<T>, task: Task): Step {
     const group = this.#group;
-    const collection = outermostSince(group, task);
+    // A terminal may have been given no signal, so it gets the timeout and the
+    // cancellation of `tee` here.
+    const tasks = tasksSince(group, task);
+    for (const it of tasks) it.deadline ??= group.deadline;
+    const collection = tasks.pop() ?? task;
     if (group.cancelled) collection.cancel(group.reason);
     else group.addListener({ cancel: (reason) => collection.cancel(reason) });
     const done = (): void => this.#release(queue);
@@ -150,18 +156,17 @@ export class Splitter<T> {
 }
 
 /**
- * Finds the outermost task of the collection that `task` belongs to. That is
- * the only way to cancel a terminal that was given no signal. Tasks older than
- * `group` are skipped, because `tee` did not start them.
+ * The tasks of the collection that `task` belongs to, the outermost last. Tasks
+ * older than `group` are left out, because `tee` did not start them.
  */
-function outermostSince(group: Group, task: Task): Task {
-  let outermost = task;
+function tasksSince(group: Group, task: Task): Task[] {
+  const tasks = [];
   for (
     let at: Token | undefined = task;
     at instanceof Task && at.serial > group.serial;
     at = at.parent
   ) {
-    if (!(at instanceof Coroutine)) outermost = at;
+    if (!(at instanceof Coroutine)) tasks.push(at);
   }
-  return outermost;
+  return tasks;
 }

@@ -14,6 +14,7 @@ import {
   first,
   flow,
   flowOf,
+  from,
   map,
   take,
   tee,
@@ -118,6 +119,19 @@ test("another failure, or an abort, cancels whole collections of tee() that have
       assertEquals([now() - start, caught], [15, []]);
     }
   }));
+
+test("tee() closes an open stream if it is cancelled while its terminals start", async () => {
+  const controller = new AbortController();
+  const reasons: unknown[] = [];
+  const stream = new ReadableStream({ cancel: (it) => void reasons.push(it) });
+
+  const outcome = await from(stream).pipe(tee({
+    all: count(),
+    stop: () => controller.abort("stop"),
+  }, { signal: controller.signal })).catch((error) => error);
+
+  assertEquals([outcome, reasons], ["stop", ["stop"]]);
+});
 
 test("tee() refuses a second collection, an operator and a list", async () => {
   const source = flowOf(1);
