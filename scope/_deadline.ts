@@ -10,21 +10,37 @@ const MAX_STRIDE = 64;
 
 /** Reads the clock about once a millisecond while the work under it ticks. */
 class ClockDeadline implements Deadline {
-  readonly dueAt: number;
+  readonly #dueAt: number;
+  /** An outer deadline that comes first. Ticks go to it until it is over. */
+  readonly #earlier: ClockDeadline | undefined;
   readonly #expire: () => void;
   #lastRead: number;
   #stride = 1;
   #ticksLeft = 1;
   #isOver = false;
 
-  constructor(ms: number, expire: () => void) {
+  constructor(ms: number, expire: () => void, outer: Deadline | undefined) {
     this.#lastRead = now();
-    this.dueAt = this.#lastRead + ms;
+    this.#dueAt = this.#lastRead + ms;
     this.#expire = expire;
+    if (outer instanceof ClockDeadline && outer.#next.#dueAt <= this.#dueAt) {
+      this.#earlier = outer.#next;
+    }
   }
 
   tick(): void {
-    if (--this.#ticksLeft === 0) this.#readClock();
+    const next = this.#next;
+    if (--next.#ticksLeft === 0) next.#readClock();
+  }
+
+  /** Call it when its block has ended. A scope that the block made may live on. */
+  clear(): void {
+    this.#isOver = true;
+  }
+
+  /** The deadline that expires next. */
+  get #next(): ClockDeadline {
+    return this.#earlier && !this.#earlier.#isOver ? this.#earlier : this;
   }
 
   #readClock(): void {
@@ -33,7 +49,7 @@ class ClockDeadline implements Deadline {
     this.#stride = isFast ? Math.min(this.#stride * 2, MAX_STRIDE) : 1;
     this.#ticksLeft = this.#stride;
     this.#lastRead = time;
-    if (time < this.dueAt || this.#isOver) return;
+    if (time < this.#dueAt || this.#isOver) return;
     this.#isOver = true;
     // Fake timers decide for themselves when the time is up.
     if (areTimersReal()) this.#expire();
@@ -49,13 +65,15 @@ export function startDeadline(
   token: Token,
   ms: number,
   expire: () => void,
-): Alarm {
-  if (ms !== Infinity) {
-    const deadline = new ClockDeadline(ms, expire);
-    const outer = token.deadline;
-    const isEarlier = !(outer instanceof ClockDeadline) ||
-      deadline.dueAt < outer.dueAt;
-    if (isEarlier) token.deadline = deadline;
-  }
-  return new Alarm(ms, expire);
+): { clear(): void } {
+  const alarm = new Alarm(ms, expire);
+  if (ms === Infinity) return alarm;
+  const deadline = new ClockDeadline(ms, expire, token.deadline);
+  token.deadline = deadline;
+  return {
+    clear(): void {
+      alarm.clear();
+      deadline.clear();
+    },
+  };
 }

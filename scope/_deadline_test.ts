@@ -2,12 +2,13 @@
 import { mock, test } from "node:test";
 
 import { Readable, Writable } from "node:stream";
-import { assertEquals, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertRejects } from "@std/assert";
 import * as f from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
 import { inFakeTime, standIn } from "../tests/support/harness.ts";
 
 const endless = f.range(0, Infinity);
+const realNow = performance.now.bind(performance);
 
 async function forever(work: () => unknown): Promise<void> {
   while (true) await work();
@@ -113,6 +114,81 @@ for (const [name, block] of Object.entries(BUSY)) {
   });
 }
 
+/** Each calls `work` again and again, until its timeout of 3 ms expires. */
+const LOOPS: Record<string, (work: () => void) => Promise<unknown>> = {
+  "a producer that calls trySend": (work) =>
+    f.withTimeout(3, (ctx) =>
+      f.channelFlow<number>(({ trySend }) => {
+        while (trySend(0).state !== "closed") work();
+      }).pipe(f.conflate(), f.count(ctx))),
+  "a producer that reads isClosedForSend": (work) =>
+    f.withTimeout(3, (ctx) =>
+      f.produce(ctx, (producer) => {
+        while (!producer.isClosedForSend) work();
+      })),
+  "an actor that calls tryReceive": (work) =>
+    f.withTimeout(3, (ctx) =>
+      f.actor(ctx, ({ channel }) => {
+        while (channel.tryReceive().state !== "closed") work();
+      })),
+  "a terminal of tee that is given no context": (work) =>
+    f.withTimeout(3, (ctx) =>
+      f.flowOf(0).pipe(f.tee({
+        all: (it) => it.pipe(f.flatMapConcat(() => endless)).collect(work),
+      }, ctx))),
+  "a scope that was made under an earlier timeout": async (work) => {
+    const made: f.OwnedScope[] = [];
+    await f.withTimeoutOrUndefined(
+      60_000,
+      (ctx) => made.push(f.createScope(ctx)),
+    );
+    await using app = made[0];
+    using _clock = standIn(performance, "now", () => realNow() + 60_000);
+    return await f.withTimeout(3, (ctx) => endless.collect(work, ctx), app);
+  },
+  "a shared source that outlives its first collector": async (work) => {
+    const start = new f.Channel<void>();
+    const shared = f.flow(async (ctx) => {
+      await start.receive(ctx);
+      using _clock = standIn(performance, "now", () => realNow() + 60_000);
+      await f.withTimeout(3, (own) => endless.collect(work, own), ctx);
+    }).pipe(f.onStart(({ emit }) => emit(0)), f.share());
+    const first = f.withTimeout(60_000, (ctx) => shared.pipe(f.first(ctx)));
+    const second = shared.collect();
+    await first;
+    await start.send();
+    await second;
+  },
+};
+
+for (const [name, run] of Object.entries(LOOPS)) {
+  test(`a timeout ends a loop: ${name}`, async () => {
+    const giveUpAt = realNow() + 5000;
+    const work = (): void => assert(realNow() < giveUpAt, "It was ignored");
+
+    await assertRejects(() => run(work), f.TimeoutError, "3 ms");
+  });
+}
+
+test("a timeout ends busy work after an earlier one around it has ended", async () => {
+  let time = performance.now();
+  using _clock = standIn(performance, "now", () => time);
+  const start = new f.Channel<void>();
+  let minutes = 0;
+  const busy = async (ctx: f.Scope) => {
+    await start.receive(ctx);
+    await f.range(0, 1000).collect(() => (minutes++, time += 60_000), ctx);
+  };
+  const { inner } = await f.withTimeout(
+    60_000,
+    (ctx) => ({ inner: f.withTimeout(120_000, busy, ctx) }),
+  );
+  await start.send();
+
+  await assertRejects(() => inner, f.TimeoutError, "120000 ms");
+  assert(minutes < 100);
+});
+
 test("share does not start its source if the timeout expires as it subscribes", async () => {
   let time = performance.now();
   using _clock = standIn(performance, "now", () => time += 60_000);
@@ -185,8 +261,6 @@ for (const jump of [3_600_000, -3_600_000]) {
     );
   });
 }
-
-const realNow = performance.now.bind(performance);
 
 /** Keeps the thread for longer than its timeout, by a clock that no fake replaces. */
 async function outlastTimeout(): Promise<void> {

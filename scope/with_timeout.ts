@@ -45,8 +45,8 @@ export function withTimeout<T>(
       new TimeoutError(`Timed out after ${ms} ms`),
     );
   if (ms <= 0) expire();
-  const alarm = startDeadline(coroutine, ms, expire);
-  coroutine.whenEnded(() => alarm.clear());
+  const deadline = startDeadline(coroutine, ms, expire);
+  coroutine.whenEnded(() => deadline.clear());
   results.start(coroutine, block);
   return results.deliver(coroutine, coroutine.result());
 }
