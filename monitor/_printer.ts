@@ -1,4 +1,6 @@
 import { bytesWrittenToTerminal, findStandardError } from "../_core/host.ts";
+import { noop } from "../_core/step.ts";
+import { consoleCalls, watchConsole } from "./_console_watch.ts";
 import { widthOf } from "./_text.ts";
 import type { MonitorReport } from "./types.ts";
 
@@ -11,24 +13,30 @@ export function createPrinter(): (report: MonitorReport) => void {
   if (!stderr) return (report) => console.error(String(report));
   if (!stderr.isTTY) return (report) => void stderr.write(`${report}\n\n`);
 
-  let canRedraw: boolean | undefined;
-  let last = { table: "", written: 0, columns: 0 };
+  let last: { table: string; output: number; columns: number } | undefined;
+  let stopWatching = noop;
   return function draw(report: MonitorReport): void {
     const table = String(report);
     const columns = stderr.columns || Infinity;
-    // A redraw moves the cursor up to the last table, and clears the screen from
-    // there. If the program has printed since, that would erase its lines instead.
-    const isUntouched = lastToDraw === draw && columns === last.columns &&
-      bytesWrittenToTerminal() === last.written;
     let start = "";
-    if (canRedraw === undefined) canRedraw = endLineThroughConsole();
-    else if (canRedraw && isUntouched) {
-      start = `\x1b[${heightOf(last.table, columns)}F\x1b[J`;
-    } else start = "\n";
+    if (last) {
+      // A redraw moves the cursor up to the last table, and clears the screen from
+      // there. If the program has printed since, that would erase its lines instead.
+      const isUntouched = lastToDraw === draw && columns === last.columns &&
+        outputSoFar() === last.output;
+      const height = heightOf(last.table, columns);
+      start = isUntouched ? `\x1b[${height}F\x1b[J` : "\n";
+    } else if (!endLineThroughConsole()) stopWatching = watchConsole();
+    if (report.done) stopWatching();
     stderr.write(`${start}${table}\n`);
-    last = { table, written: bytesWrittenToTerminal(), columns };
+    last = { table, output: outputSoFar(), columns };
     lastToDraw = report.done ? undefined : draw;
   };
+}
+
+/** A number that grows whenever the program prints to the terminal. */
+function outputSoFar(): number {
+  return bytesWrittenToTerminal() + consoleCalls;
 }
 
 /**

@@ -40,11 +40,17 @@ class Terminal {
 /** Prints four tables, and calls `between` after the second. */
 async function watch(terminal: Terminal, between = () => {}) {
   using _stderr = standIn(process, "stderr", terminal);
-  using _console = standIn(console, "error", (it: string) => terminal.log(it));
-  await runTest((test) => {
-    test.launch((ctx) => delay(2500, ctx).then(between));
-    return timer(3500).pipe(monitor()).collect(undefined, test);
-  });
+  // A stand-in could not be wrapped, as it is not writable.
+  const { error } = console;
+  console.error = (line) => terminal.log(line);
+  try {
+    await runTest((test) => {
+      test.launch((ctx) => delay(2500, ctx).then(between));
+      return timer(3500).pipe(monitor()).collect(undefined, test);
+    });
+  } finally {
+    console.error = error;
+  }
 }
 
 test("with no listener, the table is redrawn on a terminal", async () => {
@@ -66,12 +72,21 @@ test("with no listener, the table is printed plainly to a file", async () => {
 for (const countsConsole of [true, false]) {
   test(`a line from the console stays if the host ${countsConsole ? "counts" : "does not count"} it`, async () => {
     const terminal = Object.assign(new Terminal(), { countsConsole });
-    await watch(terminal, () => terminal.log("mine"));
+    await watch(terminal, () => console.error("mine"));
 
     assert(terminal.lines.includes("mine"));
-    assertEquals(terminal.tableCount, countsConsole ? 2 : 4);
+    assertEquals(terminal.tableCount, 2);
   });
 }
+
+test("the console is wrapped only while a monitor draws", async () => {
+  const { log } = console;
+  const terminal = Object.assign(new Terminal(), { countsConsole: false });
+  let logMeanwhile = log;
+  await watch(terminal, () => logMeanwhile = console.log);
+
+  assertEquals([logMeanwhile === log, console.log === log], [false, true]);
+});
 
 test("a line that the program has not ended stays", async () => {
   const terminal = new Terminal();

@@ -18,7 +18,7 @@ import type { MonitorOptions, MonitorReport } from "./types.ts";
  * It calls `listener` with a report every second, and once more before the
  * collection settles, however that ends. The listener is not awaited, and what it
  * throws is reported as an uncaught error. With no listener, the reports are
- * printed to standard error as a table. On Node, a terminal redraws it in place.
+ * printed to standard error as a table. A terminal redraws it in place.
  *
  * @example Find the slow stage
  * ```ts
