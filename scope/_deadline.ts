@@ -11,7 +11,7 @@ const MAX_STRIDE = 64;
 /** Reads the clock about once a millisecond while the work under it ticks. */
 class ClockDeadline implements Deadline {
   readonly #dueAt: number;
-  /** An outer deadline that comes first. Ticks go to it until it is over. */
+  /** An outer deadline that comes first. It is the one to check until it is over. */
   readonly #earlier: ClockDeadline | undefined;
   readonly #expire: () => void;
   #lastRead: number;
@@ -29,8 +29,7 @@ class ClockDeadline implements Deadline {
   }
 
   tick(): void {
-    const next = this.#next;
-    if (--next.#ticksLeft === 0) next.#readClock();
+    if (--this.#ticksLeft === 0) this.#readClock();
   }
 
   /** Call it when its block has ended. A scope that the block made may live on. */
@@ -49,6 +48,10 @@ class ClockDeadline implements Deadline {
     this.#stride = isFast ? Math.min(this.#stride * 2, MAX_STRIDE) : 1;
     this.#ticksLeft = this.#stride;
     this.#lastRead = time;
+    this.#next.#expireIfDue(time);
+  }
+
+  #expireIfDue(time: number): void {
     if (time < this.#dueAt || this.#isOver) return;
     this.#isOver = true;
     // Fake timers decide for themselves when the time is up.
