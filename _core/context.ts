@@ -58,10 +58,10 @@ class SignalToken extends Token {
    */
   readonly #isKept: boolean;
 
-  constructor(signal: AbortSignal) {
+  constructor(signal: AbortSignal, hasAborted: boolean) {
     super();
     this.#signal = signal;
-    this.#isKept = signal.aborted;
+    this.#isKept = hasAborted;
     if (this.#isKept) signalTokens.set(signal, this);
   }
 
@@ -103,10 +103,11 @@ export function tokenOf(
     }
     const signal = options.signal;
     if (signal === undefined || signal === null) return;
-    if (typeof signal.aborted !== "boolean") {
+    const { aborted } = signal;
+    if (typeof aborted !== "boolean") {
       badArgument(name, "signal", "an AbortSignal", signal);
     }
-    token = signalTokens.get(signal) ?? new SignalToken(signal);
+    token = signalTokens.get(signal) ?? new SignalToken(signal, aborted);
   }
   token.pollSignal();
   token.deadline?.tick();
