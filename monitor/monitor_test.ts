@@ -91,13 +91,14 @@ test("monitor() sends its last report before a failure, an abort or a stop settl
   }));
 
 test("a busy flow reports between its values", async () => {
-  let reports = 0;
-  await f.range(0, Infinity).pipe(
-    monitor(() => reports++, { every: 1 }),
-    f.takeWhile(() => reports < 3),
-  ).collect();
+  let time = 0;
+  using _clock = standIn(performance, "now", () => time);
+  const reportedAt: number[] = [];
+  await f.range(0, 35).pipe(
+    monitor(({ elapsed }) => reportedAt.push(elapsed), { every: 10 }),
+  ).collect(() => time++);
 
-  assertEquals(reports, 4);
+  assertEquals(reportedAt, [10, 20, 30, 35]);
 });
 
 test("each collection has its own reports, in its own async context", () =>
