@@ -56,7 +56,8 @@ export class StageRun implements RowMember {
       return this.#stateSince;
     }
     const callStart = this.#calls.next.value;
-    // What a sequential stage has emitted since then shows that its call goes on.
+    // A sequential stage may emit many values in one call. Each shows that it is
+    // not stuck, so count from the latest.
     return this.facts.running
       ? callStart
       : Math.max(callStart, this.#stateSince);

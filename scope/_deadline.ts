@@ -32,7 +32,7 @@ class ClockDeadline implements Deadline {
     if (--this.#ticksLeft === 0) this.#readClock();
   }
 
-  /** Call it when its block has ended. A scope that the block made may live on. */
+  /** Call it when its block has ended, so that inner timeouts stop checking it. */
   clear(): void {
     this.#isOver = true;
   }

@@ -125,7 +125,7 @@ export class Kit {
     );
   }
 
-  /** Once the caller has aborted, no source may take itself for wanted. */
+  /** Once the caller has aborted, every source's signal must be aborted too. */
   expectAbortToReach(context: Context): void {
     if (!this.signal?.aborted) return;
     this.expect(context.signal.aborted, "The abort did not reach a source");
