@@ -50,6 +50,9 @@ const FOLDERS = [
   "testing",
 ];
 
+/** The files that look for what only some runtimes have. */
+const HOST_FILE = /\/(_?host|host_timers|async_context)\.ts$/;
+
 const locate = (path: string) => new URL(path, import.meta.url);
 const read = (path: string) => readFileSync(locate(path), "utf8");
 const words = (text: string) => text.trim().split(/\s+/).sort();
@@ -101,12 +104,14 @@ test("npm and JSR get the same version and entry points", () => {
   assertEquals(npm.dependencies, undefined);
 });
 
-test("only one file names a runtime, and none evaluates a string", () => {
+test("only the host's files name a runtime, and none evaluates a string", () => {
   const banned = /\b(Deno|Bun|process|require|eval)\b|\bFunction\(|"node:/;
 
   assertEquals(
-    sources.filter(({ code }) => banned.test(code)).map(({ path }) => path),
-    ["_core/host.ts"],
+    sources
+      .filter(({ path, code }) => !HOST_FILE.test(path) && banned.test(code))
+      .map(({ path }) => path),
+    [],
   );
 });
 

@@ -1,4 +1,4 @@
-import { unrefTimer } from "./host.ts";
+import { unrefTimer } from "./host_timers.ts";
 import type { Token } from "./token.ts";
 import { type Registration, waitFor } from "./waiter.ts";
 

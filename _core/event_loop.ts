@@ -1,7 +1,8 @@
 /** The ways in which busy work lets timers and I/O run. */
 
 import { Alarm, sleep } from "./alarm.ts";
-import { findMessageChannel, findScheduler, isWorkerd } from "./host.ts";
+import { isWorkerd } from "./host.ts";
+import { findMessageChannel, findScheduler } from "./host_timers.ts";
 import { noop } from "./step.ts";
 import type { Token } from "./token.ts";
 import { type Registration, waitFor } from "./waiter.ts";

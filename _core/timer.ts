@@ -1,7 +1,7 @@
 import { Alarm } from "./alarm.ts";
+import { captureContext } from "./async_context.ts";
 import { areTimersReal, now } from "./clock.ts";
 import type { Group } from "./group.ts";
-import { captureContext } from "./host.ts";
 import type { CancelListener } from "./token.ts";
 
 /**

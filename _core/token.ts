@@ -1,8 +1,8 @@
 import { reportsAbort } from "./abort_error.ts";
 import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
-import { watchListeners } from "./host.ts";
 import { type Link, List } from "./list.ts";
+import { watchListeners } from "./listeners.ts";
 import type { StageObserver } from "./stage.ts";
 
 /** Is told when a token is cancelled. It must not throw. */

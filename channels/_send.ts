@@ -2,8 +2,8 @@
  * What a user's `SendChannel` does. These are not methods of `SendEnd`, so that
  * a bundle in which only operators send can leave them out.
  */
+import { captureContext } from "../_core/async_context.ts";
 import { checkFunction } from "../_core/check.ts";
-import { captureContext } from "../_core/host.ts";
 import { refuseWait, rejectAfter } from "../_core/refusal.ts";
 import { RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";

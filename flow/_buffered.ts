@@ -1,6 +1,6 @@
+import { captureContext } from "../_core/async_context.ts";
 import { Cancellation, reportUncaught } from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
-import { captureContext } from "../_core/host.ts";
 import { type Sink, type Step, toStep, withCleanup } from "../_core/step.ts";
 import type { Run } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";

@@ -1,6 +1,6 @@
 import { Alarm } from "../_core/alarm.ts";
+import { captureContext } from "../_core/async_context.ts";
 import { areTimersReal } from "../_core/clock.ts";
-import { captureContext } from "../_core/host.ts";
 
 /** Browsers run a chain of timers no faster than this. */
 const PERIOD_MS = 4;

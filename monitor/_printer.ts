@@ -1,6 +1,6 @@
-import { bytesWrittenToTerminal, findStandardError } from "../_core/host.ts";
 import { noop } from "../_core/step.ts";
 import { consoleCalls, watchConsole } from "./_console_watch.ts";
+import { bytesWrittenToTerminal, findStandardError } from "./_host.ts";
 import { widthOf } from "./_text.ts";
 import type { MonitorReport } from "./types.ts";
 

@@ -1,6 +1,6 @@
 import { Alarm } from "../_core/alarm.ts";
+import { captureContext } from "../_core/async_context.ts";
 import { callSafely } from "../_core/failure.ts";
-import { captureContext } from "../_core/host.ts";
 import type { Flow } from "../flow/_flow.ts";
 import { createReport } from "./_report.ts";
 import { Row } from "./_row.ts";

@@ -1,4 +1,4 @@
-import { captureContext } from "../_core/host.ts";
+import { captureContext } from "../_core/async_context.ts";
 import type { Task } from "../_core/task.ts";
 
 /**

@@ -1,8 +1,9 @@
+import { captureContext } from "../_core/async_context.ts";
 import { checkFunction } from "../_core/check.ts";
 import { callSafely } from "../_core/failure.ts";
-import { captureContext, hasImmediates } from "../_core/host.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { Handle, promisifiedAs, whenFired } from "./_handle.ts";
+import { hasImmediates } from "./_host.ts";
 
 /** After this many immediates delay one timer, we assume that they poll for it. */
 const MAX_BEFORE_TIMER = 1000;

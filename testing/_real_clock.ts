@@ -4,12 +4,9 @@
  * too. So this file uses what none of them replaces: messages and `Atomics`.
  */
 import { Alarm } from "../_core/alarm.ts";
-import {
-  findMessageChannel,
-  findScheduler,
-  findWaitAsync,
-} from "../_core/host.ts";
+import { findMessageChannel, findScheduler } from "../_core/host_timers.ts";
 import { noop } from "../_core/step.ts";
+import { findWaitAsync } from "./_host.ts";
 
 /** A channel that calls `listener`, and keeps the process alive until it is closed. */
 function openChannel(

@@ -1,5 +1,5 @@
 import { reportUncaught } from "../_core/failure.ts";
-import { findScheduler } from "../_core/host.ts";
+import { findScheduler } from "../_core/host_timers.ts";
 import { CallSite } from "./_call_site.ts";
 import { Immediates } from "./_immediates.ts";
 import { install, replace } from "./_install.ts";

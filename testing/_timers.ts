@@ -1,6 +1,6 @@
 /** The platform's timer functions, on a virtual clock. */
+import { captureContext } from "../_core/async_context.ts";
 import { checkFunction } from "../_core/check.ts";
-import { captureContext } from "../_core/host.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { Handle, promisifiedAs, whenFired } from "./_handle.ts";
 import { FIRST_ID, type VirtualClock } from "./_virtual_clock.ts";

@@ -1,5 +1,5 @@
+import { captureContext } from "../_core/async_context.ts";
 import type { Group } from "../_core/group.ts";
-import { captureContext } from "../_core/host.ts";
 import { Ring } from "../_core/ring.ts";
 import { RunningCalls } from "../_core/running_calls.ts";
 import { type Step, withCleanup } from "../_core/step.ts";

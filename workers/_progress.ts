@@ -1,4 +1,4 @@
-import { createSharedMemory } from "../_core/host.ts";
+import { createSharedMemory } from "./_host.ts";
 
 export type JobKind = "flow" | "batch";
 

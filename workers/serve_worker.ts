@@ -1,7 +1,7 @@
 import { checkOptions } from "../_core/check.ts";
 import { reportUncaught } from "../_core/failure.ts";
-import { findParentPort } from "../_core/host.ts";
 import { HandlerTable } from "./_handler_table.ts";
+import { findParentPort } from "./_host.ts";
 import { portOf } from "./_port.ts";
 import { serve } from "./_server.ts";
 import type { Endpoint, WorkerHandler } from "./types.ts";

@@ -8,12 +8,12 @@ import {
 } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
-import { findCoreCount } from "../_core/host.ts";
 import { runTerminal } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithEmitter } from "../operators/_operator.ts";
+import { findCoreCount } from "./_host.ts";
 import { PoolCall } from "./_pool_call.ts";
 import { PoolFlow } from "./_pool_flow.ts";
 import { PoolMap } from "./_pool_map.ts";

@@ -1,8 +1,8 @@
 import { Cancellation } from "../../_core/failure.ts";
-import { isOwnOutput } from "../../_core/host.ts";
 import { markHandled, noop, type Step } from "../../_core/step.ts";
 import { waitFor } from "../../_core/waiter.ts";
 import { closedEarly, type Opener } from "./_destination.ts";
+import { isOwnOutput } from "./_host.ts";
 import {
   errorOf,
   isDestroyed,

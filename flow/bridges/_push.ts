@@ -1,6 +1,6 @@
+import { captureContext } from "../../_core/async_context.ts";
 import { checkChoice, checkLimit, checkOptions } from "../../_core/check.ts";
 import { callSafely } from "../../_core/failure.ts";
-import { captureContext } from "../../_core/host.ts";
 import { END } from "../../_core/reader.ts";
 import type { Sink } from "../../_core/step.ts";
 import { Task } from "../../_core/task.ts";

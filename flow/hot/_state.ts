@@ -1,6 +1,6 @@
+import { captureContext } from "../../_core/async_context.ts";
 import { trampoline } from "../../_core/depth.ts";
 import { callSafely } from "../../_core/failure.ts";
-import { captureContext } from "../../_core/host.ts";
 import { NONE } from "../../_core/none.ts";
 import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
