@@ -1,5 +1,7 @@
 /** Recognises the errors with which other code reports that it was aborted. */
 
+import { Cancellation } from "./failure.ts";
+
 type Fields = Readonly<Record<string, unknown>>;
 
 /** It names no class, because a minifier renames those. */
@@ -14,41 +16,58 @@ const ABORT_ERRORS: readonly Fields[] = [
   { message: "Request was aborted." }, // OpenAI, Anthropic
   { message: "The command was aborted" }, // Redis
   { message: "Aborted", code: "ABORTED" }, // superagent
-  { message: "aborted", code: "ECONNRESET" }, // A response body of node:http
 ];
+
+/**
+ * A response body of `node:http` fails with this after an abort, and also when
+ * the server hangs up.
+ */
+const CUT_RESPONSE: Fields = { message: "aborted", code: "ECONNRESET" };
 
 /** Ends the search in a chain of causes that is a cycle, or has no end. */
 const MAX_CAUSES = 200_000;
 
 /**
- * Whether `error` or one of its causes is a reason, a known abort error, or an
- * `AggregateError` of nothing else. An error that cannot be read is none.
+ * Whether `error` reports an abort, and nothing else. It or one of its causes
+ * must be a reason, a known abort error, or a list of such `errors`. It must not
+ * show another failure, or a timeout that is not a reason. An error that cannot
+ * be read is no abort.
+ *
+ * `hadSignal` says whether other code can have seen the abort at all.
  */
 export function reportsAbort(
   error: unknown,
   isReason: (error: unknown) => boolean,
+  hadSignal: boolean,
 ): boolean {
-  const search = (it: unknown): boolean => {
-    for (let n = 0; n < MAX_CAUSES; n++) {
-      if (isReason(it)) return true;
-      if (!it) break;
-      if (isAbortError(it as Fields)) return true;
-      if (it instanceof AggregateError && it.errors.length > 0) {
-        if (it.errors.every(search)) return true;
-      }
-      it = (it as Error).cause;
+  const search = (start: unknown): boolean => {
+    let isAbort = false;
+    let hasTimedOut = false;
+    let it = start as Fields;
+    for (let n = 0; it && n < MAX_CAUSES; n++, it = it.cause as Fields) {
+      const isTimeout = it.name === "TimeoutError";
+      const isKnown = ABORT_ERRORS.some((known) => matches(it, known)) ||
+        (hadSignal && matches(it, CUT_RESPONSE));
+      // A caller may cancel with an earlier failure, and all that came with it.
+      if (isReason(it) && !isKnown && !isTimeout) return true;
+      if (![it.suppressed || []].flat().every(search)) return false;
+      // The cause of a cancellation is thrown by the work that it came from.
+      if (isReason(it) || it instanceof Cancellation) return true;
+      const errors = Array.isArray(it.errors) ? it.errors : [];
+      if (!errors.every(search)) return false;
+      isAbort ||= isKnown || errors.length > 0;
+      hasTimedOut ||= isTimeout;
     }
-    return false;
+    // A reason may be `null`, or any other value.
+    return isReason(it) || (isAbort && !hasTimedOut);
   };
   try {
     return search(error);
   } catch {
-    return false;
+    return isReason(error);
   }
 }
 
-function isAbortError(error: Fields): boolean {
-  return ABORT_ERRORS.some((known) =>
-    Object.keys(known).every((key) => error[key] === known[key])
-  );
+function matches(error: Fields, known: Fields): boolean {
+  return Object.keys(known).every((key) => error[key] === known[key]);
 }

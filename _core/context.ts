@@ -45,7 +45,9 @@ export class TokenContext implements Context {
   }
 
   static #getSignal(this: TokenContext): AbortSignal {
-    return this[TOKEN]?.signal ?? Object.getPrototypeOf(this).signal;
+    // A proxy cannot reach the token, and must not pass for having no signal.
+    return this[TOKEN]?.signal ?? Object.getPrototypeOf(this)?.signal ??
+      badArgument("read signal", "this", "a context, not a proxy of one", this);
   }
 }
 
@@ -63,6 +65,10 @@ class SignalToken extends Token {
     this.#signal = signal;
     this.#isKept = hasAborted;
     if (this.#isKept) signalTokens.set(signal, this);
+  }
+
+  protected override get hasSignal(): boolean {
+    return true;
   }
 
   override addListener(listener: CancelListener): Link<CancelListener> {

@@ -14,6 +14,7 @@ import {
   from,
   fromAsync,
 } from "@coldflow/flow";
+import { reactive } from "vue";
 
 type Use = (context: Context) => Promise<never[]>;
 
@@ -41,5 +42,17 @@ for (const [name, give] of Object.entries(GIVERS)) {
       const heir = Object.create(ctx, { signal: { value } });
       await assertRejects(() => delay(0, heir), Error, "Mine");
       return [];
+    }));
+}
+
+for (const [name, give] of Object.entries(GIVERS)) {
+  test(`a proxy of the context of ${name} never reads as no signal`, () =>
+    give((ctx) => {
+      const copy = Object.create(null, Object.getOwnPropertyDescriptors(ctx));
+      for (const it of [reactive({ ctx }).ctx, new Proxy(ctx, {}), copy]) {
+        assertThrows(() => it.signal, TypeError, "proxy");
+        assertThrows(() => delay(0, it), TypeError, "proxy");
+      }
+      return Promise.resolve([]);
     }));
 }

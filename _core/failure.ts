@@ -24,6 +24,8 @@ export class Cancellation {
 export class EarlyStop extends Cancellation {
   /** False once that stage has ended. If it is rethrown later, it is a failure. */
   isActive = true;
+  /** Is set if a cleanup attached its failure to the stop, and threw that on. */
+  declare suppressed?: unknown;
 }
 
 /** Whether `error` is on its way back to the stage that threw it. */
@@ -72,8 +74,25 @@ function listKey(error: unknown): string {
     : "suppressed";
 }
 
-/** Each list as a set. Searching the list would be quadratic when many jobs fail. */
-const memberSets = /* @__PURE__ */ new WeakMap<unknown[], Set<unknown>>();
+/** One error object may be thrown for as long as a server runs. */
+const MAX_SUPPRESSED = 100;
+
+/** The last entry of a full list. It counts the failures that did not fit. */
+class LeftOut extends Error {
+  #count = 0;
+  /** A failure is attached once for each scope that it passes through. */
+  readonly #counted = new WeakSet<object>();
+
+  add(failure: unknown): void {
+    // A primitive gets a new box each time, and so is always counted.
+    const key: object = Object(failure);
+    if (!this.#counted.has(key)) this.#count++;
+    this.#counted.add(key);
+    this.stack =
+      this.message =
+        `Failures left out of this list: ${this.#count}`;
+  }
+}
 
 /** Adds `later` to `first.suppressed`, or reports it if that is not possible. */
 export function attachSuppressed(first: unknown, later: unknown): void {
@@ -81,12 +100,11 @@ export function attachSuppressed(first: unknown, later: unknown): void {
   try {
     // Throws for a primitive, a frozen error or a foreign `suppressed`.
     const list = (first as Lists)[listKey(first)] ??= [];
-    // The sizes differ if the list is new here, or if it has been changed.
-    if (memberSets.get(list)?.size !== list.length) {
-      memberSets.set(list, new Set(list));
+    if (list.includes(later)) return;
+    if (list.length >= MAX_SUPPRESSED) {
+      if (!(list.at(-1) instanceof LeftOut)) list.push(new LeftOut());
+      return (list.at(-1) as LeftOut).add(later);
     }
-    const members = memberSets.get(list)!;
-    if (members.has(later)) return;
     // The same error objects can be thrown many times, so `first` may already be
     // attached to `later`. Remove it there, or the two would form a cycle.
     const reached = new Set([later]);
@@ -97,7 +115,6 @@ export function attachSuppressed(first: unknown, later: unknown): void {
       for (const it of attached) reached.add(it);
     }
     list.push(later);
-    members.add(later);
   } catch {
     reportUncaught(later);
   }

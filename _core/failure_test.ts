@@ -119,3 +119,23 @@ for (const [name, fail] of Object.entries(FAILING)) {
       assertStringIncludes(stack!, "theCaller");
     }));
 }
+
+test("an error that is thrown again and again keeps 100 failures, and counts the rest", async () => {
+  const shared: Failure = new Error("The database is down");
+  for (let n = 0; n < 5000; n++) {
+    // In a nested scope, each failure is attached once at every level.
+    await f.scope(({ launch }) =>
+      launch(({ launch }) => {
+        launch(() => Promise.reject(shared));
+        launch(() => Promise.reject(new Error(`Cleanup ${n}`)));
+      })
+    ).catch(() => {});
+  }
+
+  const messages = (shared.suppressed as Error[]).map((it) => it.message);
+  assertEquals(messages.length, 101);
+  assertEquals(messages.slice(99), [
+    "Cleanup 99",
+    "Failures left out of this list: 4900",
+  ]);
+});

@@ -16,9 +16,11 @@ const extensions = /* @__PURE__ */ new WeakMap<object, Extension>();
  */
 export function addCallerStack(error: unknown, serial: number): void {
   try {
-    const { stack } = error as Error;
+    // The `stack` of another object may be any kind of data.
+    if (!(error instanceof Error)) return;
+    const { stack } = error;
     if (typeof stack !== "string") return;
-    const last = extensions.get(error as Error);
+    const last = extensions.get(error);
     const original = last?.extended === stack ? last.original : stack;
     // An error that comes from an inner task keeps that task's callers. One that
     // is thrown again starts afresh, so that it does not grow.
@@ -29,9 +31,9 @@ export function addCallerStack(error: unknown, serial: number): void {
     for (const frame of frames.slice(1)) {
       if (!extended.includes(frame)) extended += `\n${frame}`;
     }
-    extensions.set(error as Error, { original, extended, serial });
-    (error as Error).stack = extended;
+    extensions.set(error, { original, extended, serial });
+    error.stack = extended;
   } catch {
-    // It is `null` or `undefined`, or it is frozen.
+    // It is frozen.
   }
 }

@@ -91,3 +91,12 @@ test("a frozen error and an abort's reason are left as they are", async () => {
   );
   assertEquals(reason.stack, stack);
 });
+
+test("a `stack` field of something that is no error is left as it is", async () => {
+  const conflict = { code: 409, stack: "production" };
+  for (const call of Object.values(CALLS)) {
+    await assertRejects(() => call(() => Promise.reject(conflict)));
+  }
+
+  assertEquals(conflict.stack, "production");
+});

@@ -44,6 +44,8 @@ export class Token implements CancelListener {
   readonly #linkInParent: Link<CancelListener> | undefined;
   #origin: Token | undefined;
   #controller: AbortController | undefined;
+  /** Whether its cancellation aborted a real signal: its own, or one above it. */
+  #hasAbortedSignal = false;
 
   constructor(under?: Token) {
     if (!under) return;
@@ -73,6 +75,11 @@ export class Token implements CancelListener {
       if (this.cancelled) this.#controller.abort(this.reason);
     }
     return this.#controller.signal;
+  }
+
+  /** Whether there is a real signal for it, which other code may hold. */
+  protected get hasSignal(): boolean {
+    return this.#controller !== undefined;
   }
 
   /** Whether it is still as good as new: nobody can tell if it is cancelled later. */
@@ -107,13 +114,15 @@ export class Token implements CancelListener {
    * have been cancelled later with other reasons, and those count too.
    */
   isCancellation(error: unknown): boolean {
-    return this.cancelled && reportsAbort(error, (it) => {
+    const isReason = (it: unknown): boolean => {
       let at = this.#origin;
       while (at && !Object.is(it, at.reason)) {
         at = at.parent && at.parent.#origin;
       }
       return at !== undefined;
-    });
+    };
+    return this.cancelled &&
+      reportsAbort(error, isReason, this.#hasAbortedSignal);
   }
 
   /**
@@ -170,6 +179,8 @@ export class Token implements CancelListener {
     this.cancelled = true;
     this.reason = reason;
     this.#origin = origin;
+    this.#hasAbortedSignal = this.hasSignal ||
+      (this.parent !== undefined && this.parent.#hasAbortedSignal);
   }
 }
 

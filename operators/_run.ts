@@ -24,7 +24,7 @@ export function runUntilStop<T>(
   });
   return attempt(() => run(source, sink, task), noop, (error) => {
     earlyStop.isActive = false;
-    if (error !== earlyStop) throw error;
+    if (error !== earlyStop || earlyStop.suppressed) throw error;
   });
 }
 

@@ -14,6 +14,9 @@ import type { WaitOptions } from "../_core/types.ts";
  * - an error that has one of these in its chain of causes;
  * - an `AggregateError` that holds some of these, and nothing else.
  *
+ * It is false of an error that also shows another cause: a `TimeoutError` that
+ * is not the reason, or a real failure in its `errors` or `suppressed`.
+ *
  * If another client reports an abort in its own way, catch its error and call
  * `signal.throwIfAborted()` before you rethrow it.
  *

@@ -49,7 +49,8 @@ export function withTimeoutOrUndefined<T>(
     own = coroutineOf(name, scope);
     return block(scope);
   }, options).catch((error) => {
-    if (!(error instanceof TimeoutError) || error !== own?.reason) throw error;
+    const hasTimedOut = error instanceof TimeoutError && error === own?.reason;
+    if (!hasTimedOut || own?.failed) throw error;
     // An outer timeout cancels this scope with its own error, which must be thrown.
     tokenOf(name, options)?.throwIfCancelled();
     return undefined;

@@ -8,7 +8,7 @@ import { SEARCH, SMALLEST, STATE } from "./programs.ts";
 import { bundleWithVite } from "./vite.ts";
 
 /** The aim is 4,500. This is today's size rounded up, so that growth is noticed. */
-const BUDGET = 5_600;
+const BUDGET = 6_100;
 
 function weigh(name: string, code: string): number {
   const size = gzipSync(code, { level: 9 }).length;
