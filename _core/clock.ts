@@ -14,6 +14,8 @@ interface Findings {
   readonly setTimeout: unknown;
   readonly dateNow: unknown;
   readonly areReal: boolean;
+  /** False if `areReal` was read from `Date`, and not from the timers themselves. */
+  readonly isCertain: boolean;
 }
 
 let findings: Findings | undefined;
@@ -30,14 +32,31 @@ export function now(): number {
  * been replaced sets and clears a timer, and may take some milliseconds.
  */
 export function areTimersReal(): boolean {
+  return examineTimers()?.areReal ?? false;
+}
+
+/**
+ * Whether the timers may be real, though `areTimersReal` says that they are not.
+ * A clock that moves in big steps, as in a browser's privacy mode, looks fake.
+ */
+export function areTimersInDoubt(): boolean {
+  return examineTimers()?.isCertain === false;
+}
+
+function examineTimers(): Findings | undefined {
   const { setTimeout } = globalThis;
   // The fakes of Sinon, Jest, Vitest and Bun have this mark.
-  if ("clock" in setTimeout) return false;
+  if ("clock" in setTimeout) return undefined;
   if (findings?.setTimeout !== setTimeout || findings.dateNow !== Date.now) {
-    const areReal = timersLookReal() ?? isTicking(Date.now);
-    findings = { setTimeout, dateNow: Date.now, areReal };
+    const lookReal = timersLookReal();
+    findings = {
+      setTimeout,
+      dateNow: Date.now,
+      areReal: lookReal ?? isTicking(Date.now),
+      isCertain: lookReal !== undefined,
+    };
   }
-  return findings.areReal;
+  return findings;
 }
 
 /**

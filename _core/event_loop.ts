@@ -1,9 +1,7 @@
 /** The ways in which busy work lets timers and I/O run. */
 
 import { Alarm, sleep } from "./alarm.ts";
-import { isWorkerd } from "./host.ts";
-import { findMessageChannel, findScheduler } from "./host_timers.ts";
-import { noop } from "./step.ts";
+import { onNextTurn } from "./next_turn.ts";
 import type { Token } from "./token.ts";
 import { type Registration, waitFor } from "./waiter.ts";
 
@@ -30,7 +28,7 @@ export function yieldToEventLoop(token: Token | undefined): Promise<void> {
 export function onTurnOrTimer(callback: () => void): Registration {
   // The timer serves hosts that have nothing faster. It also keeps a fake clock
   // from skipping ahead, or from taking the wait for a hang.
-  const alarm = new Alarm(0, () => callback());
+  const alarm = new Alarm(0, callback);
   const turn = onNextTurn(callback);
   return {
     unlink(): void {
@@ -38,35 +36,4 @@ export function onTurnOrTimer(callback: () => void): Registration {
       turn?.unlink();
     },
   };
-}
-
-/**
- * Calls `callback` on the next turn of the event loop, without using a timer.
- * Returns nothing on a host that has no way to do that.
- */
-export function onNextTurn(callback: () => void): Registration | undefined {
-  // On workerd, no timer can fire between two messages.
-  if (isWorkerd()) return undefined;
-
-  const scheduler = findScheduler();
-  if (scheduler) {
-    let action = callback;
-    scheduler.yield().then(() => action());
-    return { unlink: () => action = noop };
-  }
-
-  const Channel = findMessageChannel();
-  if (!Channel) return undefined;
-  const { port1, port2 } = new Channel();
-  const close = (): void => {
-    port1.onmessage = null;
-    port1.close();
-    port2.close();
-  };
-  port1.onmessage = () => {
-    close();
-    callback();
-  };
-  port2.postMessage(undefined);
-  return { unlink: close };
 }

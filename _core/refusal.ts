@@ -3,11 +3,12 @@
  * tries again would run on microtasks alone, and freeze the whole process.
  */
 
+import { onNextTurn } from "./next_turn.ts";
 import { RESOLVED } from "./step.ts";
 import type { Token } from "./token.ts";
 import { warnOnce } from "./warn.ts";
 
-/** After this many refusals with no timer firing, we assume such a loop. */
+/** After this many refusals with no turn of the event loop, we assume such a loop. */
 const MAX_ROUNDS = 1000;
 
 interface Refusals {
@@ -40,10 +41,12 @@ export function pauseIfRefusedOften(token: Token): Promise<void> | undefined {
   refusals.isRoundCounted = true;
   RESOLVED.then(() => refusals.isRoundCounted = false);
   if (++refusals.rounds === MAX_ROUNDS / 2) {
-    // If this fires in time, the refusals are not starving the event loop.
-    setTimeout(() => {
+    // If this is called in time, the refusals are not starving the event loop.
+    const reset = (): void => {
       if (refusals.rounds < MAX_ROUNDS) refusals.rounds = 0;
-    });
+    };
+    // A timer would outlive the scope of the refusals, so it is the last resort.
+    if (!onNextTurn(reset)) setTimeout(reset);
   }
 }
 

@@ -1,6 +1,7 @@
 /** A loop that swallows its cancellation does not freeze the process. */
 import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { FakeTime } from "@std/testing/time";
 import * as f from "@coldflow/flow";
 import { inFakeTime, standIn } from "../tests/support/harness.ts";
 
@@ -97,3 +98,27 @@ test("many refusals at once, or spread over time, are not slowed", () =>
 
     assertEquals(now(), 10_000);
   }));
+
+const signal = AbortSignal.abort();
+const FRESH_WAITS: typeof WAITS = {
+  ...WAITS,
+  "a caller's own signal": () => f.delay(10, { signal }),
+};
+
+for (const [name, wait] of Object.entries(FRESH_WAITS)) {
+  test(`600 refusals of ${name} leave no timer`, async () => {
+    using time = new FakeTime();
+    await f.scope((scope) =>
+      f.flow<number>(async (ctx) => {
+        scope.cancel();
+        for (let n = 0; n < 600; n++) {
+          try {
+            await wait(ctx, scope);
+          } catch { /* the mistake */ }
+        }
+      }).collect(undefined, scope)
+    ).catch(() => {});
+
+    assertEquals(time.next(), false);
+  });
+}

@@ -11,6 +11,7 @@ import type { CancelListener } from "./token.ts";
 export class Timer implements CancelListener {
   readonly #group: Group;
   readonly #fire: () => void;
+  readonly #Kind: typeof Alarm;
   // A fake clock, unlike a real one, fires in the context of whoever moves it.
   readonly #inContext = captureContext();
   #alarm: Alarm | undefined;
@@ -19,7 +20,9 @@ export class Timer implements CancelListener {
   /** When it was last restarted, if the alarm was left to ring too early. */
   #restartedAt: number | undefined;
 
-  constructor(group: Group, fire: () => void) {
+  /** A timer that gives up a wait passes `TimeLimit` as `Kind`. */
+  constructor(group: Group, fire: () => void, Kind: typeof Alarm = Alarm) {
+    this.#Kind = Kind;
     this.#group = group;
     this.#fire = fire;
     group.addListener(this);
@@ -65,7 +68,7 @@ export class Timer implements CancelListener {
   #setAlarm(ms: number): void {
     this.#alarm?.clear();
     this.#restartedAt = undefined;
-    this.#alarm = new Alarm(ms, this.#onAlarm);
+    this.#alarm = new this.#Kind(ms, this.#onAlarm);
   }
 
   readonly #onAlarm = (): void => {

@@ -1,4 +1,4 @@
-import { registerAlarm } from "../_core/alarm.ts";
+import { TimeLimit } from "../_core/alarm.ts";
 import { checkDelay, checkFunction } from "../_core/check.ts";
 import { after } from "../_core/step.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
@@ -93,7 +93,7 @@ export function onTimeout<R>(
   checkFunction("onTimeout", "handler", handler);
   return new Clause(
     () => ms <= 0 ? handler : undefined,
-    (choose) => registerAlarm(ms, () => choose(handler)),
+    (choose) => new TimeLimit(ms, () => choose(handler)),
   );
 }
 

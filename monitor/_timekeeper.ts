@@ -1,5 +1,5 @@
 import { areTimersReal, findTimerClock, now } from "../_core/clock.ts";
-import { onNextTurn } from "../_core/event_loop.ts";
+import { onNextTurn } from "../_core/next_turn.ts";
 import type { Registration } from "../_core/waiter.ts";
 import { Heartbeat } from "./_heartbeat.ts";
 import type { Row } from "./_row.ts";

@@ -1,4 +1,4 @@
-import { Alarm } from "../_core/alarm.ts";
+import { type Alarm, TimeLimit } from "../_core/alarm.ts";
 import type { Group } from "../_core/group.ts";
 import { listValues } from "../_core/list.ts";
 import {
@@ -135,7 +135,7 @@ export class KeyRouter<T, K, R> {
     if (idleTimeout === Infinity || this.#hasSourceEnded) return;
     // The key may have been forgotten, and even opened again.
     if (this.#keys.get(key) !== state) return;
-    state.idleAlarm ??= new Alarm(idleTimeout, () => {
+    state.idleAlarm ??= new TimeLimit(idleTimeout, () => {
       this.#keys.delete(key);
       state.keyGroup?.close(COMPLETED);
     });

@@ -1,3 +1,4 @@
+import { TimeLimit } from "../_core/alarm.ts";
 import { checkOptions, checkPositive } from "../_core/check.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Operator } from "../flow/types.ts";
@@ -46,10 +47,11 @@ export function timeout<T>(ms: number, options?: TimeoutOptions): Operator<T> {
   checkPositive("timeout", "first", first);
   return operatorWithEmitter("timeout", (source, emitter, group) => {
     let limit = first;
-    const timer = new Timer(group, () => {
+    const expire = (): void => {
       const message = `Timed out after ${limit} ms without a value`;
       group.stop(new TimeoutError(message));
-    });
+    };
+    const timer = new Timer(group, expire, TimeLimit);
     const pass = (value: T): void => {
       limit = ms;
       emitter.push(value);

@@ -1,5 +1,6 @@
-import { Alarm } from "../_core/alarm.ts";
-import { areTimersReal, now } from "../_core/clock.ts";
+import { TimeLimit } from "../_core/alarm.ts";
+import { areTimersInDoubt, areTimersReal, now } from "../_core/clock.ts";
+import { noop } from "../_core/step.ts";
 import type { Deadline, Token } from "../_core/token.ts";
 
 /**
@@ -8,9 +9,13 @@ import type { Deadline, Token } from "../_core/token.ts";
  */
 const MAX_STRIDE = 64;
 
+/** How many readings the work may take for input that it finds after a late timer. */
+const READS_FOR_INPUT = 16;
+
 /** Reads the clock about once a millisecond while the work under it ticks. */
 class ClockDeadline implements Deadline {
   readonly #dueAt: number;
+  readonly #dueDate: number;
   /** An outer deadline that comes first. It is the one to check until it is over. */
   readonly #earlier: ClockDeadline | undefined;
   readonly #expire: () => void;
@@ -18,10 +23,12 @@ class ClockDeadline implements Deadline {
   #stride = 1;
   #ticksLeft = 1;
   #isOver = false;
+  #readsForInput = 0;
 
   constructor(ms: number, expire: () => void, outer: Deadline | undefined) {
     this.#lastRead = now();
     this.#dueAt = this.#lastRead + ms;
+    this.#dueDate = Date.now() + ms;
     this.#expire = expire;
     if (outer instanceof ClockDeadline && outer.#next.#dueAt <= this.#dueAt) {
       this.#earlier = outer.#next;
@@ -35,6 +42,11 @@ class ClockDeadline implements Deadline {
   /** Call it when its block has ended, so that inner timeouts stop checking it. */
   clear(): void {
     this.#isOver = true;
+  }
+
+  /** Call it when its timer fired late, and waits for input to be read. */
+  allowInput(): void {
+    this.#readsForInput = READS_FOR_INPUT;
   }
 
   /** The deadline that expires next. */
@@ -53,9 +65,20 @@ class ClockDeadline implements Deadline {
 
   #expireIfDue(time: number): void {
     if (time < this.#dueAt || this.#isOver) return;
-    this.#isOver = true;
-    // Fake timers decide for themselves when the time is up.
-    if (areTimersReal()) this.#expire();
+    if (this.#readsForInput > 0) this.#readsForInput--;
+    else if (this.#isTimerDue()) {
+      this.#isOver = true;
+      this.#expire();
+    }
+  }
+
+  /**
+   * Fake timers decide for themselves when the time is up. Timers that are in
+   * doubt are due once `Date` says so too, whether they are fake or real.
+   */
+  #isTimerDue(): boolean {
+    return areTimersReal() ||
+      (areTimersInDoubt() && Date.now() > this.#dueDate);
   }
 }
 
@@ -69,9 +92,9 @@ export function startDeadline(
   ms: number,
   expire: () => void,
 ): { clear(): void } {
-  const alarm = new Alarm(ms, expire);
-  if (ms === Infinity) return alarm;
+  if (ms === Infinity) return { clear: noop };
   const deadline = new ClockDeadline(ms, expire, token.deadline);
+  const alarm = new TimeLimit(ms, expire, () => deadline.allowInput());
   token.deadline = deadline;
   return {
     clear(): void {

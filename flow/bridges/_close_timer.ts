@@ -1,6 +1,6 @@
 /** Waiting for a stream or an iterator to close, which some never finish doing. */
 
-import { Alarm } from "../../_core/alarm.ts";
+import { Alarm, TimeLimit } from "../../_core/alarm.ts";
 import { checkDelay, checkOptions } from "../../_core/check.ts";
 import { Cancellation, reportUncaught } from "../../_core/failure.ts";
 import { noop } from "../../_core/step.ts";
@@ -48,7 +48,7 @@ export class CloseTimer implements CancelListener {
       this.#stopTimer = scheduleWarning(what);
       return;
     }
-    const alarm = new Alarm(closeTimeout, () => {
+    const alarm = new TimeLimit(closeTimeout, () => {
       this.clear();
       onTimeout();
     });
