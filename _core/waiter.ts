@@ -11,7 +11,7 @@ export interface Registration {
 export class Waiter<T = void> implements CancelListener {
   readonly promise: Promise<T>;
   readonly token: Token | undefined;
-  readonly waitingFor: string;
+  waitingFor: string;
   /** Is unlinked when the wait ends, in whatever way. */
   registration: Registration | undefined;
   readonly #linkInToken: Registration | undefined;

@@ -6,7 +6,12 @@ import { isThenable, toPromise } from "../_core/step.ts";
 import { runTerminal, type Task } from "../_core/task.ts";
 import { Token } from "../_core/token.ts";
 import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
-import { WeightedQueue } from "./_weighted_queue.ts";
+import type { Demand } from "./_demand.ts";
+import {
+  type Supply,
+  WeightedQueue,
+  type WeightedWaiter,
+} from "./_weighted_queue.ts";
 import { HandOvers } from "./_workerd.ts";
 
 type CriticalSection<T> = (context: Context) => Awaitable<T>;
@@ -15,28 +20,24 @@ type CriticalSection<T> = (context: Context) => Awaitable<T>;
  * The permits behind a semaphore or a mutex. `name` is the public method that
  * was called, for error messages.
  */
-export class Lock {
+export class Lock implements Supply {
   count: number;
   /** It is above `count` if `resize` went below what was held. */
   held = 0;
   readonly #queue: WeightedQueue;
   readonly #overReleaseMessage: string;
   readonly #handOvers = isWorkerd()
-    ? new HandOvers((weight) => this.#giveBack(Math.min(weight, this.held)))
+    ? new HandOvers(({ weight, key }) => {
+      this.#queue.passKey(key);
+      this.#giveBack(Math.min(weight, this.held));
+    })
     : undefined;
 
   /** `overReleaseMessage` is the error for a release when nothing is held. */
   constructor(count: number, waitingFor: string, overReleaseMessage: string) {
     this.count = count;
     this.#overReleaseMessage = overReleaseMessage;
-    this.#queue = new WeightedQueue(waitingFor, {
-      has: (weight) => weight <= this.available,
-      grant: (waiter) => {
-        this.held += waiter.weight;
-        this.#handOvers?.add(waiter);
-      },
-      onFirstCancelled: () => this.#queue.serve(),
-    });
+    this.#queue = new WeightedQueue(waitingFor, this);
   }
 
   get available(): number {
@@ -47,20 +48,33 @@ export class Lock {
     return this.#queue.size;
   }
 
+  has(weight: number): boolean {
+    return weight <= this.available;
+  }
+
+  grant(waiter: WeightedWaiter): void {
+    this.held += waiter.demand.weight;
+    this.#handOvers?.add(waiter);
+  }
+
+  onFirstChanged(): void {
+    this.#queue.serve();
+  }
+
   tryAcquire(weight: number): boolean {
-    if (this.waiting > 0 || weight > this.available) return false;
+    if (this.#queue.first || !this.has(weight)) return false;
     this.held += weight;
     return true;
   }
 
   acquire(
     name: string,
-    weight: number,
+    demand: Demand,
     options: WaitOptions<null> | undefined,
   ): Promise<void> {
     const token = tokenOf(name, options);
     if (token?.cancelled) return refuseWait(token);
-    return toPromise(() => this.#take(weight, token));
+    return toPromise(() => this.#take(demand, token));
   }
 
   /** The next holder goes on in a microtask, not inside this call. */
@@ -85,28 +99,33 @@ export class Lock {
   withPermit<T>(
     name: string,
     block: CriticalSection<T>,
-    weight: number,
+    demand: Demand,
     options: WaitOptions<null> | undefined,
   ): Promise<T> {
     checkFunction(name, "block", block);
     const token = tokenOf(name, options);
     return token
-      ? runTerminal(name, token, (task) => this.#hold(block, weight, task))
-      : this.#hold(block, weight);
+      ? runTerminal(name, token, (task) => this.#hold(block, demand, task))
+      : this.#hold(block, demand);
   }
 
   /**
    * If this throws or rejects, you hold no permit. Otherwise you hold them, even
    * if `token` has been cancelled by the time that you go on.
    */
-  #take(weight: number, token: Token | undefined): Promise<void> | undefined {
+  #take(demand: Demand, token: Token | undefined): Promise<void> | undefined {
     token?.throwIfCancelled();
-    if (this.tryAcquire(weight)) return;
+    const { weight, key } = demand;
+    if (this.has(weight) && this.#queue.wouldBeFirst(demand)) {
+      this.held += weight;
+      this.#queue.takeKey(key);
+      return;
+    }
     if (weight > this.count) throw tooHeavy(weight, this.count);
-    const waiter = this.#queue.add(weight, token);
+    const waiter = this.#queue.add(demand, token);
     if (!this.#handOvers) return waiter.promise;
     return this.#handOvers.claim(waiter).then((isClaimed) =>
-      isClaimed ? undefined : this.#take(weight, token)
+      isClaimed ? undefined : this.#take(demand, token)
     );
   }
 
@@ -116,14 +135,14 @@ export class Lock {
   }
 
   // This is not `async`, as a suspended function for each waiter slows a long queue.
-  #hold<T>(block: CriticalSection<T>, weight: number, task?: Task): Promise<T> {
-    const use = (): Promise<T> => this.#use(block, weight, task);
-    return this.#take(weight, task)?.then(use) ?? use();
+  #hold<T>(block: CriticalSection<T>, demand: Demand, task?: Task): Promise<T> {
+    const use = (): Promise<T> => this.#use(block, demand, task);
+    return this.#take(demand, task)?.then(use) ?? use();
   }
 
   async #use<T>(
     block: CriticalSection<T>,
-    weight: number,
+    { weight, key }: Demand,
     task: Task | undefined,
   ): Promise<T> {
     // A signal that blocks shared would keep every listener that they leave on it.
@@ -134,6 +153,7 @@ export class Lock {
       return isThenable(result) ? await result : result;
     } finally {
       if (!task) token.detach();
+      this.#queue.passKey(key);
       this.release(weight);
     }
   }

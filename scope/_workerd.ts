@@ -7,6 +7,7 @@
 import { Alarm } from "../_core/alarm.ts";
 import { now } from "../_core/clock.ts";
 import { RESOLVED } from "../_core/step.ts";
+import type { Demand } from "./_demand.ts";
 import type { WeightedWaiter } from "./_weighted_queue.ts";
 
 /** The longest time between two checks by a request that waits. */
@@ -72,12 +73,12 @@ export class HandOvers {
   readonly #grantedAt = new Map<WeightedWaiter, number>();
   readonly #poller: RequestPoller;
 
-  constructor(takeBack: (weight: number) => void) {
+  constructor(takeBack: (demand: Demand) => void) {
     this.#poller = new RequestPoller(() => {
       for (const [waiter, time] of this.#grantedAt) {
         if (now() - time < POLL_MS) break;
         this.#grantedAt.delete(waiter);
-        takeBack(waiter.weight);
+        takeBack(waiter.demand);
       }
     });
   }

@@ -19,7 +19,7 @@ export * from "./scope.ts";
 export * from "./semaphore.ts";
 export * from "./timeout_error.ts";
 export * from "./types.ts";
-export * from "./weight_options.ts";
+export * from "./lock_options.ts";
 export * from "./with_retry.ts";
 export * from "./with_timeout.ts";
 export * from "./with_timeout_or_undefined.ts";

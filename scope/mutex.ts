@@ -1,9 +1,12 @@
-import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
+import type { Awaitable, Context } from "../_core/types.ts";
+import { priorityOf } from "./_demand.ts";
 import { Lock } from "./_lock.ts";
+import type { PriorityOptions } from "./lock_options.ts";
 
 /**
- * Lets one caller at a time into code that awaits, first come, first served. If
- * you lock a mutex that you already hold, you wait forever.
+ * Lets one caller at a time into code that awaits, by `priority`, and then
+ * first come, first served. If you lock a mutex that you already hold, you wait
+ * forever.
  *
  * @example Read, wait, write
  * ```ts
@@ -41,8 +44,9 @@ export class Mutex {
    * Waits for the lock. If it rejects, you do not hold the lock. If it resolves,
    * you hold it and must unlock it.
    */
-  lock(options?: WaitOptions<null>): Promise<void> {
-    return this.#lock.acquire("lock", 1, options);
+  lock(options?: PriorityOptions): Promise<void> {
+    const demand = { weight: 1, priority: priorityOf("lock", options) };
+    return this.#lock.acquire("lock", demand, options);
   }
 
   /** Takes the lock if it is free, and tells whether it did. */
@@ -62,9 +66,10 @@ export class Mutex {
   /** Waits for the lock, and holds it until `block` has returned or thrown. */
   withLock<T>(
     block: (context: Context) => Awaitable<T>,
-    options?: WaitOptions<null>,
+    options?: PriorityOptions,
   ): Promise<T> {
-    return this.#lock.withPermit("withLock", block, 1, options);
+    const demand = { weight: 1, priority: priorityOf("withLock", options) };
+    return this.#lock.withPermit("withLock", block, demand, options);
   }
 
   /** `"Mutex"`. The tag keeps Vue from wrapping it in a proxy. */

@@ -1,19 +1,22 @@
 import { Alarm } from "../_core/alarm.ts";
+import { captureContext } from "../_core/async_context.ts";
 import { checkDelay, checkLimit, checkPositive } from "../_core/check.ts";
+import { areTimersReal } from "../_core/clock.ts";
 import { tokenOf } from "../_core/context.ts";
 import { isWorkerd } from "../_core/host.ts";
 import { refuseWait } from "../_core/refusal.ts";
 import { toPromise } from "../_core/step.ts";
+import { optionsAmong, priorityOf, weightOf } from "./_demand.ts";
 import { SlidingWindow } from "./_sliding_window.ts";
 import { SteadyClock } from "./_steady_clock.ts";
-import { optionsAmong, WeightedQueue, weightOf } from "./_weighted_queue.ts";
+import { WeightedQueue } from "./_weighted_queue.ts";
 import { RequestPoller } from "./_workerd.ts";
-import type { WeightOptions } from "./weight_options.ts";
+import type { WeightOptions } from "./lock_options.ts";
 
 /**
- * Gives at most `count` turns in any `perMs` milliseconds, first come, first
- * served, to any number of flows and calls. It has a timer only while someone
- * waits, so it never keeps a finished program alive.
+ * Gives at most `count` turns in any `perMs` milliseconds, to any number of flows
+ * and calls: by `priority`, and then first come, first served. It has a timer
+ * only while someone waits, so it never keeps a finished program alive.
  *
  * @example Two a second
  * ```ts
@@ -37,22 +40,21 @@ export class RateLimiter {
   #pausedUntil = -Infinity;
   /** The first waiter is served when all of these have fired. */
   readonly #alarms = new Set<Alarm>();
+  /** The weight that the alarms were set for. */
+  #awaitedWeight = 0;
   readonly #queue: WeightedQueue = new WeightedQueue(
     "a turn of a RateLimiter",
     {
       has: (weight) => this.#untilFree(weight) <= 0,
-      grant: ({ weight }) => this.#window.take(weight, this.#clock.time),
-      onFirstCancelled: (weight) => {
-        // The alarms were set for that weight. If less is wanted now, set them anew.
-        if (this.#queue.firstWeight < weight) this.#serve();
-      },
+      grant: ({ demand }) => this.#window.take(demand.weight, this.#clock.time),
+      onFirstChanged: () => this.#onFirstChanged(),
     },
   );
   /** In workerd, this takes the place of the alarms. */
   readonly #poller: RequestPoller | undefined = isWorkerd()
     ? new RequestPoller(
       () => this.#serve(),
-      () => this.#untilFree(this.#queue.firstWeight),
+      () => this.#untilFree(this.#firstWeight),
     )
     : undefined;
 
@@ -71,12 +73,16 @@ export class RateLimiter {
   acquire(options?: WeightOptions): Promise<void> {
     const token = tokenOf("acquire", options);
     const weight = weightOf("acquire", options, this.#window.count);
+    const demand = { weight, priority: priorityOf("acquire", options) };
     if (token?.cancelled) return refuseWait(token);
     return toPromise(() => {
-      if (this.#tryTake(weight)) return;
-      if (this.#queue.size === 0) this.#serveAfter(this.#untilFree(weight));
-      const { promise } = this.#queue.add(weight, token);
-      return this.#poller?.during(promise) ?? promise;
+      const isFirst = this.#queue.wouldBeFirst(demand);
+      if (isFirst && this.#tryTake(weight)) return;
+      const waiter = this.#queue.add(demand, token);
+      waiter.inContext = captureContext();
+      if (this.#queue.size === 1) this.#awaitFirst();
+      else if (isFirst) this.#onFirstChanged();
+      return this.#poller?.during(waiter.promise) ?? waiter.promise;
     });
   }
 
@@ -91,7 +97,8 @@ export class RateLimiter {
   tryAcquire(options: WeightOptions | undefined): boolean;
   tryAcquire(...args: unknown[]): boolean {
     const options = optionsAmong(args);
-    return this.#tryTake(weightOf("tryAcquire", options, this.#window.count));
+    const weight = weightOf("tryAcquire", options, this.#window.count);
+    return this.#queue.size === 0 && this.#tryTake(weight);
   }
 
   /**
@@ -110,6 +117,10 @@ export class RateLimiter {
     return "RateLimiter";
   }
 
+  get #firstWeight(): number {
+    return this.#queue.first?.demand.weight ?? 0;
+  }
+
   /** How long after the clock's latest reading `weight` turns will be free. */
   #untilFree(weight: number): number {
     const { time } = this.#clock;
@@ -118,7 +129,6 @@ export class RateLimiter {
   }
 
   #tryTake(weight: number): boolean {
-    if (this.#queue.size > 0) return false;
     const time = this.#clock.read();
     if (this.#untilFree(weight) > 0) return false;
     this.#window.take(weight, time);
@@ -130,12 +140,28 @@ export class RateLimiter {
     // Timers drop a fraction, and a rounding error must not add a millisecond.
     const whole = Math.ceil(ms - 1e-6);
     const due = this.#clock.time + Math.max(ms, whole);
-    const alarm = new Alarm(whole, () => {
-      this.#alarms.delete(alarm);
-      this.#clock.read(due);
-      if (this.#alarms.size === 0) this.#serve();
-    });
-    this.#alarms.add(alarm);
+    const setAlarm = (): void => {
+      const alarm = new Alarm(whole, () => {
+        this.#alarms.delete(alarm);
+        this.#clock.read(due);
+        if (this.#alarms.size === 0) this.#serve();
+      });
+      this.#alarms.add(alarm);
+    };
+    // A timer keeps its async context alive, so it gets that of a call that waits.
+    this.#queue.first?.inContext?.(setAlarm);
+  }
+
+  #awaitFirst(): void {
+    this.#awaitedWeight = this.#firstWeight;
+    this.#serveAfter(this.#untilFree(this.#awaitedWeight));
+  }
+
+  #onFirstChanged(): void {
+    // Fake alarms stay unless they would ring too late: they keep no context,
+    // and where no clock is faked with them, new ones would start from zero.
+    const wantsLess = this.#firstWeight < this.#awaitedWeight;
+    if (wantsLess || areTimersReal()) this.#serve();
   }
 
   /** Wakes the waiters whose turn has come, and sets the alarm for the next. */
@@ -144,7 +170,6 @@ export class RateLimiter {
     this.#queue.serve();
     for (const alarm of this.#alarms) alarm.clear();
     this.#alarms.clear();
-    if (this.#queue.size === 0) return;
-    this.#serveAfter(this.#untilFree(this.#queue.firstWeight));
+    if (this.#queue.size > 0) this.#awaitFirst();
   }
 }

@@ -1,12 +1,13 @@
 import { checkLimit } from "../_core/check.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
+import { optionsAmong, priorityOf, weightOf } from "./_demand.ts";
 import { Lock } from "./_lock.ts";
-import { optionsAmong, weightOf } from "./_weighted_queue.ts";
-import type { WeightOptions } from "./weight_options.ts";
+import type { PermitOptions, WeightOptions } from "./lock_options.ts";
 
 /**
  * Limits how many calls are under way at once, whoever makes them. Permits go
- * out first come, first served, so a light caller never passes a heavy one.
+ * out by `priority`, and then first come, first served, so a light caller never
+ * passes a heavy one.
  *
  * @example Two at a time
  * ```ts
@@ -20,6 +21,24 @@ import type { WeightOptions } from "./weight_options.ts";
  *     connections.withPermit((ctx) => delay(100, ctx).then(() => test.now), test);
  *
  *   assertEquals(await Promise.all([query(), query(), query()]), [100, 100, 200]);
+ * });
+ * ```
+ *
+ * @example A lock for each key
+ * ```ts
+ * import { delay, Semaphore } from "@coldflow/flow";
+ * import { runTest } from "@coldflow/flow/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await runTest(async (test) => {
+ *   const accounts = new Semaphore(Infinity);
+ *   const update = (key: string) =>
+ *     accounts.withPermit((ctx) => delay(100, ctx).then(() => test.now), {
+ *       ...test,
+ *       key,
+ *     });
+ *
+ *   assertEquals(await Promise.all(["a", "a", "b"].map(update)), [100, 200, 100]);
  * });
  * ```
  *
@@ -46,7 +65,7 @@ export class Semaphore {
     return this.#lock.available;
   }
 
-  /** How many callers are waiting, whatever their weights. */
+  /** How many callers are waiting, for permits or for their keys. */
   get waiting(): number {
     return this.#lock.waiting;
   }
@@ -59,10 +78,11 @@ export class Semaphore {
    */
   acquire(options?: WeightOptions): Promise<void> {
     const weight = weightOf("acquire", options, this.#lock.count);
-    return this.#lock.acquire("acquire", weight, options);
+    const priority = priorityOf("acquire", options);
+    return this.#lock.acquire("acquire", { weight, priority }, options);
   }
 
-  /** Takes a permit if one is free and nobody waits, and tells whether it did. */
+  /** Takes a permit if one is free and nobody waits for one, and tells whether it did. */
   tryAcquire(): boolean;
   /**
    * Takes `weight` permits if they are free and nobody waits, and tells whether
@@ -94,16 +114,19 @@ export class Semaphore {
 
   /**
    * Waits for a permit, or for `weight` of them, and holds them until `block`
-   * has returned or thrown.
+   * has returned or thrown. With a `key`, it first waits for the earlier calls
+   * that have the same one. No other method takes a key.
    *
    * @throws {RangeError} If `weight` is more than the semaphore has in all.
    */
   withPermit<T>(
     block: (context: Context) => Awaitable<T>,
-    options?: WeightOptions,
+    options?: PermitOptions,
   ): Promise<T> {
     const weight = weightOf("withPermit", options, this.#lock.count);
-    return this.#lock.withPermit("withPermit", block, weight, options);
+    const priority = priorityOf("withPermit", options);
+    const demand = { weight, priority, key: options?.key };
+    return this.#lock.withPermit("withPermit", block, demand, options);
   }
 
   /**

@@ -1,3 +1,4 @@
+import { Heap, type HeapNode } from "../_core/heap.ts";
 import { noop } from "../_core/step.ts";
 
 interface VirtualTimer {
@@ -42,9 +43,8 @@ export class VirtualClock {
   /** Called whenever a timer is set. */
   onTimer: () => void = noop;
   #scheduled = 0;
-  /** A binary heap. A cleared timer stays in it until it reaches the top. */
-  readonly #heap: VirtualTimer[] = [];
-  readonly #live = new Map<number, VirtualTimer>();
+  readonly #timers = new Heap(firesBefore);
+  readonly #live = new Map<number, HeapNode<VirtualTimer>>();
 
   get pending(): number {
     return this.#live.size;
@@ -52,9 +52,7 @@ export class VirtualClock {
 
   /** The timer that is to fire first. */
   get next(): { readonly due: number } | undefined {
-    const heap = this.#heap;
-    while (heap[0] && this.#live.get(heap[0].id) !== heap[0]) this.#pop();
-    return heap[0];
+    return this.#timers.first;
   }
 
   /** Sets a timer and returns its id. */
@@ -65,51 +63,23 @@ export class VirtualClock {
   ): number {
     const order = this.#scheduled++;
     const timer = { id, due: this.now + ms, isLast, order, fire };
-    this.#push(timer);
-    this.#live.set(id, timer);
+    this.clear(id);
+    this.#live.set(id, this.#timers.add(timer));
     this.onTimer();
     return id;
   }
 
   clear(id: number): void {
+    this.#live.get(id)?.unlink();
     this.#live.delete(id);
   }
 
   /** Jumps to the next timer, if there is one, and returns its callback's result. */
   fireNext(): unknown {
-    if (!this.next) return;
-    const timer = this.#pop();
-    this.#live.delete(timer.id);
+    const timer = this.#timers.first;
+    if (!timer) return;
+    this.clear(timer.id);
     this.now = timer.due;
     return timer.fire();
-  }
-
-  #push(timer: VirtualTimer): void {
-    const heap = this.#heap;
-    let hole = heap.length;
-    while (hole > 0 && firesBefore(timer, heap[(hole - 1) >> 1])) {
-      heap[hole] = heap[(hole - 1) >> 1];
-      hole = (hole - 1) >> 1;
-    }
-    heap[hole] = timer;
-  }
-
-  #pop(): VirtualTimer {
-    const heap = this.#heap;
-    const first = heap[0];
-    const last = heap.pop()!;
-    let hole = 0;
-    for (let child = 1; child < heap.length; child = 2 * hole + 1) {
-      if (
-        child + 1 < heap.length && firesBefore(heap[child + 1], heap[child])
-      ) {
-        child++;
-      }
-      if (firesBefore(last, heap[child])) break;
-      heap[hole] = heap[child];
-      hole = child;
-    }
-    if (last !== first) heap[hole] = last;
-    return first;
   }
 }
