@@ -6,6 +6,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { WORKLOADS as SHORT_WORKLOADS } from "./cpu/workloads.ts";
 import { WORKLOADS } from "./workloads.ts";
 
 const TSX = "node_modules/.bin/tsx";
@@ -102,9 +103,19 @@ test("two checkouts are compared in each mode", () => {
   for (const table of tables) assertRows(table, Object.keys(WORKLOADS));
 });
 
+test("every version of the short work gives the same result, on Node and Deno", () => {
+  const titles = (isDeno: boolean) =>
+    SHORT_WORKLOADS.filter((it) => isDeno || !it.needsDeno).map((it) =>
+      it.title
+    );
+  const command = [TSX, "bench/cpu.ts"];
+  assertRows(outputOf([...command, "--against", "."]), titles(false));
+  assertRows(outputOf([...command, "--runtime", DENO]), titles(true));
+});
+
 for (
   const [program, names] of Object.entries({
-    http: ["flow", "AbortController", "Effect", "Effection"],
+    http: ["flow", "AbortController", "AbortSignal.any", "Effect", "Effection"],
     json_lines: ["flow", "stream.pipeline", "generators and p-map", "Effect"],
     csv: ["flow", "stream.pipeline"],
   })

@@ -1,5 +1,5 @@
 /**
- * Sets four HTTP servers against each other. `http/job.ts` says what they do. Each
+ * Sets five HTTP servers against each other. `http/job.ts` says what they do. Each
  * has a process of its own, and this process loads them in turn, on loopback.
  *
  * Usage: `node bench/programs/http.ts`
@@ -16,6 +16,7 @@ import type { Question } from "./http/server.ts";
 const MODULES = {
   flow: "flow",
   AbortController: "plain",
+  "AbortSignal.any": "usual",
   Effect: "effect",
   Effection: "effection",
 };
