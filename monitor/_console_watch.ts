@@ -3,6 +3,8 @@
  * output. Wrapping its methods is the only way to notice a line there.
  */
 
+import { wrapMethod } from "../_core/wrap_method.ts";
+
 const METHODS = [
   "assert",
   "count",
@@ -27,21 +29,15 @@ let unwrappers: (() => void)[] = [];
 
 /** Counts the calls of the console, until the result is called. */
 export function watchConsole(): () => void {
-  if (watchers++ === 0) unwrappers = METHODS.map(wrap);
+  if (watchers++ === 0) {
+    unwrappers = METHODS.map((name) => wrapMethod(console, name, countCall));
+  }
   return () => {
     if (--watchers === 0) unwrappers.forEach((unwrap) => unwrap());
   };
 }
 
-function wrap(name: typeof METHODS[number]): () => void {
-  const original = console[name];
-  const wrapper = (...args: unknown[]): void => {
-    consoleCalls++;
-    Reflect.apply(original, console, args);
-  };
-  Reflect.set(console, name, wrapper);
-  return () => {
-    // Other code may have wrapped it again, and that wrapper must stay.
-    if (console[name] === wrapper) Reflect.set(console, name, original);
-  };
+function countCall(print: () => unknown): unknown {
+  consoleCalls++;
+  return print();
 }

@@ -88,6 +88,18 @@ test("the console is wrapped only while a monitor draws", async () => {
   assertEquals([logMeanwhile === log, console.log === log], [false, true]);
 });
 
+test("a wrapper that the program puts on the console meanwhile stays", async () => {
+  const { info } = console;
+  const terminal = Object.assign(new Terminal(), { countsConsole: false });
+  const mine = () => {};
+  try {
+    await watch(terminal, () => console.info = mine);
+    assert(console.info === mine);
+  } finally {
+    console.info = info;
+  }
+});
+
 test("a line that the program has not ended stays", async () => {
   const terminal = new Terminal();
   await watch(terminal, () => terminal.write("mine"));
