@@ -5,6 +5,7 @@ import {
   delay,
   raceOf,
   RateLimiter,
+  type Scope,
   Semaphore,
   withTimeout,
   withTimeoutOrUndefined,
@@ -18,22 +19,33 @@ import { forAll } from "../support/scripts.ts";
 /** Some milliseconds and then some microtasks. Few values, so that many tie. */
 const moments = fc.tuple(fc.nat(3), fc.nat(12));
 
-async function reach([ms, microtasks]: [number, number]) {
+type Moment = [ms: number, microtasks: number];
+
+async function reach([ms, microtasks]: Moment) {
   if (ms > 0) await delay(ms);
   for (let n = 0; n < microtasks; n++) await undefined;
 }
 
 /** Runs `call` under a signal that aborts at `moment`, or never if it is null. */
-async function abortedAt(moment, call) {
+async function abortedAt(
+  moment: Moment | null,
+  call: (signal: AbortSignal) => unknown,
+) {
   const controller = new CountingController();
   const aborting = moment && reach(moment).then(() => controller.abort("Stop"));
   const [outcome] = await Promise.allSettled([call(controller.signal)]);
   assertEquals(controller.listeners, 0);
   await aborting;
-  return outcome;
+  return { reason: outcome.status === "rejected" ? outcome.reason : undefined };
 }
 
-const CALLS = {
+type Block<T> = (ctx: Scope) => T | Promise<T>;
+type Call = <T>(
+  blocks: Block<T>[],
+  options: { signal: AbortSignal; onUndelivered: (result: T) => unknown },
+) => Promise<T | undefined>;
+
+const CALLS: Record<string, Call> = {
   withTimeout: ([block], options) => withTimeout(2, block, options),
   withTimeoutOrUndefined: ([block], options) =>
     withTimeoutOrUndefined(2, block, options),
@@ -49,7 +61,10 @@ const blockPlans = fc.record({
   job: fc.constantFrom("none", "none", "wait", "fail", "fail in cleanup"),
 });
 
-function blockOf({ end, kind, job }, makeResult) {
+function blockOf(
+  { end, kind, job }: { end: Moment; kind: string; job: string },
+  makeResult: () => number,
+): Block<number> {
   const fail = () => Promise.reject(new Error("Planned"));
   return (ctx) => {
     if (job === "wait") ctx.launch((it) => delay(1, it));
@@ -74,9 +89,11 @@ for (const [name, call] of Object.entries(CALLS)) {
       ),
       ([plans, abort, handlerEnd, handlerFails]) =>
         runTest(async () => {
-          const [made, received, handlerErrors] = [[], [], []];
+          const made: number[] = [];
+          const received: unknown[] = [];
+          const handlerErrors: Error[] = [];
           const makeResult = () => made[made.push(made.length) - 1];
-          const onUndelivered = async (result) => {
+          const onUndelivered = async (result: number) => {
             await reach(handlerEnd);
             received.push(result);
             if (!handlerFails) return;
@@ -139,7 +156,7 @@ test("a semaphore neither loses nor makes a permit, with weights and resizing", 
             held -= weight;
           };
           const release = () => semaphore.release({ weight });
-          const acquire = ({ signal }) =>
+          const acquire = ({ signal }: { signal: AbortSignal }) =>
             semaphore.acquire({ signal, weight }).then(() => true);
           await reach(start);
           const { reason } = await abortedAt(abort, async (signal) => {
@@ -168,16 +185,23 @@ test("a semaphore neither loses nor makes a permit, with weights and resizing", 
       }),
   ));
 
+interface Visit {
+  weight: number;
+  arrived: number;
+  left: number;
+  isServed: boolean;
+}
+
 test("a rate limiter gives no turn too early, and keeps nobody waiting for a cancelled caller", () =>
   forAll(callers, (callers) =>
     runTest(async (t) => {
       const limiter = new RateLimiter(4, 2);
-      const granted = [];
+      const granted: Visit[] = [];
       /** The callers in the order of their arrival, and when each left. */
-      const visits = [];
+      const visits: Visit[] = [];
       await Promise.all(callers.map(async ({ start, weight, abort }) => {
         await reach(start);
-        const visit = { weight, arrived: t.now };
+        const visit = { weight, arrived: t.now, left: NaN, isServed: false };
         visits.push(visit);
         await abortedAt(abort, (signal) =>
           limiter.acquire({ signal, weight })
@@ -185,7 +209,7 @@ test("a rate limiter gives no turn too early, and keeps nobody waiting for a can
             .finally(() => visit.left = t.now));
       }));
 
-      const usedAt = (time) =>
+      const usedAt = (time: number) =>
         granted.filter(({ left }) => left > time - 2)
           .reduce((sum, { weight }) => sum + weight, 0);
       let queueFreeAt = 0;
