@@ -100,6 +100,14 @@ export interface BufferedDefinition<T> extends FlowDefinition<T> {
   readonly fusedWith?: BufferedDefinition<T> | undefined;
 }
 
+/**
+ * The definition of a stage that only watches a flow that ends in a buffer. A
+ * `buffer` after it must still fuse, and then uses these parts.
+ */
+export interface WatchingDefinition<T> extends FlowDefinition<T> {
+  readonly whenFused?: Omit<BufferedDefinition<T>, "name" | "run"> | undefined;
+}
+
 /** Makes a flow whose `producer` sends to a buffer, from which the collector reads. */
 export function bufferedFlow<T>(
   parts: Omit<BufferedDefinition<T>, "run">,
@@ -112,7 +120,8 @@ export function bufferOf<T>(
   source: Flow<T>,
 ): BufferedDefinition<T> | undefined {
   checkFlow("pipe", "the source", source);
-  const definition = definitionOf(source);
+  const definition: WatchingDefinition<T> = definitionOf(source);
+  if (definition.whenFused) return { ...definition, ...definition.whenFused };
   return "producer" in definition
     ? definition as BufferedDefinition<T>
     : undefined;

@@ -26,6 +26,7 @@ export class Reporter {
   ) {
     const row = new Row("collector", "collector", Row.ofPipe(source));
     this.collector = new StageRun(row, this.#timekeeper, this.#reportIfDue);
+    this.collector.sourceFlow = source;
     this.#listener = listener;
     this.#every = every;
     this.#schedule();

@@ -16,6 +16,8 @@ export class StageRun implements RowMember {
   readonly consumer: StageRun | undefined;
   facts: StageFacts = {};
   state: StageState = "done";
+  /** The flow before it in the pipe. Any other that it collects is an inner flow. */
+  sourceFlow: Flow<unknown> | undefined;
   /** Is called between two values of any stage. */
   readonly onValue: () => void;
 
@@ -63,17 +65,14 @@ export class StageRun implements RowMember {
       : Math.max(callStart, this.#stateSince);
   }
 
-  get hasSource(): boolean {
-    return this.#source !== undefined;
-  }
-
   /** Starts the stage before it in the pipe. */
   startSource(): StageRun {
     return this.#startInput(this.row.previous!);
   }
 
-  /** Starts the last stage of an inner flow, unless that is to have no rows. */
-  startInnerFlow(flow: Flow<unknown>): StageRun | undefined {
+  /** Starts the last stage of a flow that it collects, unless that is to have no rows. */
+  startFlow(flow: Flow<unknown>): StageRun | undefined {
+    if (flow === this.sourceFlow && !this.#source) return this.startSource();
     const position = this.facts.hasFixedInputs
       ? this.#inputsStarted++
       : undefined;
@@ -104,7 +103,6 @@ export class StageRun implements RowMember {
   /** Notes that it has given a value to its consumer. */
   block(): void {
     this.#advance();
-    this.row.values++;
     this.consumer!.#hasJustEmitted = false;
     this.#setBlocked(true);
   }

@@ -26,6 +26,7 @@ export function observeSink<T>(sink: Sink<T>, run: StageRun): Sink<T> {
   };
   return wrapSink(sink, (next) => (value) => {
     run.block();
+    run.row.values++;
     const before = timekeeper.onStack;
     timekeeper.onStack = consumerRow;
     let step: Step = undefined;

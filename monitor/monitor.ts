@@ -4,16 +4,15 @@ import {
   checkPositive,
 } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "../operators/_operator.ts";
-import { Observer } from "./_observer.ts";
+import { monitored, type StartReporter } from "./_monitored.ts";
 import { createPrinter } from "./_printer.ts";
 import { Reporter } from "./_reporter.ts";
-import { whenEnded } from "./_steps.ts";
 import type { MonitorOptions, MonitorReport } from "./types.ts";
 
 /**
  * Watches every stage before it, separately for each collection, and reports how
- * long each has worked and waited. It changes no value, order, time or error.
+ * long each has worked and waited. It changes no value, order, time or error,
+ * wherever it stands: a `buffer` after it still fuses with one before it.
  *
  * It calls `listener` with a report every second, and once more before the
  * collection settles, however that ends. The listener is not awaited, and what it
@@ -51,12 +50,7 @@ export function monitor<T>(
   const { every = 1000 } = options ?? {};
   checkPositive("monitor", "every", every);
 
-  return operator("monitor", (source, downstream, task) => {
-    const reporter = new Reporter(source, listener ?? createPrinter(), every);
-    const observer = Observer.forCollector(reporter.collector, source, task);
-    return whenEnded(
-      () => observer.run(source, downstream, task),
-      () => reporter.finish(),
-    );
-  });
+  const startReporter: StartReporter = (source) =>
+    new Reporter(source, listener ?? createPrinter(), every);
+  return (source) => monitored(source, startReporter);
 }

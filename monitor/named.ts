@@ -1,5 +1,6 @@
 import { badArgument } from "../_core/check.ts";
 import { checkFlow, defineFlow, definitionOf } from "../flow/_flow.ts";
+import { hotSources } from "../flow/hot/_hot_source.ts";
 import type { Operator } from "../flow/types.ts";
 import type { NamedDefinition } from "./_row.ts";
 
@@ -33,6 +34,9 @@ export function named<T>(name: string): Operator<T> {
       ...definitionOf(source),
       label: name,
     };
-    return defineFlow(definition);
+    const flow = defineFlow(definition);
+    const hotSource = hotSources.get(source);
+    if (hotSource) hotSources.set(flow, hotSource);
+    return flow;
   };
 }

@@ -120,7 +120,7 @@ export const SOURCES: Catalogue<Any> = {
   interval: (k) => f.interval(k.ms()).pipe(f.take(3)),
   "from a set": () => f.from(new Set([1, 2])),
   "from a generator": (k) => f.from(generator(k.script())),
-  "from a call": (k) => f.from(k.fn((_: Context) => [1, 2])),
+  "from a call": (k) => f.from<unknown>(k.fn((_: Context) => [1, 2])),
   "from an iterator": (k) => holding(k, function* (open, close) { open(); try { yield* [1, 2, 3]; } finally { close(); } }),
   "from a web stream": (k) => holding(k, (open, close) => using([1, 2, 3], (left) => new ReadableStream({ start: open, cancel: close, pull: (it) => left.length ? it.enqueue(left.shift()) : (it.close(), close()) }, { highWaterMark: 0 }))),
   "from a Node stream": (k) => holding(k, (open, close) => (open(), using([1, 2, 3], (left) => new Readable({ objectMode: true, read() { this.push(left.shift() ?? null); }, destroy: (error, done) => (close(), done(error)) })))),
@@ -174,6 +174,8 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   // `drop` keeps it from fusing into a channel, which does not await the handler.
   onUndelivered: (k) => using(k.fn((_: object) => {}), (fn) => (source) => source.pipe(f.buffer(1, { onUndelivered: () => fn({}) }), f.drop(0))),
   conflate: () => f.conflate(),
+  // Chance alone would seldom put one buffer right after another.
+  "fused buffers": (k) => using([k.choose(BUFFERED), k.choose(BUFFERED), k.choose(FUSING)], (stages) => (source) => stages.reduce((flow, stage) => k.watched(stage(flow)), source)),
   batched: (k) => f.batched(k.size()),
   chunked: (k) => f.chunked(k.size(), { timeout: k.pick(undefined, 3) }),
   "chunked by weight": (k) => f.chunked(3, { timeout: k.pick(undefined, 3), weight: k.key(), maxWeight: k.size() }),
@@ -219,9 +221,15 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   "for await in a flow": () => (source) => f.flow(async (ctx) => { for await (const value of source.values(ctx)) if (await ctx.emit(value).catch(() => true)) break; }),
   produceIn: () => scoped((source, scope) => f.consumeAsFlow(source.pipe(f.produceIn(scope)))),
   broadcastIn: () => scoped((source, scope) => f.consumeAsFlow(source.pipe(f.broadcastIn(scope, { capacity: 1 })).subscribe())),
-  shareIn: (k) => using([started(k), f.timer(4 * k.ms())] as const, ([started, end]) => scoped((source, scope) => source.pipe(f.shareIn(scope, { started }), f.onSubscription(greet), f.takeUntil(end)))),
+  shareIn: (k) => using([started(k), f.timer(4 * k.ms())] as const, ([started, end]) => scoped((source, scope) => (k.watched(source.pipe(f.shareIn(scope, { started }))) as f.SharedFlow<unknown>).pipe(f.onSubscription(greet), f.takeUntil(end)))),
   stateIn: (k) => using([started(k), f.timer(4 * k.ms())] as const, ([started, end]) => scoped((source, scope) => source.pipe(f.stateIn(scope, { started, initial: 0 }), f.takeUntil(end)))),
 };
+
+const operatorsNamed = (...names: string[]) => Object.fromEntries(names.map((name) => [name, OPERATORS[name]]));
+
+/** Stages that end in a buffer, and stages that share the buffer before them. */
+const BUFFERED = operatorsNamed("buffer", "dropping buffer", "merge", "flatMapMerge", "mapLatest", "transformLatest", "flatMapLatest", "groupBy");
+const FUSING = operatorsNamed("buffer", "dropping buffer", "conflate", "produceIn");
 
 export type Ending = (source: Any, options: f.WaitOptions) => Promise<unknown>;
 

@@ -1,6 +1,6 @@
 /** The parts of a random program. Each watches the rules as it runs. */
 import { AsyncLocalStorage } from "node:async_hooks";
-import { type Context, delay, type Flow } from "@coldflow/flow";
+import { type Context, delay, type Flow, type Operator } from "@coldflow/flow";
 
 /** A value that is emitted in an async context of its own: the value itself. */
 export class Tenant {
@@ -47,6 +47,8 @@ export class Kit {
   onEnd = (): void => {};
   /** The caller's signal, if the program has one. */
   signal: AbortSignal | undefined;
+  /** What to put between the stages, at each place in turn. Nothing by default. */
+  watchers: readonly Operator<unknown>[] = [];
   /** Checks to make once the program has settled. */
   readonly checks: (() => void)[] = [];
   readonly #timers: ReturnType<typeof setTimeout>[] = [];
@@ -55,6 +57,7 @@ export class Kit {
   #position = 0;
   #depth = 0;
   #parts = 0;
+  #places = 0;
 
   /** Every choice is read from `tape`, and 0 is the plainest, so a case shrinks. */
   constructor(tape: readonly number[], grow: (kit: Kit) => Flow<unknown>) {
@@ -96,6 +99,11 @@ export class Kit {
     const flow = this.#grow(this);
     this.#depth--;
     return flow;
+  }
+
+  /** `flow`, with the watcher for this place after it. It reads nothing from the tape. */
+  watched(flow: Flow<unknown>): Flow<unknown> {
+    return this.watchers[this.#places++]?.(flow) ?? flow;
   }
 
   /** Does something from outside the program, in a foreign async context. */
@@ -198,7 +206,7 @@ export class Kit {
   /** A callback that gives what `answer` does, but may wait first, or fail. */
   fn<A extends unknown[], R>(
     answer: (...args: A) => R,
-  ): (...args: A) => R | Promise<R> {
+  ): (...args: A) => R | Promise<Awaited<R>> {
     const wait = this.waiting();
     const guarded = this.guarded();
     const failsAt = this.roll(8) === 7 ? this.pick("fails") && this.size() : 0;
@@ -210,14 +218,15 @@ export class Kit {
       const fails = ++calls === failsAt;
       const finish = (): R => fails ? this.fail() : answer(...args);
       const waiting = wait(args.at(-1) as Context);
-      return waiting ? guarded(() => waiting.then(finish)) : finish();
+      if (!waiting) return finish();
+      return guarded(() => waiting.then(finish) as Promise<Awaited<R>>);
     };
   }
 
   /** A callback whose first argument is an error, which it thereby catches. */
   handler<A extends unknown[], R>(
     answer: (...args: A) => R,
-  ): (...args: A) => R | Promise<R> {
+  ): (...args: A) => R | Promise<Awaited<R>> {
     const fn = this.fn(answer);
     return (...args) => {
       this.caught.push(args[0]);

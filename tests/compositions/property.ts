@@ -7,10 +7,11 @@ import { assertEquals } from "@std/assert";
 import {
   type Flow,
   onEach,
+  type Operator,
   type WaitOptions,
   withTimeout,
 } from "@coldflow/flow";
-import { monitor } from "@coldflow/flow/monitor";
+import { monitor, named } from "@coldflow/flow/monitor";
 import fc from "fast-check";
 import { TokenContext, tokenOf } from "../../_core/context.ts";
 import { Token } from "../../_core/token.ts";
@@ -38,12 +39,23 @@ const REASONS = [
   () => ({}),
 ];
 
+const watch = monitor((it) => String(it), { every: 7 });
+
+/** What may stand after any stage, and must change nothing. */
+const WATCHERS: Record<string, Operator<unknown>> = {
+  "-": (source) => source,
+  monitor: watch,
+  named: named("stage"),
+  "monitor+named": (source) => source.pipe(watch, named("stage")),
+  "monitor+monitor": (source) => source.pipe(watch, watch),
+};
+
 const readFakeDate = (): number => Date.now();
 
 function grow(kit: Kit): Flow<unknown> {
-  let flow = kit.choose(SOURCES);
+  let flow = kit.watched(kit.choose(SOURCES));
   for (let n = kit.roll([6, 3, 2][kit.depth - 1] ?? 1); n > 0; n--) {
-    flow = flow.pipe(kit.choose(OPERATORS));
+    flow = kit.watched(flow.pipe(kit.choose(OPERATORS)));
   }
   return kit.pick(undefined, "completing") ? completing(kit, flow) : flow;
 }
@@ -115,9 +127,7 @@ async function play(
   const options = planAbort(kit, signal, () => controller.abort(reason));
   const scopes = [kit.choose(SCOPES), kit.choose(SCOPES)];
   const bare = kit.flow();
-  const source = isMonitored
-    ? bare.pipe(monitor((it) => String(it), { every: 7 }))
-    : bare;
+  const source = isMonitored ? bare.pipe(watch) : bare;
   const terminal = kit.choose(TERMINALS);
   const work = scopes[0](scopes[1]((options) => terminal(source, options)));
 
@@ -151,16 +161,25 @@ async function play(
   return failures.length > 0;
 }
 
-async function check(tape: number[], makeReason: () => unknown): Promise<void> {
+async function check(
+  tape: number[],
+  makeReason: () => unknown,
+  watchers: string[],
+): Promise<void> {
   // A `RateLimiter` reads this clock, which fake time leaves alone.
   using _clock = standIn(performance, "now", readFakeDate);
   const outcomes = [];
   let events;
-  // The second run has another reason, and a monitor. Neither may change anything.
-  for (const isSecond of [false, true]) {
-    const reason = isSecond ? makeReason() : undefined;
+  // The second run has another reason, and a monitor at its end. The third has
+  // monitors between its stages. None of that may change anything.
+  for (const run of [1, 2, 3]) {
+    const reason = run === 2 ? makeReason() : undefined;
     using reports = captureReports();
     const kit = new Kit(tape, grow);
+    if (run === 3) {
+      kit.watchers = watchers.map((name) => WATCHERS[name]);
+      kit.words.push(`with ${watchers} after its stages:`);
+    }
     const onUnhandled = (error: unknown) =>
       kit.problems.add(
         `An unhandled rejection: ${Object(error).stack ?? error}`,
@@ -169,7 +188,7 @@ async function check(tape: number[], makeReason: () => unknown): Promise<void> {
     try {
       outcomes.push(
         await inFakeTime(() =>
-          storage.run("own", () => play(kit, reason, isSecond))
+          storage.run("own", () => play(kit, reason, run === 2))
         ),
       );
       kit.expect(kit.running === 0, "Work started after the end");
@@ -249,9 +268,13 @@ async function checkAll(
     minLength: 200,
     maxLength: 200,
   });
+  const watchers = fc.array(fc.constantFrom(...Object.keys(WATCHERS)), {
+    minLength: 24,
+    maxLength: 24,
+  });
   try {
     await fc.assert(
-      fc.asyncProperty(tapes, fc.constantFrom(...REASONS), property),
+      fc.asyncProperty(tapes, fc.constantFrom(...REASONS), watchers, property),
       {
         seed,
         numRuns: runs,
