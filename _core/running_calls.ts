@@ -44,14 +44,23 @@ export class RunningCalls implements CallCount {
 
 /** Returns `result`. If that is a promise, it counts as a call until it settles. */
 export function trackCall<R>(name: StageName, task: Task, result: R): R {
+  return observeCall(task, countCall(name, task, result));
+}
+
+/** Like `trackCall`, for a call that a monitor learns of in another way. */
+export function countCall<R>(name: StageName, task: Task, result: R): R {
   if (!(result instanceof Promise)) return result;
   const calls = new RunningCalls(name, task);
-  const endObserved = task.stage?.startCall();
-  const end = (): void => {
-    calls.end();
-    endObserved?.();
-  };
+  const end = (): void => calls.end();
   calls.start();
+  result.then(end, end);
+  return result;
+}
+
+/** Like `trackCall`, for a call that is already counted for `dumpJobs`. */
+export function observeCall<R>({ stage }: Task, result: R): R {
+  if (!stage || !(result instanceof Promise)) return result;
+  const end = stage.startCall();
   result.then(end, end);
   return result;
 }

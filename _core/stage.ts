@@ -23,6 +23,10 @@ export interface StageFacts {
   readonly waitsForEvents?: boolean;
   /** True if it collects a fixed list of flows. Each then gets its own rows. */
   readonly hasFixedInputs?: boolean;
+  /** True if its inner flows only run beside its source, as a notifier does. */
+  readonly hasSideInputs?: boolean;
+  /** True while it waits before it collects its source again. */
+  readonly isPaused?: boolean;
   /** How many values it holds. */
   readonly queued?: (() => number) | undefined;
   /** How many calls or inner flows a concurrent stage is running. */
@@ -42,6 +46,11 @@ export interface StageObserver {
   describe(facts: StageFacts): void;
   /** Notes the start of an asynchronous call. Call the result at its end. */
   startCall(): () => void;
+  /**
+   * The same, for reading something that is not a flow, such as an iterator.
+   * Nothing shows whether that is at work, or only has no value to give.
+   */
+  startRead(): () => void;
 }
 
 /** How many calls of one callback are pending. */

@@ -94,6 +94,11 @@ export class Observer implements FlowObserver {
     return () => ends.forEach((end) => end());
   }
 
+  startRead(): () => void {
+    const ends = this.#runs.map((run) => run.startRead());
+    return () => ends.forEach((end) => end());
+  }
+
   run<T>(flow: Flow<T>, sink: Sink<T>, task: Task): Step {
     const definition = definitionOf(flow);
     const lastRuns = this.#isInCallback(task)

@@ -1,4 +1,4 @@
-import { List } from "../_core/list.ts";
+import { List, listValues } from "../_core/list.ts";
 import { formatStageName, type StageFacts } from "../_core/stage.ts";
 import type { BufferedDefinition } from "../flow/_buffered.ts";
 import { definitionOf, type Flow, type FlowDefinition } from "../flow/_flow.ts";
@@ -16,7 +16,8 @@ const MAX_SHAPES = 32;
 /** The inputs of a stage such as `merge` share rows from this position on. */
 const MAX_SEPARATE_INPUTS = 16;
 
-const PACING = ["interval", "delayEach", "rateLimit"];
+/** These stages work by waiting for a timer. */
+const PACING = ["interval", "delayEach", "rateLimit", "throttle"];
 
 const EMIT_LAST = [
   "map",
@@ -29,9 +30,15 @@ const EMIT_LAST = [
   "withIndex",
 ];
 
+/**
+ * A stage is `"waiting"` for an iterator, a stream or its own timer. That holds
+ * the flow up as work does, but is no sign of a hang, however long it takes.
+ */
+export type Activity = StageState | "waiting";
+
 /** What a row needs to know of each collection of its stage that is under way. */
 export interface RowMember {
-  readonly state: StageState;
+  readonly state: Activity;
   readonly facts: StageFacts;
   /** When its state began, or else when its oldest running call did. */
   readonly stateStart: number;
@@ -61,6 +68,8 @@ export class Row {
   isOrdered = false;
   isKeyed = false;
   waitsForEvents = false;
+  hasFixedInputs = false;
+  hasSideInputs = false;
   concurrency: number | undefined;
   values = 0;
   /** When its first member started, and when its last one ended. */
@@ -73,11 +82,16 @@ export class Row {
   threadTime = 0;
   /** Time in which it worked by waiting, as for I/O. */
   waitTime = 0;
-  /** `waitTime`, with each moment counted once for each running call. */
+  /** `waitTime`, with each moment counted once for each of `unfinished`. */
   callTime = 0;
+  /** The same, for the `unfinished` of its parent. */
+  parentCallTime = 0;
+  /** For a stage with keys, the same for each value that it holds. */
+  queuedTime = 0;
   /** `waitTime`, with each moment counted once for each working member. */
   memberTime = 0;
-  runningCalls = 0;
+  /** How many calls, reads and inner flows its members have under way. */
+  unfinished = 0;
   // These tell how long its work usually takes. Work that overlaps counts in full.
   finishedWorkTime = 0;
   finishedCallTime = 0;
@@ -126,13 +140,30 @@ export class Row {
     return true;
   }
 
+  /** Whether it only runs beside the flow, as the stages of a notifier do. */
+  get isBeside(): boolean {
+    if (this.isAwaited) return false;
+    for (let row = this.parent; row; row = row.parent) {
+      if (row.hasSideInputs) return true;
+    }
+    return false;
+  }
+
   learn(facts: StageFacts): void {
     this.isConcurrent = facts.running !== undefined;
     this.holdsValues = facts.queued !== undefined;
     this.isOrdered = facts.isOrdered ?? false;
     this.isKeyed = facts.isKeyed ?? false;
     this.waitsForEvents = facts.waitsForEvents ?? false;
+    this.hasFixedInputs = facts.hasFixedInputs ?? false;
+    this.hasSideInputs = facts.hasSideInputs ?? false;
     this.concurrency = facts.concurrency;
+  }
+
+  /** The sum of one fact over its members. */
+  total(fact: "running" | "queued"): number {
+    return listValues(this.members)
+      .reduce((sum, { facts }) => sum + (facts[fact]?.() ?? 0), 0);
   }
 
   blockedTime(now: number): number {
@@ -141,8 +172,10 @@ export class Row {
 
   addWaitTime(ms: number): void {
     this.waitTime += ms;
-    this.callTime += ms * this.runningCalls;
+    this.callTime += ms * this.unfinished;
+    this.parentCallTime += ms * (this.parent?.unfinished ?? 0);
     this.memberTime += ms * this.#workingMembers;
+    if (this.isKeyed) this.queuedTime += ms * this.total("queued");
   }
 
   addThreadTime(ms: number): void {

@@ -1,7 +1,7 @@
 import { type Link, List } from "../_core/list.ts";
 import type { StageFacts } from "../_core/stage.ts";
 import type { Flow } from "../flow/_flow.ts";
-import type { Row, RowMember } from "./_row.ts";
+import type { Activity, Row, RowMember } from "./_row.ts";
 import type { Timekeeper } from "./_timekeeper.ts";
 import type { StageState } from "./types.ts";
 
@@ -15,7 +15,7 @@ export class StageRun implements RowMember {
   /** The stage that it emits to. The collector has none. */
   readonly consumer: StageRun | undefined;
   facts: StageFacts = {};
-  state: StageState = "done";
+  state: Activity = "done";
   /** The flow before it in the pipe. Any other that it collects is an inner flow. */
   sourceFlow: Flow<unknown> | undefined;
   /** Is called between two values of any stage. */
@@ -24,6 +24,7 @@ export class StageRun implements RowMember {
   readonly #link: Link<RowMember>;
   /** The start times of its running calls, oldest first. */
   readonly #calls = new List<number>();
+  #reads = 0;
   #source: StageRun | undefined;
   #inputsStarted = 0;
   /** How many inputs are running and are not waiting for this stage. */
@@ -81,6 +82,7 @@ export class StageRun implements RowMember {
   }
 
   describe(facts: StageFacts): void {
+    this.#advance();
     this.facts = { ...this.facts, ...facts };
     this.row.learn(this.facts);
     this.#update();
@@ -89,15 +91,20 @@ export class StageRun implements RowMember {
   startCall(): () => void {
     const startedAt = this.#advance();
     const link = this.#calls.add(startedAt);
-    this.row.runningCalls++;
+    this.row.unfinished++;
     this.#update();
     return () => {
       this.row.finishedCallTime += this.#advance() - startedAt;
       this.row.finishedCalls++;
       link.unlink();
-      this.row.runningCalls--;
+      this.row.unfinished--;
       this.#update();
     };
+  }
+
+  startRead(): () => void {
+    this.#addReads(1);
+    return () => this.#addReads(-1);
   }
 
   /** Notes that it has given a value to its consumer. */
@@ -129,21 +136,28 @@ export class StageRun implements RowMember {
     if (!consumer) return;
     if (!this.#isBlocked) consumer.#awaitedInputs--;
     if (consumer.#source === this) consumer.#source = undefined;
+    if (this.row.parent === consumer.row) consumer.row.unfinished--;
     consumer.#update();
   }
 
   /** Brings the totals up to date, at an event that this stage has caused. */
   #advance(): number {
-    // A stage that was only waiting cannot have used the time since the last event.
-    return this.timekeeper.advance(
-      this.state === "working" ? this.row : undefined,
-    );
+    // A stage that was starved or blocked cannot have used the time since the last event.
+    return this.timekeeper.advance(isWork(this.state) ? this.row : undefined);
+  }
+
+  #addReads(count: number): void {
+    this.#advance();
+    this.#reads += count;
+    this.row.unfinished += count;
+    this.#update();
   }
 
   #startInput(row: Row): StageRun {
     this.#advance();
     const input = new StageRun(row, this.timekeeper, this.onValue, this);
     if (row === this.row.previous) this.#source = input;
+    else this.row.unfinished++;
     this.#awaitedInputs++;
     this.#update();
     return input;
@@ -168,9 +182,7 @@ export class StageRun implements RowMember {
     }
     this.state = state;
 
-    const countedAs = state === "working" && this.#hasFreeSlot()
-      ? "starved"
-      : state;
+    const countedAs = this.#totalFor(state);
     if (countedAs !== this.#countedAs) {
       row.recount(this.#countedAs, countedAs, time);
     }
@@ -184,14 +196,20 @@ export class StageRun implements RowMember {
     this.#dependsOnInnerFlows = depends;
   }
 
-  #currentState(): StageState {
+  #totalFor(state: Activity): StageState {
+    if (!isWork(state)) return state;
+    return this.#hasFreeSlot() ? "starved" : "working";
+  }
+
+  #currentState(): Activity {
     if (this.#hasEnded) return "done";
     if (this.#isBlocked) return "blocked";
     if (!this.#calls.isEmpty) return "working";
+    const { isPaused, waitsForEvents } = this.facts;
+    if (isPaused || waitsForEvents && !this.row.previous) return "starved";
+    if (this.#reads > 0) return "waiting";
     if (this.#awaitedInputs > 0) return "starved";
-    return this.facts.waitsForEvents && !this.row.previous
-      ? "starved"
-      : "working";
+    return this.row.setsPace ? "waiting" : "working";
   }
 
   #awaitsSource(): boolean {
@@ -205,4 +223,8 @@ export class StageRun implements RowMember {
     // When the source has ended, only values that wait for their key are left.
     return running !== undefined && !this.#source && !isKeyed;
   }
+}
+
+function isWork(state: Activity): state is "working" | "waiting" {
+  return state === "working" || state === "waiting";
 }

@@ -4,42 +4,65 @@ import type { StageReport } from "./types.ts";
 /** A wait is a stall once it has lasted this long, and ten times as long as usual. */
 const STALL_MS = 2000;
 
-/** A stage that seems to hang. */
-export interface Stall {
+/** A row, and its figures in one report. */
+export interface Line {
   readonly stage: StageReport;
   readonly row: Row;
+  /** Whether it waits for an iterator, a stream or a timer, or is an idle notifier. */
+  readonly isWaiting: boolean;
 }
 
 /**
- * The stages that seem to hang, the oldest stall first. `rows` has the row of
- * each stage. If none is stuck in its work, the flow may wait for a silent source.
+ * The stages that seem to hang. Those that were given a value come first, since
+ * a source may only have nothing to emit. Otherwise, the oldest stall is first.
  */
-export function findStalls(
-  stages: readonly StageReport[],
-  rows: readonly Row[],
-  now: number,
-): Stall[] {
-  const all = stages.map((stage, index) => ({ stage, row: rows[index] }))
-    .sort((a, b) => b.stage.since - a.stage.since);
+export function findStalls(lines: readonly Line[], now: number): Line[] {
+  const all = oldestFirst(lines);
   const stuck = all.filter((it) => seemsStuck(it, now));
-  if (stuck.length > 0 || !hasStopped(stages.at(-1)!)) return stuck;
-  return all.filter(isSilentInnerSource);
+  const suspects = [
+    ...stuck.filter(({ row }) => row.previous),
+    ...stuck.filter(({ row }) => !row.previous && !isInput(row)),
+  ];
+  if (suspects.length > 0 || !hasStopped(lines.at(-1)!.stage)) return suspects;
+  // One input of several may be quiet for ever, so it counts only now.
+  const inputs = stuck.filter(({ row }) => row.isAwaited);
+  return inputs.length > 0 ? inputs : all.filter(isSilentInnerSource);
+}
+
+/** The stage that has waited longest for an iterator or a stream, if that is long. */
+export function findSilentReader(lines: readonly Line[]): Line | undefined {
+  return oldestFirst(lines).find(({ stage, row, isWaiting }) =>
+    isWaiting && !row.setsPace && row.isAwaited && stage.since >= STALL_MS
+  );
+}
+
+function oldestFirst(lines: readonly Line[]): Line[] {
+  return [...lines].sort((a, b) => b.stage.since - a.stage.since);
+}
+
+/** Whether the row belongs to an input of a stage such as `merge`. */
+function isInput({ parent }: Row): boolean {
+  return parent !== undefined &&
+    (parent.hasFixedInputs || !parent.previous && isInput(parent));
 }
 
 function isUnusual(ms: number, usual: number): boolean {
   return ms >= Math.max(STALL_MS, 10 * usual);
 }
 
-function seemsStuck({ stage, row }: Stall, now: number): boolean {
-  if (stage.state !== "working" || row.setsPace) return false;
+function seemsStuck({ stage, row }: Line, now: number): boolean {
+  if (stage.state !== "working") return false;
+  // A notifier's first value may well take as long as the flow runs.
+  if (row.isBeside && row.values === 0) return false;
   if (!stage.running) {
-    const count = row.values || row.previous?.values || 1;
+    // A filter works for each value that it gets, and a generator for each that it emits.
+    const count = Math.max(1, row.values, (row.previous?.values ?? 0) - 1);
     return isUnusual(stage.since, row.finishedWorkTime / count);
   }
   if (row.finishedCalls > 0) {
     return isUnusual(stage.since, row.finishedCallTime / row.finishedCalls);
   }
-  // Calls that emit as they go, such as generators, need not ever end.
+  // Calls that emit as they go need not ever end.
   return isUnusual(Math.min(stage.since, now - row.unblockedAt), 0);
 }
 
@@ -49,7 +72,7 @@ function hasStopped({ state, since, starved, values }: StageReport): boolean {
   return state === "starved" && isUnusual(since, usual);
 }
 
-function isSilentInnerSource({ stage, row }: Stall): boolean {
+function isSilentInnerSource({ stage, row }: Line): boolean {
   return stage.state === "starved" && stage.since >= STALL_MS &&
     row.depth > 0 && !row.previous && row.waitsForEvents && row.isAwaited;
 }

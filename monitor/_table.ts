@@ -18,7 +18,7 @@ const NOTABLE_MS = 1000;
 /** The stages as a table, in 80 columns, with the `stalled` ones marked and `sentence` below. */
 export function formatTable(
   report: MonitorReport,
-  stalled: readonly StageReport[],
+  { stalled, waiting }: Record<"stalled" | "waiting", readonly StageReport[]>,
   sentence: string,
 ): string {
   const { stages, elapsed } = report;
@@ -39,7 +39,10 @@ export function formatTable(
     ),
     alignRight("starved", stages.map((it) => percent(it.starved))),
     alignRight("blocked", stages.map((it) => percent(it.blocked))),
-    alignLeft("now", stages.map(describeState)),
+    alignLeft(
+      "now",
+      stages.map((it) => waiting.includes(it) ? "waiting" : describeState(it)),
+    ),
   ];
   const figures = columns[0].map((_, line) =>
     columns.map((cells) => cells[line]).join("  ")

@@ -1,5 +1,10 @@
 import { test } from "node:test";
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertStringIncludes,
+} from "@std/assert";
 import * as f from "@coldflow/flow";
 import { monitor, named } from "@coldflow/flow/monitor";
 import { runTest } from "@coldflow/flow/testing";
@@ -40,10 +45,10 @@ test("the table is aligned, and names the bottleneck", async () => {
   ]);
 });
 
-test("the sentence gives a remedy where the figures show one", async () => {
+test("the sentence says how the bottleneck waits, and gives a remedy if that shows one", async () => {
   assertStringIncludes(
     await sentenceOf(f.range(0, 9).pipe(f.map(enrich), named("load"))),
-    "load: it awaits one call at a time, and mapConcurrent",
+    "load: it awaits one call at a time.",
   );
   assertStringIncludes(
     await sentenceOf(
@@ -84,6 +89,54 @@ const SENTENCES: Record<string, f.Operator<number, unknown>> = {
 for (const [words, stage] of Object.entries(SENTENCES)) {
   test(`the sentence can say "${words}"`, async () => {
     assertStringIncludes(await sentenceOf(f.range(0, 40).pipe(stage)), words);
+  });
+}
+
+const limited = (limiter: f.RateLimiter) => (_: unknown, ctx: f.Context) =>
+  limiter.acquire(ctx);
+const limit = () => limited(new f.RateLimiter(1, 100));
+const rows = f.range(0, 64);
+
+/** The figures of these flows leave the cause open, or show an idle stage. */
+const OPEN_CAUSES: Record<string, () => f.Flow<unknown>> = {
+  "onEach awaits a rate limiter": () => rows.pipe(f.onEach(limit())),
+  "ordered calls await a rate limiter": () =>
+    rows.pipe(f.mapConcurrent(limit(), { concurrency: 8 })),
+  "inner flows await a rate limiter": () =>
+    rows.pipe(f.flatMapMerge(innerFlow(limit()), { concurrency: 4 })),
+  "ordered inner flows await a rate limiter": () =>
+    rows.pipe(
+      f.flatMapMerge(innerFlow(limit()), { concurrency: 4, ordered: true }),
+    ),
+  "the key is slow to compute": () =>
+    rows.pipe(f.mapConcurrent((n) => n, { concurrency: 8, key: enrich })),
+};
+
+for (const [name, make] of Object.entries(OPEN_CAUSES)) {
+  test(`the sentence gives no advice and no cause when ${name}`, async () => {
+    const sentence = await sentenceOf(make());
+
+    assertMatch(sentence, /^The bottleneck is /);
+    assert(!/, so |would|same key|slow one/.test(sentence), sentence);
+  });
+}
+
+const IN_BURSTS: Record<string, f.Operator<number, unknown>> = {
+  "ordered calls": f.mapConcurrent(enrich, { concurrency: 16 }),
+  "unordered calls": f.mapConcurrent(enrich, {
+    concurrency: 16,
+    ordered: false,
+  }),
+  "inner flows": f.flatMapMerge(innerFlow(enrich), { concurrency: 16 }),
+};
+
+for (const [name, stage] of Object.entries(IN_BURSTS)) {
+  test(`${name} that are mostly starved are not said to be always busy`, async () => {
+    const bursts = f.range(0, 5).pipe(
+      f.flatMapConcat(() => f.timer(1600).pipe(f.flatMapConcat(() => rows))),
+    );
+
+    assertMatch(await sentenceOf(bursts.pipe(stage)), /works [12]\d% of the/);
   });
 }
 

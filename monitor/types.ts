@@ -2,7 +2,9 @@
  * What a stage is doing.
  *
  * - `"blocked"`: the next stage has not finished with its value.
- * - `"starved"`: it is ready for input, and none comes.
+ * - `"starved"`: it is ready for input, and none comes. A stage that waits for
+ *   an iterator, a stream or its own timer is in this state too. The table then
+ *   shows `waiting`, and the time counts as work, since it holds the flow up.
  * - `"working"`: it is neither blocked nor starved.
  * - `"done"`: it has ended.
  *

@@ -1,6 +1,6 @@
 import { badArgument } from "../_core/check.ts";
 import { TokenContext } from "../_core/context.ts";
-import { trackCall } from "../_core/running_calls.ts";
+import { countCall, trackCall } from "../_core/running_calls.ts";
 import { after, type Sink, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import { runArray } from "../flow/_array.ts";
@@ -30,7 +30,7 @@ export function flattenSink<T, R>(
     // A flow has stages of its own. Reading anything else is this stage's work.
     return inner instanceof Flow
       ? step
-      : trackCall([name, transform], task, step);
+      : countCall([name, transform], task, step);
   };
 
   return (value) => {

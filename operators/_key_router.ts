@@ -1,6 +1,7 @@
 import { type Alarm, TimeLimit } from "../_core/alarm.ts";
 import type { Group } from "../_core/group.ts";
 import { listValues } from "../_core/list.ts";
+import { observeCall } from "../_core/running_calls.ts";
 import {
   attempt,
   noop,
@@ -59,9 +60,13 @@ export class KeyRouter<T, K, R> {
 
   /** Routes the values of `source`, and then tells each key how it ended. */
   collect(source: Flow<T>): Step {
+    const { keyOf } = this.#settings;
+    // The keys' flows wait for values meanwhile, so the stage would seem starved.
+    const observedKeyOf: Callback<T, K> = (value, context) =>
+      observeCall(this.#group, keyOf(value, context));
     const sink = callbackSink(
-      ["groupBy", this.#settings.keyOf],
-      this.#settings.keyOf,
+      ["groupBy", keyOf],
+      this.#group.stage ? observedKeyOf : keyOf,
       this.#group,
       this.#route,
     );

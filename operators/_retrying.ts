@@ -4,7 +4,10 @@ import type { Task } from "../_core/task.ts";
 import type { Flow } from "../flow/_flow.ts";
 import { runCatching } from "./_run.ts";
 
-/** Collects `source` again after each failure, until `onFailure` throws. */
+/**
+ * Collects `source` again after each failure, until `onFailure` throws. That may
+ * tell a monitor that the stage `isPaused`, which lasts until the next attempt.
+ */
 export function runRetrying<T>(
   source: Flow<T>,
   downstream: Sink<T>,
@@ -14,6 +17,7 @@ export function runRetrying<T>(
   let again = true;
   return restartLoop(task, () => again, () => {
     again = false;
+    task.stage?.describe({ isPaused: false });
     return runCatching(source, downstream, task, (error) => {
       again = true;
       return onFailure(error);

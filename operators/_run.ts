@@ -57,6 +57,7 @@ export function runBeside<T>(
   helpers: (group: Group) => void,
 ): Step {
   return withGroup(task, (group) => {
+    group.stage?.describe({ hasSideInputs: true });
     helpers(group);
     group.spawn(
       () => run(source, linkedSink(sink, group), group),

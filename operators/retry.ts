@@ -61,7 +61,10 @@ export function retry<T>(times: number, options?: RetryOptions): Operator<T> {
       source,
       resetOnValue ? resetting : downstream,
       task,
-      (error) => policy(error, attempt++, task),
+      (error) => {
+        task.stage?.describe({ isPaused: true });
+        return policy(error, attempt++, task);
+      },
     );
   });
 }

@@ -49,7 +49,11 @@ export function retryWhen<T>(
       source,
       downstream,
       task,
-      (error) => decideRetry(error, task, () => ask(error)),
+      (error) => {
+        // The predicate is where a back-off is awaited.
+        task.stage?.describe({ isPaused: true });
+        return decideRetry(error, task, () => ask(error));
+      },
     );
   });
 }

@@ -34,33 +34,37 @@ export function readerOf<T>(
   if (input instanceof Flow) return (sink, task) => run(input, sink, task);
   if (Array.isArray(input)) return (sink, task) => runArray(input, sink, task);
   if (isForeignFlow<T>(input)) {
-    return (sink, task) => runForeignFlow(input, sink, task);
+    return observed((sink, task) => runForeignFlow(input, sink, task));
   }
   if (input instanceof Channel) {
-    return (sink, task) => queueOf<T>(name, input).drain(sink, task);
+    return observed((sink, task) => queueOf<T>(name, input).drain(sink, task));
   }
   if (has(input, "getReader")) {
-    return (sink, task) =>
-      runWebStream(input as ReadableStream<T>, sink, task, closeTimeout);
+    return observed((sink, task) =>
+      runWebStream(input as ReadableStream<T>, sink, task, closeTimeout)
+    );
   }
-  if (isNodeReadable<T>(input)) return nodeReaderOf(input, closeTimeout);
+  if (isNodeReadable<T>(input)) {
+    return observed(nodeReaderOf(input, closeTimeout));
+  }
   if (has(input, Symbol.asyncIterator)) {
     const usesSignal = (): boolean =>
       context !== undefined && TokenContext.signalWasRead(context);
-    return (sink, task) =>
+    return observed((sink, task) =>
       runAsyncIterable(
         input as AsyncIterable<T>,
         sink,
         task,
         usesSignal,
         closeTimeout,
-      );
+      )
+    );
   }
   if (has(input, Symbol.iterator)) {
     return (sink, task) => runIterable(input as Iterable<T>, sink, task);
   }
   if (isObservable(input)) {
-    return (sink, task) => runObservable(input, options, sink, task);
+    return observed((sink, task) => runObservable(input, options, sink, task));
   }
   badArgument(
     name,
@@ -68,4 +72,16 @@ export function readerOf<T>(
     "a flow, an iterable, a stream or an Observable",
     input,
   );
+}
+
+/** Tells a monitor for how long the stage reads an input that may keep it waiting. */
+function observed<T>(read: Run<T>): Run<T> {
+  return (sink, task) => {
+    const step = read(sink, task);
+    if (task.stage && step instanceof Promise) {
+      const end = task.stage.startRead();
+      step.then(end, end);
+    }
+    return step;
+  };
 }
