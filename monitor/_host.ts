@@ -4,19 +4,42 @@ import { askHost } from "../_core/host.ts";
 export interface StandardStream {
   readonly isTTY?: boolean;
   readonly columns?: number;
+  readonly rows?: number;
   readonly bytesWritten?: number;
-  write(text: string): unknown;
+  write(text: string, onDone: (error?: unknown) => void): unknown;
+  once?(event: "error", listener: () => void): unknown;
 }
 
 interface Host {
   readonly process?: {
+    readonly env?: { readonly TERM?: string };
     readonly stdout?: StandardStream;
     readonly stderr?: StandardStream;
+  };
+  readonly Deno?: {
+    readonly permissions: {
+      querySync(wanted: { name: "env"; variable: string }): { state: string };
+    };
   };
 }
 
 export function findStandardError(): StandardStream | undefined {
   return askHost(({ process }: Host) => process?.stderr);
+}
+
+/** Whether the terminal says that it cannot move its cursor. */
+export function isTerminalDumb(): boolean {
+  const name = askHost(({ process, Deno }: Host) => {
+    // Without the permission, Deno would stop the program to ask for it.
+    const access = Deno?.permissions.querySync({
+      name: "env",
+      variable: "TERM",
+    });
+    return access && access.state !== "granted"
+      ? undefined
+      : process?.env?.TERM;
+  });
+  return name === "dumb";
 }
 
 /** How much the program has written to the terminal, where the host counts that. */

@@ -1,7 +1,13 @@
 import { noop } from "../_core/step.ts";
 import { consoleCalls, watchConsole } from "./_console_watch.ts";
-import { bytesWrittenToTerminal, findStandardError } from "./_host.ts";
-import { widthOf } from "./_text.ts";
+import {
+  bytesWrittenToTerminal,
+  findStandardError,
+  isTerminalDumb,
+  type StandardStream,
+} from "./_host.ts";
+import { shortenTable } from "./_table.ts";
+import { heightOf } from "./_text.ts";
 import type { MonitorReport } from "./types.ts";
 
 /** The printer whose table is the last on the terminal, and so may be redrawn. */
@@ -11,13 +17,20 @@ let lastToDraw: unknown;
 export function createPrinter(): (report: MonitorReport) => void {
   const stderr = findStandardError();
   if (!stderr) return (report) => console.error(String(report));
-  if (!stderr.isTTY) return (report) => void stderr.write(`${report}\n\n`);
+  const write = createWriter(stderr);
+  if (!stderr.isTTY || isTerminalDumb()) {
+    return (report) => write(`${report}\n\n`);
+  }
 
   let last: { table: string; output: number; columns: number } | undefined;
   let stopWatching = noop;
   return function draw(report: MonitorReport): void {
-    const table = String(report);
     const columns = stderr.columns || Infinity;
+    // The cursor rests below the table, and cannot go back above the screen's top.
+    const room = (stderr.rows || Infinity) - 1;
+    const table = report.done
+      ? String(report)
+      : shortenTable(String(report), room, columns);
     let start = "";
     if (last) {
       // A redraw moves the cursor up to the last table, and clears the screen from
@@ -25,12 +38,32 @@ export function createPrinter(): (report: MonitorReport) => void {
       const isUntouched = lastToDraw === draw && columns === last.columns &&
         outputSoFar() === last.output;
       const height = heightOf(last.table, columns);
-      start = isUntouched ? `\x1b[${height}F\x1b[J` : "\n";
+      start = isUntouched && height <= room ? `\x1b[${height}F\x1b[J` : "\n";
     } else if (!endLineThroughConsole()) stopWatching = watchConsole();
     if (report.done) stopWatching();
-    stderr.write(`${start}${table}\n`);
+    write(`${start}${table}\n`);
     last = { table, output: outputSoFar(), columns };
     lastToDraw = report.done ? undefined : draw;
+  };
+}
+
+/**
+ * Writes to `stream` until a write fails, as it does on a closed pipe. That is
+ * no failure of the program, which an `error` event with no listener would end.
+ */
+function createWriter(stream: StandardStream): (text: string) => void {
+  let hasFailed = false;
+  const onDone = (error: unknown): void => {
+    if (!error || hasFailed) return;
+    hasFailed = true;
+    stream.once?.("error", noop);
+  };
+  return (text) => {
+    try {
+      if (!hasFailed) stream.write(text, onDone);
+    } catch {
+      hasFailed = true;
+    }
   };
 }
 
@@ -47,11 +80,4 @@ function endLineThroughConsole(): boolean {
   const before = bytesWrittenToTerminal();
   console.error("");
   return bytesWrittenToTerminal() > before;
-}
-
-/** How many lines `text` takes on a terminal that wraps long ones. */
-function heightOf(text: string, columns: number): number {
-  return text.split("\n")
-    .map((line) => Math.max(1, Math.ceil(widthOf(line) / columns)))
-    .reduce((a, b) => a + b);
 }

@@ -1,15 +1,17 @@
 import { test } from "node:test";
 import process from "node:process";
-import { assert, assertEquals } from "@std/assert";
-import { delay, timer } from "@coldflow/flow";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { delay, type Flow, map, timer } from "@coldflow/flow";
 import { monitor } from "@coldflow/flow/monitor";
 import { runTest } from "@coldflow/flow/testing";
 import { standIn } from "../tests/support/harness.ts";
 
 /** Standard error on a terminal that understands the codes of a redraw. */
 class Terminal {
+  name = "xterm";
   isTTY = true;
   columns = 100;
+  rows = 50;
   bytesWritten = 0;
   /** Whether the console writes through the stream, as on Node but not on Deno. */
   countsConsole = true;
@@ -31,22 +33,29 @@ class Terminal {
 
   #show(text: string) {
     const erase = text.replace("\x1b", "^").match(/^\^\[(\d+)F.\[J/);
-    if (erase) this.lines.splice(-1 - Number(erase[1]), Infinity, "");
+    // The cursor stops at the top of the screen.
+    const up = Math.min(Number(erase?.[1]), this.rows - 1);
+    if (erase) this.lines.splice(-1 - up, Infinity, "");
     const rest = text.slice(erase?.[0].length);
     this.lines.push(...(this.lines.pop() + rest).split("\n"));
   }
 }
 
 /** Prints four tables, and calls `between` after the second. */
-async function watch(terminal: Terminal, between = () => {}) {
+async function watch(
+  terminal: Terminal,
+  between = () => {},
+  source: Flow<unknown> = timer(3500),
+) {
   using _stderr = standIn(process, "stderr", terminal);
+  using _env = standIn(process, "env", { TERM: terminal.name });
   // A stand-in could not be wrapped, as it is not writable.
   const { error } = console;
   console.error = (line) => terminal.log(line);
   try {
     await runTest((test) => {
       test.launch((ctx) => delay(2500, ctx).then(between));
-      return timer(3500).pipe(monitor()).collect(undefined, test);
+      return source.pipe(monitor()).collect(undefined, test);
     });
   } finally {
     console.error = error;
@@ -128,4 +137,40 @@ test("a redraw does not erase too much after the terminal has been widened", asy
   await watch(terminal);
 
   assertEquals(terminal.lines[0], "before");
+});
+
+/** A flow of 33 rows, whose last stage works for 3.5 s. */
+function tall(): Flow<unknown> {
+  let source = timer(0);
+  for (let n = 0; n < 30; n++) source = source.pipe(map((value) => value));
+  const slow = () => delay(3500);
+  return source.pipe(map(slow));
+}
+
+for (const rows of [2, 5, 10, 36, 37, 38]) {
+  test(`a tall table leaves no copies on a terminal of ${rows} lines, and the last is whole`, async () => {
+    const terminal = Object.assign(new Terminal(), { rows });
+    await watch(terminal, undefined, tall());
+
+    assertEquals(terminal.tableCount, 1);
+    assertEquals(terminal.lines.filter((it) => /^map/.test(it)).length, 31);
+  });
+}
+
+test("a table that is cut to the terminal's height keeps its marked row and its sentence", async () => {
+  const terminal = Object.assign(new Terminal(), { rows: 10 });
+  let screen = "";
+  await watch(terminal, () => screen = terminal.lines.join("\n"), tall());
+
+  assertMatch(
+    screen,
+    /^map\(slow\) .*\n\^+ may be stuck\n… and 28 more\nmap\(slow\) may be stuck/m,
+  );
+});
+
+test("a terminal that cannot move its cursor gets plain text", async () => {
+  const terminal = Object.assign(new Terminal(), { name: "dumb" });
+  await watch(terminal);
+
+  assertEquals(terminal.tableCount, 4);
 });

@@ -3,6 +3,7 @@ import {
   fit,
   formatCount,
   formatDuration,
+  heightOf,
   widthOf,
   wrap,
 } from "./_text.ts";
@@ -64,6 +65,34 @@ export function formatTable(
   return [...lines, "", ...wrap(escapeControls(sentence), MAX_WIDTH)].join(
     "\n",
   );
+}
+
+/**
+ * Leaves out rows of a table until it takes at most `room` lines of a terminal.
+ * The last rows go first, but the marked ones only when no other is left.
+ */
+export function shortenTable(
+  table: string,
+  room: number,
+  columns: number,
+): string {
+  if (heightOf(table, columns) <= room) return table;
+  const [grid, sentence] = table.split("\n\n");
+  // A row and the mark below it stay together.
+  const [header, ...rows] = grid.split(/\n(?! *\^+ [a-z ]+$)/m);
+  const total = rows.length;
+  const format = (): string =>
+    [header, ...rows, `… and ${total - rows.length} more`, sentence].join("\n");
+
+  let excess = heightOf(format(), columns) - room;
+  while (excess > 0 && rows.length > 0) {
+    const index = rows.map((row) => row.includes("\n")).lastIndexOf(false);
+    excess -= heightOf(rows.splice(index, 1)[0], columns);
+  }
+  const short = format();
+  return heightOf(short, columns) <= room
+    ? short
+    : fit(sentence.replaceAll("\n", " "), Math.min(columns, MAX_WIDTH));
 }
 
 /** A line that points at the name in `cell`, from below. */

@@ -24,6 +24,13 @@ export function widthOf(text: string): number {
   return width;
 }
 
+/** How many lines `text` takes on a terminal that wraps long ones. */
+export function heightOf(text: string, columns: number): number {
+  return text.split("\n")
+    .map((line) => Math.max(1, Math.ceil(widthOf(line) / columns)))
+    .reduce((a, b) => a + b);
+}
+
 /** Cuts or pads `text` to exactly `width` columns. */
 export function fit(text: string, width: number): string {
   if (widthOf(text) > width) {
