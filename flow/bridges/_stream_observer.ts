@@ -1,4 +1,5 @@
 import { noop, type Step } from "../../_core/step.ts";
+import { wrapMethod } from "../../_core/wrap_method.ts";
 import { errorOf, isDestroyed, type NodeStream } from "./_node_stream.ts";
 import { has, listen } from "./_shapes.ts";
 
@@ -78,18 +79,9 @@ export function onDestroy(
   stream: NodeStream,
   callback: () => void,
 ): () => void {
-  const wasOwn = Object.hasOwn(stream, "destroy");
-  const original = stream.destroy!;
-  function destroy(this: unknown, ...args: [error?: unknown]): unknown {
-    const result = original.apply(this, args);
+  return wrapMethod(stream, "destroy", (destroy) => {
+    const result = destroy();
     callback();
     return result;
-  }
-  Reflect.set(stream, "destroy", destroy);
-  return () => {
-    // Other code may have wrapped it again, and that wrapper must stay.
-    if (stream.destroy !== destroy) return;
-    if (wasOwn) stream.destroy = original;
-    else delete stream.destroy;
-  };
+  });
 }
