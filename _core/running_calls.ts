@@ -1,4 +1,9 @@
-import { type CallCount, formatStageName, type StageName } from "./stage.ts";
+import {
+  type CallCount,
+  formatStageName,
+  type StageName,
+  type StageObserver,
+} from "./stage.ts";
 import type { Task } from "./task.ts";
 
 /** A task's list is not swept while it is shorter than this. */
@@ -39,6 +44,33 @@ export class RunningCalls implements CallCount {
     }
     list.entries.push(this);
     this.isListed = true;
+  }
+}
+
+/** One call as a monitor sees it, or `undefined` if no monitor watches. */
+export type ObservedCall = (() => void) | undefined;
+
+/**
+ * Also reports each call to a monitor. It is for a stage that takes more values
+ * while a call runs. A monitor sees the other calls by the source that they block.
+ */
+export class ObservedCalls extends RunningCalls {
+  readonly #stage: StageObserver | undefined;
+
+  constructor(name: StageName, task: Task) {
+    super(name, task);
+    this.#stage = task.stage;
+  }
+
+  /** Give the result to `end`. */
+  override start(): ObservedCall {
+    super.start();
+    return this.#stage?.startCall();
+  }
+
+  override end(call?: ObservedCall): void {
+    super.end();
+    call?.();
   }
 }
 

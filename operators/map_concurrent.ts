@@ -4,7 +4,7 @@ import {
   checkFunction,
   checkOptionalFunction,
 } from "../_core/check.ts";
-import { RunningCalls } from "../_core/running_calls.ts";
+import { ObservedCalls } from "../_core/running_calls.ts";
 import type { StageName } from "../_core/stage.ts";
 import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
@@ -98,7 +98,7 @@ export function mapConcurrent<T, R>(
   const name: StageName = ["mapConcurrent", transform];
   return operatorWithEmitter(name, (source, emitter, group) => {
     const slots = slotsFor(concurrency);
-    const calls = new RunningCalls(name, group);
+    const calls = new ObservedCalls(name, group);
     const results = new Results(emitter, group, {
       ordered,
       buffer,
@@ -114,21 +114,18 @@ export function mapConcurrent<T, R>(
       pending: PendingResult<R>,
       onEnd?: () => void,
     ): void => {
-      const endObserved = group.stage?.startCall();
+      const call = calls.start();
       const finish = (result: R): void => {
-        calls.end();
-        endObserved?.();
+        calls.end(call);
         results.fill(pending, result, onEnd);
         group.leave();
       };
       const fail = (error: unknown): void => {
-        calls.end();
-        endObserved?.();
+        calls.end(call);
         group.fail(error);
         group.leave();
       };
       group.enter();
-      calls.start();
       try {
         const outcome = transform(value, group.context);
         if (isThenable(outcome)) Promise.resolve(outcome).then(finish, fail);

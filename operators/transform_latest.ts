@@ -1,4 +1,5 @@
 import { checkFunction } from "../_core/check.ts";
+import { observeCall } from "../_core/running_calls.ts";
 import type { StageName } from "../_core/stage.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
@@ -41,9 +42,7 @@ export function transformLatest<T, R = T>(
         sink,
         task,
       );
-      const endCall = step && task.stage?.startCall();
-      if (endCall) step.then(endCall, endCall);
-      return step;
+      return observeCall(task, step);
     },
   );
 }
