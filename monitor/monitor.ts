@@ -19,6 +19,10 @@ import type { MonitorOptions, MonitorReport } from "./types.ts";
  * throws is reported as an uncaught error. With no listener, the reports are
  * printed to standard error as a table. A terminal redraws it in place.
  *
+ * Its timers do not keep a process alive. So if a flow waits for a promise that
+ * nothing can settle, the process may exit before any report. A flow that is too
+ * busy for a timer to fire reports between its values.
+ *
  * @example Find the slow stage
  * ```ts
  * import { type Context, delay, map, range } from "@coldflow/flow";

@@ -1,6 +1,5 @@
-/** Runs the recipes of `docs/monitor.md` on the real OpenTelemetry SDK. */
+/** Runs `examples/open_telemetry.ts` on the real OpenTelemetry SDK. */
 import { test } from "node:test";
-import { pathToFileURL } from "node:url";
 import { context, SpanStatusCode, trace } from "@opentelemetry/api";
 import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
 import {
@@ -17,21 +16,18 @@ import {
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import * as f from "@coldflow/flow";
 import { runTest } from "@coldflow/flow/testing";
-import { read } from "../tests/docs/pages.ts";
-import { codeBlocks } from "../tests/lint/blocks.ts";
-import { saveModule } from "../tests/recipes/recipe.ts";
-import { scratch } from "../tests/runtimes/processes.ts";
+import { inSpan, measure, spanEach } from "../examples/open_telemetry.ts";
 
-async function loadRecipe(heading: string) {
-  const page = read(new URL("../docs/monitor.md", import.meta.url));
-  const [{ code }] = codeBlocks(page.split(`## ${heading}`)[1]);
-  using folder = scratch();
-  return await import(pathToFileURL(saveModule(folder.path, code)).href);
-}
+type InSpan = <R>(
+  name: string,
+  work: () => Promise<R>,
+  ctx: f.Context,
+) => Promise<R>;
 
 /** Runs `body` with the recipe's functions, and gives the spans that have ended. */
-async function spansOf(body) {
-  const { inSpan, spanEach } = await loadRecipe("Spans");
+async function spansOf(
+  body: (inSpan: InSpan, spanEach: f.Operator<number>) => Promise<unknown>,
+) {
   const exporter = new InMemorySpanExporter();
   const provider = new BasicTracerProvider({
     spanProcessors: [new SimpleSpanProcessor(exporter)],
@@ -40,7 +36,10 @@ async function spansOf(body) {
   const manager = new AsyncLocalStorageContextManager();
   context.setGlobalContextManager(manager.enable());
   try {
-    await body(inSpan.bind(null, tracer), spanEach(tracer, "value"));
+    await body(
+      (name, work, ctx) => inSpan(tracer, name, work, ctx),
+      spanEach(tracer, "value"),
+    );
     await provider.forceFlush();
     return exporter.getFinishedSpans();
   } finally {
@@ -50,7 +49,6 @@ async function spansOf(body) {
 }
 
 test("the metrics recipe counts each value and millisecond once, over many reports and collections", async () => {
-  const { measure } = await loadRecipe("Metrics");
   const exporter = new InMemoryMetricExporter(
     AggregationTemporality.CUMULATIVE,
   );
@@ -85,7 +83,10 @@ test("the metrics recipe counts each value and millisecond once, over many repor
   ]);
 });
 
-const STAGES = {
+const STAGES: Record<
+  string,
+  (work: f.Callback<number, number>) => f.Operator<number>
+> = {
   "map": (work) => f.map(work),
   "mapConcurrent": (work) => f.mapConcurrent(work, { concurrency: 3 }),
   "unordered mapConcurrent": (work) =>

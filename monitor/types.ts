@@ -15,6 +15,17 @@ export type StageState = "working" | "starved" | "blocked" | "done";
 /**
  * One row of a {@linkcode MonitorReport}. Times are in milliseconds.
  *
+ * If a callback keeps the thread busy, that time counts for its stage, and not
+ * for the stages that wait for the thread. If it computes after an `await`, up
+ * to 4 ms of each call are missed. If it computes between two `await`s, that may
+ * count as waiting. The times add up to less than `elapsed` if the stage ended
+ * early or started late.
+ *
+ * A stage is starved while it waits for its inner flows. An inner flow counts as
+ * working only while its stage waits for nothing else. Inner flows that have the
+ * same stages share their rows. A stage shows up to 32 different inner flows,
+ * nested up to 8 deep.
+ *
  * @category Monitoring
  */
 export interface StageReport {
