@@ -4,7 +4,7 @@
  */
 
 import type { Row } from "./_row.ts";
-import type { Line } from "./_stalls.ts";
+import type { Line, Silence } from "./_stalls.ts";
 import { formatDuration } from "./_text.ts";
 import type { Timekeeper } from "./_timekeeper.ts";
 
@@ -64,8 +64,8 @@ export function explainStall({ stage, row }: Line): string {
 }
 
 /** For a stage that reads an iterator or a stream, which may be idle or stuck. */
-export function explainSilence({ stage, row }: Line): string {
-  const time = formatDuration(stage.since);
+export function explainSilence({ row, ms }: Silence): string {
+  const time = formatDuration(ms);
   return `${subjectOf(row)} has given no value for ${time}.`;
 }
 

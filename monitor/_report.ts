@@ -1,7 +1,7 @@
 import { listValues } from "../_core/list.ts";
 import { diagnose, explainSilence, explainStall } from "./_diagnosis.ts";
 import type { Activity, Row } from "./_row.ts";
-import { findSilentReader, findStalls, type Line } from "./_stalls.ts";
+import { findSilence, findStalls, type Line } from "./_stalls.ts";
 import { formatTable } from "./_table.ts";
 import type { Timekeeper } from "./_timekeeper.ts";
 import type { MonitorReport } from "./types.ts";
@@ -23,10 +23,10 @@ export function createReport(
   const report = { done, elapsed, stages, bottleneck };
 
   const stalls = findStalls(lines, timekeeper.time);
-  const silent = findSilentReader(lines);
+  const silence = findSilence(lines, timekeeper.time);
   let sentence: string;
   if (stalls.length > 0) sentence = explainStall(stalls[0]);
-  else if (silent) sentence = explainSilence(silent);
+  else if (silence) sentence = explainSilence(silence);
   else {sentence = diagnose(
       lines[stages.indexOf(bottleneck)],
       elapsed,

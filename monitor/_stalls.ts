@@ -17,7 +17,7 @@ export interface Line {
  * a source may only have nothing to emit. Otherwise, the oldest stall is first.
  */
 export function findStalls(lines: readonly Line[], now: number): Line[] {
-  const all = oldestFirst(lines);
+  const all = [...lines].sort((a, b) => b.stage.since - a.stage.since);
   const stuck = all.filter((it) => seemsStuck(it, now));
   const suspects = [
     ...stuck.filter(({ row }) => row.previous),
@@ -29,15 +29,26 @@ export function findStalls(lines: readonly Line[], now: number): Line[] {
   return inputs.length > 0 ? inputs : all.filter(isSilentInnerSource);
 }
 
-/** The stage that has waited longest for an iterator or a stream, if that is long. */
-export function findSilentReader(lines: readonly Line[]): Line | undefined {
-  return oldestFirst(lines).find(({ stage, row, isWaiting }) =>
-    isWaiting && !row.setsPace && row.isAwaited && stage.since >= STALL_MS
-  );
+/** A stage that reads an iterator or a stream, and has given no value for `ms`. */
+export interface Silence {
+  readonly row: Row;
+  readonly ms: number;
 }
 
-function oldestFirst(lines: readonly Line[]): Line[] {
-  return [...lines].sort((a, b) => b.stage.since - a.stage.since);
+/** The longest silence that the flow waits for, if any is long. */
+export function findSilence(
+  lines: readonly Line[],
+  now: number,
+): Silence | undefined {
+  return lines
+    .filter(({ row, isWaiting }) => isWaiting && !row.setsPace && row.isAwaited)
+    // Other inner flows that share the row may have given a value meanwhile.
+    .map(({ stage, row }) => ({
+      row,
+      ms: Math.min(stage.since, now - row.unblockedAt),
+    }))
+    .sort((a, b) => b.ms - a.ms)
+    .find(({ ms }) => ms >= STALL_MS);
 }
 
 /** Whether the row belongs to an input of a stage such as `merge`. */

@@ -304,3 +304,12 @@ test("a stage of a side input is marked if it hangs after it has given values", 
     table,
   );
 });
+
+test("a row is not said to give no value while another of its iterators gives some", async () => {
+  const read = (n: number) => f.from((ctx) => n ? ticks(n, ctx) : broker(ctx));
+  const table = await tableOf(
+    f.flowOf(0, 1).pipe(f.flatMapMerge(read, { concurrency: 2 })),
+  );
+
+  assert(!sentenceOf(table).includes("no value"), table);
+});
