@@ -281,6 +281,16 @@ for (const [name, [source, sentence]] of Object.entries(WAITING)) {
   });
 }
 
+test("a retry whose own callback hangs is marked, and raises the alert", async () => {
+  const onRetry = (_: unknown, __: number, ___: number, ctx: f.Context) =>
+    f.delay(Infinity, ctx);
+  const source = failing.pipe(f.retry(3, { onRetry }));
+  const report = (await reportsOf(source, 40)).at(-1)!;
+
+  assertEquals(marksOf(String(report)), ["^^^^^ may be stuck"]);
+  assertEquals(alertsOf(report), ["retry"]);
+});
+
 test("a slow iterator is the bottleneck, and is shown as waiting", async () => {
   const table = await tableOf(f.from((ctx) => ticks(0, ctx)));
 

@@ -1,5 +1,7 @@
+import { sleep } from "../_core/alarm.ts";
 import { checkBoolean } from "../_core/check.ts";
-import type { Sink } from "../_core/step.ts";
+import type { Sink, Step } from "../_core/step.ts";
+import type { Task } from "../_core/task.ts";
 import type { Operator } from "../flow/types.ts";
 import { retryPolicy } from "../scope/_retry_policy.ts";
 import type { RetryPolicyOptions } from "../scope/types.ts";
@@ -48,7 +50,7 @@ export interface RetryOptions extends RetryPolicyOptions {
  * @category Errors and lifecycle
  */
 export function retry<T>(times: number, options?: RetryOptions): Operator<T> {
-  const policy = retryPolicy("retry", times, options);
+  const policy = retryPolicy("retry", times, options, backOff);
   const { resetOnValue = false } = options ?? {};
   checkBoolean("retry", "resetOnValue", resetOnValue);
   return operator("retry", (source, downstream, task) => {
@@ -61,10 +63,13 @@ export function retry<T>(times: number, options?: RetryOptions): Operator<T> {
       source,
       resetOnValue ? resetting : downstream,
       task,
-      (error) => {
-        task.stage?.describe({ isPaused: true });
-        return policy(error, attempt++, task);
-      },
+      (error) => policy(error, attempt++, task),
     );
   });
+}
+
+/** A monitor counts this as a wait, and the user's callbacks before it as work. */
+function backOff(ms: number, task: Task): Step {
+  task.stage?.describe({ isPaused: true });
+  return sleep(ms, task);
 }

@@ -25,6 +25,7 @@ export function retryPolicy(
   name: string,
   times: number,
   options: RetryPolicyOptions | undefined,
+  backOff: (ms: number, task: Task) => Step = sleep,
 ): RetryPolicy {
   checkCount(name, "times", times);
   checkOptions(name, options);
@@ -46,7 +47,7 @@ export function retryPolicy(
       task.throwIfCancelled();
       return after(
         onRetry?.(error, attempt, ms, context),
-        () => ms > 0 ? sleep(ms, task) : undefined,
+        () => ms > 0 ? backOff(ms, task) : undefined,
       );
     };
     return after(when(error, context), (worthIt) => {
