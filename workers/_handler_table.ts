@@ -5,14 +5,9 @@ import { createFlow, type Flow, run } from "../flow/_flow.ts";
 import { has, tagOf } from "../flow/bridges/_shapes.ts";
 import { from } from "../flow/bridges/from.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
-import { ReuseDetector } from "./_reuse_detector.ts";
 import { isMarked } from "./_transferables.ts";
 
-export interface Handler {
-  readonly call: (input: unknown, context: Context) => unknown;
-  /** Watches the results of all its calls on this worker. */
-  readonly reuse: ReuseDetector;
-}
+export type Handler = (input: unknown, context: Context) => unknown;
 
 /** The handlers that a worker serves, by name. */
 export class HandlerTable {
@@ -32,10 +27,7 @@ export class HandlerTable {
       if (name === "then") {
         badArgument(caller, "each name", 'other than "then"', name);
       }
-      this.#byName.set(name, {
-        call: handler.bind(handlers),
-        reuse: new ReuseDetector(),
-      });
+      this.#byName.set(name, handler.bind(handlers));
     }
   }
 
@@ -53,7 +45,7 @@ export class HandlerTable {
   flow(name: string, arg: unknown): Flow<unknown> {
     const handler = this.get("collect", name);
     return from((context) => {
-      const result = handler.call(arg, context);
+      const result = handler(arg, context);
       if (!isThenable(result)) return result as FlowInput<unknown>;
       return createFlow("from", async (sink, task) => {
         const value = await result;

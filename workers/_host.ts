@@ -9,10 +9,67 @@ interface Host {
 
 interface WorkerThreads {
   readonly parentPort?: object | null;
+  isMarkedAsUntransferable?(value: object): boolean;
+}
+
+/** The part of `util.types` that says what an object is, whatever it claims. */
+export interface TypeChecks {
+  isProxy(value: object): boolean;
+  isDate(value: object): value is Date;
+  isMap(value: object): value is Map<unknown, unknown>;
+  isSet(value: object): value is Set<unknown>;
+  isAnyArrayBuffer(value: object): value is ArrayBufferLike;
+}
+
+interface BufferClass {
+  readonly poolSize: number;
+  isBuffer(value: unknown): boolean;
+}
+
+/** The modules that are asked about each value. */
+interface Builtins {
+  readonly types: TypeChecks | undefined;
+  readonly threads: WorkerThreads | undefined;
+  readonly Buffer: BufferClass | undefined;
 }
 
 interface Os {
   availableParallelism?(): number;
+}
+
+let builtins: Builtins | undefined;
+
+function findBuiltins(): Builtins {
+  return builtins ??= {
+    types: findBuiltin("util/types"),
+    threads: findBuiltin("worker_threads"),
+    Buffer: findBuiltin<{ Buffer: BufferClass }>("buffer")?.Buffer,
+  };
+}
+
+export function findTypeChecks(): TypeChecks | undefined {
+  return findBuiltins().types;
+}
+
+/** Whether the host refuses to move it, as it does for the pool of small `Buffer`s. */
+export function isUntransferable(value: object): boolean {
+  return askIfUntransferable(value) ?? false;
+}
+
+function askIfUntransferable(value: object): boolean | undefined {
+  const { threads } = findBuiltins();
+  return askHost(() => threads?.isMarkedAsUntransferable?.(value));
+}
+
+/** Whether it is a small `Buffer`, which Node has cut from memory that many share. */
+export function isPooledBuffer(view: ArrayBufferView): boolean {
+  const { Buffer } = findBuiltins();
+  if (!Buffer?.isBuffer(view)) return false;
+  if (view.byteLength >= Buffer.poolSize / 2) return false;
+  // Node 20 does not say which buffers are pools, but they all have one size.
+  return askIfUntransferable(view.buffer) ??
+    (view.buffer instanceof ArrayBuffer &&
+      view.buffer.byteLength === Buffer.poolSize);
 }
 
 /** The port to the thread that started this one. The main thread has none. */

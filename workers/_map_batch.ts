@@ -1,32 +1,27 @@
-import { cannotSend, unpackError } from "./_errors.ts";
+import { unpackError } from "./_errors.ts";
 import type { PoolJob } from "./_job.ts";
+import { cannotSendInput, type MapItem } from "./_map_item.ts";
 import type { PoolWorker } from "./_pool_worker.ts";
-import { type Disconnection, disconnectionError, type Port } from "./_port.ts";
+import {
+  type Disconnection,
+  disconnectionError,
+  notify,
+  type Port,
+} from "./_port.ts";
 import type { Reply } from "./_protocol.ts";
-import { isMarked, transferablesOf } from "./_transferables.ts";
-
-/** One value on its way through `pool.map`. */
-export interface Item {
-  /** Its position in the source. */
-  readonly index: number;
-  /** The input, and later the result. */
-  value: unknown;
-  /** The estimated size of `value`. */
-  bytes: number;
-  isDone: boolean;
-}
+import { gather } from "./_snapshot.ts";
 
 /** What has happened to a batch since its last report. */
 export interface BatchReport {
   /** The items that have got a result, and those results. */
   readonly done?: {
-    readonly items: Item[];
+    readonly items: MapItem[];
     readonly results: unknown[];
     readonly ms: number;
     readonly bytes: number;
   };
   /** The items that the worker has not started, and will not. */
-  readonly returned?: Item[];
+  readonly returned?: MapItem[];
   readonly failure?: { readonly error: unknown } | undefined;
   readonly isOver: boolean;
 }
@@ -36,52 +31,61 @@ export class MapBatch implements PoolJob {
   readonly kind = "batch";
   readonly name: string;
   readonly worker: PoolWorker;
-  readonly hasTransferred: boolean;
+  hasTransferred = false;
   /** The items that the worker may still run, in order. */
-  readonly items: Item[];
+  readonly items: MapItem[];
   /** Whether its worker has given inputs back, and so takes no batch ahead. */
   isSlow = false;
   readonly #isSentAhead: boolean;
   readonly #report: (batch: MapBatch, report: BatchReport) => void;
   #id = 0;
+  /** The worker's port, while the batch waits for the answer to its `ping`. */
+  #pinged: Port | undefined;
+  #isCancelled = false;
 
   constructor(
     name: string,
-    items: Item[],
+    items: MapItem[],
     worker: PoolWorker,
     report: (batch: MapBatch, report: BatchReport) => void,
   ) {
     this.name = name;
     this.items = items;
     this.worker = worker;
-    this.hasTransferred = isMarked(items[0].value);
     this.#isSentAhead = worker.load.batch > 0;
     this.#report = report;
   }
 
+  /** Whether a batch may be sent to wait behind this one. */
+  get canBeFollowed(): boolean {
+    return !this.isSlow && !this.#pinged;
+  }
+
   cancel(): void {
+    this.#isCancelled = true;
     this.worker.cancel(this.#id);
   }
 
   send(port: Port, id: number): boolean {
-    const { name, items } = this;
-    const inputs = items.map((item) => item.value);
+    const { input, error } = this.items[0];
     this.#id = id;
-    try {
-      port.postMessage(
-        { coldflow: "call", id, name, inputs, isSentAhead: this.#isSentAhead },
-        transferablesOf(inputs),
-      );
-      return true;
-    } catch (cause) {
-      const error = cannotSend(`an input of "${name}"`, cause);
-      this.#report(this, { failure: { error }, isOver: true });
+    if (!input) {
+      this.#refuse(error!);
       return false;
     }
+    if (input.hasMoved || input.transferables.length === 0) {
+      return this.#post(port, this.items);
+    }
+    // The only copy of a large buffer is about to be moved. If the worker turns
+    // out to be dead before that, the input can still go to another.
+    this.#pinged = port;
+    notify(port, { coldflow: "ping", id });
+    return true;
   }
 
   receive(reply: Reply): void {
     if (reply.coldflow === "end") return;
+    if (this.#pinged) return this.#onPingAnswered(this.#pinged);
     const results = reply.values;
     const items = this.items.splice(0, results.length);
     if (reply.coldflow === "values") {
@@ -105,5 +109,40 @@ export class MapBatch implements PoolJob {
     const failure = reason &&
       { error: disconnectionError(`call "${this.name}"`, reason) };
     this.#report(this, { failure, isOver: true });
+  }
+
+  #onPingAnswered(port: Port): void {
+    this.#pinged = undefined;
+    if (this.worker.state === "ending") return;
+    const isSent = this.#post(port, this.#isCancelled ? [] : this.items);
+    if (!isSent) this.worker.withdraw(this.#id);
+  }
+
+  #post(port: Port, items: MapItem[]): boolean {
+    const { values, transferables } = gather(items.map((it) => it.input!));
+    try {
+      port.postMessage({
+        coldflow: "call",
+        id: this.#id,
+        name: this.name,
+        inputs: values,
+        mode: "map",
+        isSentAhead: this.#isSentAhead,
+      }, transferables);
+    } catch (cause) {
+      this.#refuse(cannotSendInput(this.name, cause));
+      return false;
+    }
+    this.hasTransferred = transferables.length > 0;
+    return true;
+  }
+
+  /** Fails the call whose input cannot be sent. Among several, it is found by trying each. */
+  #refuse(error: Error): void {
+    if (this.items.length === 1) {
+      return this.#report(this, { failure: { error }, isOver: true });
+    }
+    for (const item of this.items) item.goesAlone = true;
+    this.requeue();
   }
 }

@@ -7,7 +7,7 @@ import type { PoolWorker } from "./_pool_worker.ts";
 import { type Disconnection, disconnectionError, type Port } from "./_port.ts";
 import type { Reply } from "./_protocol.ts";
 import type { Scheduler, Work } from "./_scheduler.ts";
-import { isMarked, transferablesOf } from "./_transferables.ts";
+import { postAlone } from "./_snapshot.ts";
 
 /** One `pool.call`. The worker sees it as a batch with one input. */
 export class PoolCall implements Work, PoolJob, CancelListener {
@@ -15,6 +15,7 @@ export class PoolCall implements Work, PoolJob, CancelListener {
   readonly demand = 1;
   readonly waitingFor = "a worker";
   readonly name: string;
+  hasTransferred = false;
   readonly #scheduler: Scheduler;
   readonly #input: unknown;
   readonly #task: Task;
@@ -28,10 +29,6 @@ export class PoolCall implements Work, PoolJob, CancelListener {
     this.name = name;
     this.#input = input;
     this.#task = task;
-  }
-
-  get hasTransferred(): boolean {
-    return isMarked(this.#input);
   }
 
   /** Resolves when the call is over. A failure is recorded in the task. */
@@ -66,13 +63,22 @@ export class PoolCall implements Work, PoolJob, CancelListener {
 
   send(port: Port, id: number): boolean {
     const { name } = this;
-    const inputs = [this.#input];
     this.#id = id;
     try {
-      port.postMessage(
-        { coldflow: "call", id, name, inputs, isSentAhead: false },
-        transferablesOf(inputs),
-      );
+      postAlone(this.#input, ({ value, transferables }) => {
+        this.hasTransferred = transferables.length > 0;
+        port.postMessage(
+          {
+            coldflow: "call",
+            id,
+            name,
+            inputs: [value],
+            mode: "call",
+            isSentAhead: false,
+          },
+          transferables,
+        );
+      });
       return true;
     } catch (error) {
       this.#task.recordFailure(cannotSend(`the input of "${name}"`, error));

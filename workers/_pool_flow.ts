@@ -3,7 +3,6 @@ import type { PoolJob } from "./_job.ts";
 import type { PoolWorker } from "./_pool_worker.ts";
 import { RemoteFlow } from "./_remote_flow.ts";
 import type { Scheduler, Work } from "./_scheduler.ts";
-import { isMarked } from "./_transferables.ts";
 
 /** One collection of a `pool.flow`. */
 export class PoolFlow extends RemoteFlow implements Work, PoolJob {
@@ -14,10 +13,6 @@ export class PoolFlow extends RemoteFlow implements Work, PoolJob {
   constructor(scheduler: Scheduler, name: string, input: unknown) {
     super(name, input, DEFAULT_CAPACITY);
     this.#scheduler = scheduler;
-  }
-
-  get hasTransferred(): boolean {
-    return isMarked(this.arg);
   }
 
   sendTo(worker: PoolWorker): void {

@@ -8,12 +8,11 @@ import { Waiter } from "../_core/waiter.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import type { SerialEmitter } from "../operators/_serial_emitter.ts";
 import { BatchSizer } from "./_batch_sizer.ts";
-import { type BatchReport, type Item, MapBatch } from "./_map_batch.ts";
+import { type BatchReport, MapBatch } from "./_map_batch.ts";
+import { MapItem } from "./_map_item.ts";
 import type { PoolWorker } from "./_pool_worker.ts";
 import { MAX_BATCH_BYTES } from "./_protocol.ts";
 import type { Scheduler, Work } from "./_scheduler.ts";
-import { estimateSize } from "./_size.ts";
-import { isMarked } from "./_transferables.ts";
 
 /** How many bytes of inputs and results a collection may hold. */
 const MAX_HELD_BYTES = 16 << 20;
@@ -33,11 +32,11 @@ export class PoolMap implements Work, CancelListener {
   // Replies come in the async context of whoever started the worker.
   readonly #inContext = captureContext();
   /** The items that wait for a worker, in the order of the source. */
-  #unsent: Item[] = [];
+  #unsent: MapItem[] = [];
   /** The batches under way, each with how to tell a monitor of its end. */
   readonly #batches = new Map<MapBatch, (() => void) | undefined>();
   /** The items in the order of emission: as they were read, or as they finished. */
-  readonly #output = new Ring<Item>();
+  readonly #output = new Ring<MapItem>();
   #readCount = 0;
   #heldCount = 0;
   #inputBytes = 0;
@@ -117,10 +116,11 @@ export class PoolMap implements Work, CancelListener {
 
   readonly #sink = (value: unknown): Step => {
     this.#group.throwIfCancelled();
-    const bytes = estimateSize(value);
-    const item = { index: this.#readCount++, value, bytes, isDone: false };
+    const item = new MapItem(this.#readCount++, value, this.#name);
+    // Cloning may have called a getter, which may have cancelled the collection.
+    this.#group.throwIfCancelled();
     this.#heldCount++;
-    this.#inputBytes += bytes;
+    this.#inputBytes += item.bytes;
     if (this.#isOrdered) this.#output.push(item);
     // Only these counts can change what the scheduler does next.
     const count = this.#unsent.push(item);
@@ -149,9 +149,9 @@ export class PoolMap implements Work, CancelListener {
   workerToSendAhead(): PoolWorker | undefined {
     const { isQuick, size } = this.#sizer;
     if (!isQuick || this.#unsent.length < size) return;
-    if (isMarked(this.#unsent[0].value)) return;
-    for (const { worker, isSlow } of this.#batches.keys()) {
-      if (!isSlow && worker.acceptsWork && worker.load.batch === 1) {
+    if (this.#unsent[0].goesAlone) return;
+    for (const { worker, canBeFollowed } of this.#batches.keys()) {
+      if (canBeFollowed && worker.acceptsWork && worker.load.batch === 1) {
         return worker;
       }
     }
@@ -169,14 +169,13 @@ export class PoolMap implements Work, CancelListener {
     this.#scheduler.dispatch();
   }
 
-  /** A value with a transfer goes alone, because a worker could not give it back. */
   #nextBatchLength(): number {
     const unsent = this.#unsent;
-    if (isMarked(unsent[0].value)) return 1;
+    if (unsent[0].goesAlone) return 1;
     const limit = Math.min(unsent.length, this.#sizer.size);
     let length = 0;
     for (let bytes = 0; length < limit && bytes < MAX_BATCH_BYTES; length++) {
-      if (isMarked(unsent[length].value)) break;
+      if (unsent[length].goesAlone) break;
       bytes += unsent[length].bytes;
     }
     return length;
@@ -219,7 +218,7 @@ export class PoolMap implements Work, CancelListener {
     endObserved?.();
   }
 
-  #takeBack(items: Item[], worker: PoolWorker): void {
+  #takeBack(items: MapItem[], worker: PoolWorker): void {
     this.#unsent = items.concat(this.#unsent).sort((a, b) => a.index - b.index);
     for (const batch of this.#batches.keys()) {
       batch.isSlow ||= batch.worker === worker;
@@ -232,9 +231,8 @@ export class PoolMap implements Work, CancelListener {
     this.#sizer.record(items.length, ms, bytes);
     items.forEach((item, i) => {
       this.#inputBytes -= item.bytes;
-      this.#resultBytes += item.bytes = bytesEach;
-      item.value = results[i];
-      item.isDone = true;
+      item.finish(results[i], bytesEach);
+      this.#resultBytes += item.bytes;
       if (!this.#isOrdered) this.#output.push(item);
     });
   }
@@ -249,10 +247,10 @@ export class PoolMap implements Work, CancelListener {
       !emitter.isBusy && !emitter.isClosed && output.size > 0 &&
       output.at(0).isDone
     ) {
-      const { value, bytes } = output.shift();
+      const { result, bytes } = output.shift();
       this.#heldCount--;
       this.#resultBytes -= bytes;
-      emitter.push(value);
+      emitter.push(result);
       // Thousands of results may be ready, and the source does not run meanwhile.
       this.#group.deadline?.tick();
     }

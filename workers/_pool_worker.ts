@@ -78,6 +78,12 @@ export class PoolWorker {
     if (!job.send(this.#thread.port, id)) this.#remove(id, job);
   }
 
+  /** Forgets a job that has ended without its request being sent. */
+  withdraw(id: number): void {
+    this.#remove(id, this.#jobs.get(id)!);
+    this.#owner.onAvailable();
+  }
+
   /** Aborts a job's handler, and terminates the worker if that does not end it. */
   cancel(id: number): void {
     if (!this.#jobs.has(id) || this.#cancelled.has(id)) return;

@@ -84,6 +84,11 @@ testPool("work that a dead worker had not started goes to the next", {
     await sendToDoomed(() => flowOf(1, 2).pipe(pool.map("double"), toArray())),
     [2, 4],
   );
+  const large = new Uint8Array(1 << 20).fill(7);
+  const [echo] = await sendToDoomed(() =>
+    flowOf(large).pipe(pool.map("echo"), toArray())
+  );
+  assertEquals((echo as Uint8Array).at(-1), 7);
   // Its buffer is gone with the worker.
   await assertRejects(
     () =>

@@ -15,7 +15,7 @@ export type Port = (NodeEmitter | EventTarget) & {
   readonly threadId?: number;
   /** The same, but turns to `null`. Deno's `threadId` stays as it was. */
   readonly threadName?: string | null;
-  postMessage(message: Message, transferables?: object[]): void;
+  postMessage(message: Message, transferables?: readonly object[]): void;
   start?(): void;
 };
 

@@ -27,6 +27,8 @@ export interface BatchRequest {
   readonly id: number;
   readonly name: string;
   readonly inputs: unknown[];
+  /** Who asks. The one result of a `call` is not measured. */
+  readonly mode: "call" | "map";
   /** Whether it was sent while the batch before it was still running. */
   readonly isSentAhead: boolean;
 }
@@ -40,7 +42,7 @@ export interface Results {
   readonly coldflow: "results" | "slow";
   readonly id: number;
   readonly values: unknown[];
-  /** The estimated size of `values`. */
+  /** The size of `values`. */
   readonly bytes: number;
   /** How long the batch has run. */
   readonly ms: number;
@@ -58,6 +60,8 @@ export type Message =
   | Reply
   | { coldflow: "credit"; id: number; credit: number }
   | { coldflow: "cancel"; id: number }
+  // Asks whether the worker reads its messages. It answers with no `values`.
+  | { coldflow: "ping"; id: number }
   | { coldflow: "progress"; memory: SharedArrayBuffer }
   | { coldflow: "hello" | "ready" }
   // The server could not read a message, has stopped, or is closing its port.

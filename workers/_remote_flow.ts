@@ -11,7 +11,7 @@ import {
   type Port,
 } from "./_port.ts";
 import { type Reply, valuesPerMessage } from "./_protocol.ts";
-import { transferablesOf } from "./_transferables.ts";
+import { postAlone } from "./_snapshot.ts";
 
 /** The caller's side of one collection. A subclass finds the worker for it. */
 export abstract class RemoteFlow implements Job {
@@ -19,7 +19,9 @@ export abstract class RemoteFlow implements Job {
   readonly name: string;
   /** The id of its request, or 0 while it has not been sent. */
   protected id = 0;
-  protected readonly arg: unknown;
+  /** Whether its request moved buffers or streams. */
+  hasTransferred = false;
+  readonly #arg: unknown;
   readonly #buffer: number;
   #port: Port | undefined;
   #task!: Task;
@@ -28,7 +30,7 @@ export abstract class RemoteFlow implements Job {
 
   constructor(name: string, arg: unknown, buffer: number) {
     this.name = name;
-    this.arg = arg;
+    this.#arg = arg;
     this.#buffer = buffer;
   }
 
@@ -70,14 +72,18 @@ export abstract class RemoteFlow implements Job {
   }
 
   send(port: Port, id: number): boolean {
-    const { name, arg } = this;
+    const { name } = this;
+    const credit = this.#buffer;
     this.#port = port;
     this.id = id;
     try {
-      port.postMessage(
-        { coldflow: "open", id, name, arg, credit: this.#buffer },
-        transferablesOf([arg]),
-      );
+      postAlone(this.#arg, ({ value: arg, transferables }) => {
+        this.hasTransferred = transferables.length > 0;
+        port.postMessage(
+          { coldflow: "open", id, name, arg, credit },
+          transferables,
+        );
+      });
       return true;
     } catch (error) {
       this.recordFailure(cannotSend(`the argument of "${name}"`, error));

@@ -15,8 +15,7 @@ import {
   type Results,
 } from "./_protocol.ts";
 import { sendValues } from "./_served_flow.ts";
-import { estimateSize } from "./_size.ts";
-import { isMarked, transferablesOf } from "./_transferables.ts";
+import { gather, postAlone, type Sendable, takeSnapshot } from "./_snapshot.ts";
 
 /**
  * The worker's side of one batch of calls. A batch that turns out slow or large
@@ -28,10 +27,11 @@ export class ServedBatch extends Task {
   /** Whether it has run for too long, or its results have grown too large. */
   isOverLimit = false;
   readonly #port: Port;
-  #unsent: unknown[] = [];
+  #unsent: Sendable[] = [];
   #unsentBytes = 0;
   #callCount = 0;
   #startedAt: number | undefined;
+  #isAnswered = false;
 
   constructor(port: Port, request: BatchRequest, parent: Token) {
     super(parent);
@@ -57,7 +57,7 @@ export class ServedBatch extends Task {
         });
         const result = await call;
         // What a cancelled call returns may be cut short.
-        if (!this.cancelled) this.#add(result, handler);
+        if (!this.cancelled) this.#add(result);
       }
     } catch (error) {
       this.recordFailure(error);
@@ -70,7 +70,7 @@ export class ServedBatch extends Task {
     this.detach();
     // A server that stops says so itself, once for all of its work.
     const isCutShort = this.parent!.cancelled && !this.failed;
-    if (!isCutShort) this.#send("results");
+    if (!isCutShort && !this.#isAnswered) this.#send("results");
   }
 
   /** Makes calls until one returns a promise, and returns that. */
@@ -84,64 +84,77 @@ export class ServedBatch extends Task {
       while (
         this.#callCount < inputs.length && !this.isOverLimit && !this.cancelled
       ) {
-        const result = handler.call(inputs[this.#callCount++], this.context);
+        const result = handler(inputs[this.#callCount++], this.context);
         if (isThenable(result)) return result;
-        this.#add(result, handler);
+        this.#add(result);
       }
     } finally {
       if (progress) progress.runningBatch = 0;
     }
   }
 
-  #add(result: unknown, handler: Handler): void {
+  #add(result: unknown): void {
     // A flow would be cloned as an empty object.
     if (result instanceof Flow) {
       throw new TypeError(
         `Cannot call "${this.request.name}": it returns a flow; collect it with pool.flow()`,
       );
     }
-    this.#unsentBytes += estimateSize(result);
+    try {
+      if (this.request.mode === "call") return this.#answer(result);
+      const snapshot = takeSnapshot(result);
+      this.#unsent.push(snapshot);
+      this.#unsentBytes += snapshot.bytes;
+    } catch (error) {
+      throw this.#cannotSend(error);
+    }
     this.isOverLimit ||= this.#unsentBytes >= MAX_BATCH_BYTES ||
       now() - this.#startedAt! >= MAX_BATCH_MS;
-    const isLast = this.isOverLimit ||
-      this.#callCount === this.request.inputs.length;
-    const needsCopy = handler.reuse.mayBeReused(result) && !isLast;
-    this.#unsent.push(needsCopy ? copyOf(result) : result);
+  }
+
+  /** Sends the result of a single call at once, which saves a copy of it. */
+  #answer(result: unknown): void {
+    postAlone(result, ({ value, transferables }) => {
+      this.#port.postMessage(this.#reply("results", [value]), transferables);
+    });
+    this.#isAnswered = true;
   }
 
   #send(coldflow: Results["coldflow"]): void {
-    const { id, name } = this.request;
-    const values = this.#unsent;
-    const bytes = this.#unsentBytes;
-    const ms = this.#startedAt === undefined ? 0 : now() - this.#startedAt;
-    const reply = (values: unknown[]): Results => {
-      const failure = this.failed ? packError(this.error) : undefined;
-      return { coldflow, id, values, bytes, ms, failure };
-    };
-    this.#unsent = [];
-    this.#unsentBytes = 0;
+    const unsent = this.#unsent.splice(0);
+    const { values, transferables } = gather(unsent);
     try {
-      return this.#port.postMessage(reply(values), transferablesOf(values));
+      this.#port.postMessage(this.#reply(coldflow, values), transferables);
     } catch {
-      // The results before the one that cannot be sent should still arrive.
+      this.#sendOneByOne(coldflow, unsent);
     }
+    this.#unsentBytes = 0;
+  }
+
+  /** The results before one that the port refuses should still arrive. */
+  #sendOneByOne(coldflow: Results["coldflow"], unsent: Sendable[]): void {
     try {
-      sendValues(this.#port, id, values);
+      sendValues(this.#port, this.request.id, unsent);
     } catch (error) {
-      this.fail(cannotSend(`the result of "${name}"`, error));
+      this.fail(this.#cannotSend(error));
     }
     // After a gap in the results, `slow` would have the pool repeat calls.
-    if (coldflow === "results" || !this.failed) notify(this.#port, reply([]));
+    if (coldflow === "slow" && this.failed) return;
+    notify(this.#port, this.#reply(coldflow, []));
   }
-}
 
-/** A clone of `result`, unless it is to be moved or cannot be cloned. */
-function copyOf(result: unknown): unknown {
-  if (isMarked(result)) return result;
-  try {
-    return structuredClone(result);
-  } catch {
-    // Sending it will report that.
-    return result;
+  #reply(coldflow: Results["coldflow"], values: unknown[]): Results {
+    return {
+      coldflow,
+      id: this.request.id,
+      values,
+      bytes: this.#unsentBytes,
+      ms: this.#startedAt === undefined ? 0 : now() - this.#startedAt,
+      failure: this.failed ? packError(this.error) : undefined,
+    };
+  }
+
+  #cannotSend(cause: unknown): Error {
+    return cannotSend(`the result of "${this.request.name}"`, cause);
   }
 }

@@ -7,9 +7,12 @@ import type { Token } from "../_core/token.ts";
 import { waitFor } from "../_core/waiter.ts";
 import { cannotSend, packError } from "./_errors.ts";
 import { notify, type Port } from "./_port.ts";
-import { type FlowRequest, valuesPerMessage } from "./_protocol.ts";
-import { ReuseDetector } from "./_reuse_detector.ts";
-import { isMarked, transferablesOf } from "./_transferables.ts";
+import {
+  type FlowRequest,
+  MAX_BATCH_BYTES,
+  valuesPerMessage,
+} from "./_protocol.ts";
+import { gather, type Sendable, takeSnapshot } from "./_snapshot.ts";
 
 /** A value that comes this many ms after the last message is sent at once. */
 const SEND_EVERY_MS = 4;
@@ -25,8 +28,8 @@ export class ServedFlow extends Task {
   readonly #port: Port;
   readonly #request: FlowRequest;
   readonly #valuesPerMessage: number;
-  readonly #reuse = new ReuseDetector();
-  #unsent: unknown[] = [];
+  #unsent: Sendable[] = [];
+  #unsentBytes = 0;
   #credit: number;
   #onCredit = noop;
   #alarm: Alarm | undefined;
@@ -49,10 +52,11 @@ export class ServedFlow extends Task {
 
   readonly sink = (value: unknown): Step => {
     this.throwIfCancelled();
+    this.#add(value);
     const time = now();
-    const isFull = this.#unsent.push(value) >= this.#valuesPerMessage;
-    const cannotWait = isMarked(value) || this.#reuse.mayBeReused(value);
-    const isDue = cannotWait || time - this.#sentAt >= SEND_EVERY_MS;
+    const isFull = this.#unsent.length >= this.#valuesPerMessage ||
+      this.#unsentBytes >= MAX_BATCH_BYTES;
+    const isDue = time - this.#sentAt >= SEND_EVERY_MS;
     if (--this.#credit === 0 || isFull || isDue) {
       this.#flush();
       this.throwIfCancelled();
@@ -76,30 +80,48 @@ export class ServedFlow extends Task {
     notify(this.#port, { coldflow: "end", id: this.#request.id, failure });
   }
 
+  #add(value: unknown): void {
+    try {
+      const snapshot = takeSnapshot(value);
+      this.#unsent.push(snapshot);
+      this.#unsentBytes += snapshot.bytes;
+    } catch (error) {
+      this.#failToSend(error);
+      this.throwIfCancelled();
+    }
+  }
+
+  #failToSend(cause: unknown): void {
+    this.fail(cannotSend(`a value of "${this.#request.name}"`, cause));
+  }
+
   readonly #flush = (): void => {
     this.#alarm?.clear();
     this.#alarm = undefined;
     const values = this.#unsent;
     if (values.length === 0) return;
     this.#unsent = [];
+    this.#unsentBytes = 0;
     try {
       sendValues(this.#port, this.#request.id, values);
     } catch (error) {
-      this.fail(cannotSend(`a value of "${this.#request.name}"`, error));
+      this.#failToSend(error);
     }
     this.#sentAt = now();
   };
 }
 
 /** Posts values. If one cannot be sent, it posts those before it, and throws. */
-export function sendValues(port: Port, id: number, values: unknown[]): void {
+export function sendValues(
+  port: Port,
+  id: number,
+  sendables: Sendable[],
+): void {
+  const { values, transferables } = gather(sendables);
   try {
-    port.postMessage(
-      { coldflow: "values", id, values },
-      transferablesOf(values),
-    );
+    port.postMessage({ coldflow: "values", id, values }, transferables);
   } catch (error) {
-    if (values.length === 1) throw error;
-    for (const value of values) sendValues(port, id, [value]);
+    if (sendables.length === 1) throw error;
+    for (const it of sendables) sendValues(port, id, [it]);
   }
 }

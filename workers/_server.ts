@@ -119,6 +119,12 @@ class Server {
         return this.#startFlow(message);
       case "call":
         return this.#addBatch(message);
+      case "ping":
+        return notify(this.#port, {
+          coldflow: "values",
+          id: message.id,
+          values: [],
+        });
       case "credit":
         return this.#flows.get(message.id)?.addCredit(message.credit);
       case "cancel":

@@ -1,47 +1,48 @@
-/** Estimates how much memory a value takes, to limit batches and reading ahead. */
+/** How much memory a value takes, to limit batches and reading ahead. */
 
 /** What a number, a reference or the header of an object counts as. */
 const WORD = 8;
 
-/** About how many objects of one value are looked into. */
-const MAX_OBJECTS = 256;
+/** From this many bytes, moving a buffer costs less than copying it again. */
+const LARGE_BUFFER = 256 << 10;
 
-/** How many members of one object are looked at. The others are taken to be alike. */
-const MAX_SAMPLES = 32;
-
-/** The size of a clone of `value` in bytes, roughly. It never throws. */
-export function estimateSize(value: unknown): number {
-  try {
-    return sizeOf(value, MAX_OBJECTS);
-  } catch {
-    // A getter threw. Sending the value will report that.
-    return WORD;
-  }
+export function sizeOfPrimitive(value: unknown): number {
+  return typeof value === "string" ? WORD + value.length : WORD;
 }
 
-function sizeOf(value: unknown, maxObjects: number): number {
-  if (typeof value === "string") return WORD + value.length;
-  if (typeof value !== "object" || value === null) return WORD;
-  if (value instanceof ArrayBuffer) return WORD + value.byteLength;
+/**
+ * Adds up every part of a structured clone, and lists its large buffers. A clone
+ * has no getter and no proxy, so reading it runs none of the user's code.
+ */
+export function measureClone(
+  clone: unknown,
+): { bytes: number; largeBuffers: ArrayBuffer[] } {
+  const largeBuffers: ArrayBuffer[] = [];
+  const objects = new Set<object>();
+  let bytes = 0;
+  const add = (member: unknown): void => {
+    bytes += sizeOfPrimitive(member);
+    if (typeof member === "object" && member) objects.add(member);
+  };
+  add(clone);
+  for (const object of objects) {
+    if (object instanceof ArrayBuffer) {
+      bytes += object.byteLength;
+      if (object.byteLength >= LARGE_BUFFER) largeBuffers.push(object);
+    } else if (typeof Blob === "function" && object instanceof Blob) {
+      bytes += object.size;
+    } else membersOf(object).forEach(add);
+  }
+  return { bytes, largeBuffers };
+}
+
+function membersOf(object: object): unknown[] {
   // A view is cloned with the whole of its buffer.
-  if (ArrayBuffer.isView(value)) {
-    return Math.max(value.byteLength, sizeOf(value.buffer, 0));
-  }
-  if (maxObjects < 1) return WORD;
-
-  const members = membersOf(value);
-  const samples = Math.min(members.length, MAX_SAMPLES);
-  if (samples === 0) return WORD;
-  let total = 0;
-  for (let i = 0; i < samples; i++) {
-    const member = members[Math.floor(i * members.length / samples)];
-    total += sizeOf(member, (maxObjects - 1) / samples);
-  }
-  return WORD + Math.ceil(total * members.length / samples);
-}
-
-function membersOf(object: object): readonly unknown[] {
-  if (Array.isArray(object)) return object;
-  if (object instanceof Map || object instanceof Set) return [...object];
-  return Object.values(object);
+  if (ArrayBuffer.isView(object)) return [object.buffer];
+  if (object instanceof Map) return [...object.keys(), ...object.values()];
+  if (object instanceof Set) return [...object];
+  if (object instanceof String) return [object.valueOf()];
+  if (object instanceof Error) return [object.message, object.cause];
+  if (Array.isArray(object)) return Object.values(object);
+  return [...Object.keys(object), ...Object.values(object)];
 }

@@ -1,4 +1,5 @@
 /** What `transfer` has marked on this thread. */
+import { isUntransferable } from "./_host.ts";
 
 let marks: WeakMap<object, readonly object[]> | undefined;
 
@@ -11,23 +12,21 @@ export function isMarked(value: unknown): boolean {
 }
 
 /**
- * The transfer list for a message that holds `values`.
- *
- * @throws {TypeError} If a buffer has been moved before. Some runtimes would send
- * an empty one in its place.
+ * What to move with `value`. Node's pool of small `Buffer`s is left out, and so is
+ * a buffer that was moved before: some runtimes would send an empty one for it.
  */
-export function transferablesOf(values: readonly unknown[]): object[] {
-  if (!marks) return [];
-  const all = new Set<object>();
-  for (const value of values) {
-    marks.get(value as object)?.forEach((it) => all.add(it));
-  }
-  for (const it of all) {
-    if (isDetached(it)) {
-      throw new TypeError("Its buffer has already been moved");
-    }
-  }
-  return [...all];
+export function transferablesOf(value: unknown): object[] {
+  const marked = marks?.get(value as object) ?? [];
+  return marked.filter((it) => !isDetached(it) && !isUntransferable(it));
+}
+
+/** Runtimes word the error for a moved buffer differently, and some name no reason. */
+export function explainCloneError(value: unknown, error: unknown): unknown {
+  if (!marks?.get(value as object)?.some(isDetached)) return error;
+  const { message } = Object(error) as Error;
+  return new TypeError(`Its buffer has already been moved (${message})`, {
+    cause: error,
+  });
 }
 
 function isDetached(value: object): boolean {

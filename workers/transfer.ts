@@ -3,11 +3,12 @@ import { mark } from "./_transferables.ts";
 
 /**
  * Marks an input, a result or an emitted value, so that its buffers or streams
- * are moved to the other thread and not copied. Once it is sent, this thread can
- * no longer use them. It returns `value` itself.
+ * are moved to the other thread and not copied. Once it is passed, returned or
+ * emitted, this thread must no longer use them. It returns `value` itself.
  *
  * Mark the whole value: `transfer({ pixels }, [pixels.buffer])`. A mark on a part
- * of a value has no effect.
+ * of a value has no effect. A small `Buffer` is copied, because Node cuts many of
+ * them from one pool of memory.
  *
  * @example Move a buffer
  * ```ts
@@ -43,7 +44,7 @@ export function transfer<T extends object>(
       "an ArrayBuffer (such as bytes.buffer), a stream or a port";
     badArgument("transfer", "each transferable", expected, it);
   }
-  mark(value, [...transferables]);
+  mark(value, [...new Set(transferables)]);
   return value;
 }
 

@@ -61,7 +61,7 @@ testPool("a bad call fails alone", { size: 1 }, async (rig) => {
     text: string,
   ) => assertRejects(() => call, Kind, text);
   const results = await Promise.all([
-    fails(pool.call("nope" as never), RangeError, '"nope": the worker serves'),
+    fails(pool.call("nope" as "kept"), RangeError, '"nope": the worker serves'),
     fails(pool.call("echo", () => {}), TypeError, 'the input of "echo"'),
     fails(
       pool.call("step", rig.step(0, "function")),

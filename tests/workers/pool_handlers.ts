@@ -1,7 +1,9 @@
 /** The handlers that the pool's tests call on real threads. */
+import { Buffer } from "node:buffer";
 import { exit } from "node:process";
 import { type Context, delay, flow, range } from "../../mod.ts";
 import { transfer } from "../../workers/mod.ts";
+import { outline, RandomValues } from "./random_values.ts";
 
 /** What `step` does after it has counted its run. */
 export type Action =
@@ -30,6 +32,10 @@ export interface Step {
 const reused = { n: 0 };
 const scratch = new Int32Array(4);
 
+const DEFAULT_TAGS = ["new"];
+const carrier = { data: new Int32Array() };
+let random = new RandomValues(0);
+
 const wrapScratch = (n: number) => ({ n, planes: [{ data: scratch.fill(n) }] });
 
 function spin(memory: Int32Array): void {
@@ -47,6 +53,12 @@ async function waitForAbort(memory: Int32Array, context: Context) {
   }
 }
 
+function meddle(input: unknown): unknown {
+  const received = outline(input);
+  random.change(input);
+  return [received, input, random.next()];
+}
+
 export const handlers = {
   echo: (value: unknown) => value,
   double: (n: number) => n * 2,
@@ -62,6 +74,28 @@ export const handlers = {
   *emitWrapped(end: number) {
     for (let n = 0; n < end; n++) yield wrapScratch(n);
   },
+
+  visit: (rows: { visits: number }[]) => rows.map((row) => ++row.visits),
+  sort: (view: Int32Array) => view.sort(),
+  tagged: (id: number) => ({ id, tags: DEFAULT_TAGS }),
+  reuseMoved(n: number) {
+    carrier.data = Int32Array.of(n);
+    return n % 3 ? carrier : transfer(carrier, [carrier.data.buffer]);
+  },
+  moveBackLater: (bytes: Uint8Array) =>
+    Promise.resolve(transfer(bytes, [bytes.buffer])),
+  encode(text: string): Uint8Array {
+    const bytes = Buffer.from(text);
+    return transfer(bytes, [bytes.buffer]);
+  },
+
+  reseed: (seed: number) => void (random = new RandomValues(seed)),
+  /** Says what it got, and changes that. Its results share and reuse their parts. */
+  meddle: (input: unknown) => meddle(input),
+  meddleLater: (input: unknown) => Promise.resolve().then(() => meddle(input)),
+  outline: (input: unknown) => outline(input),
+  random: () => random.next(),
+  emitRandom: (seed: number) => new RandomValues(seed).take(100),
 
   step({ memory, n, action }: Step, context: Context): unknown {
     Atomics.add(memory, RUNS + n, 1);

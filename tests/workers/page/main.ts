@@ -3,8 +3,8 @@ import { fold, withTimeout } from "../../../mod.ts";
 import { transfer, WorkerPool } from "../../../workers/mod.ts";
 import type { handlers } from "./work.ts";
 
-const messageOf = (work: Promise<unknown>) =>
-  work.catch((error) => error.message);
+const messageOf = (work: Promise<unknown>): Promise<string> =>
+  work.then(String, (error) => error.message);
 
 async function usePool() {
   const pool = new WorkerPool<typeof handlers>(
