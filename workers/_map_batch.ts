@@ -1,6 +1,10 @@
 import { unpackError } from "./_errors.ts";
 import type { PoolJob } from "./_job.ts";
-import { cannotSendInput, type MapItem } from "./_map_item.ts";
+import {
+  cannotSendInput,
+  type MapItem,
+  type MapSettings,
+} from "./_map_item.ts";
 import type { PoolWorker } from "./_pool_worker.ts";
 import {
   type Disconnection,
@@ -8,7 +12,7 @@ import {
   notify,
   type Port,
 } from "./_port.ts";
-import type { Reply } from "./_protocol.ts";
+import type { Outcome, Reply } from "./_protocol.ts";
 import { gather } from "./_snapshot.ts";
 
 /** What has happened to a batch since its last report. */
@@ -36,6 +40,7 @@ export class MapBatch implements PoolJob {
   readonly items: MapItem[];
   /** Whether its worker has given inputs back, and so takes no batch ahead. */
   isSlow = false;
+  readonly #isSettled: boolean;
   readonly #isSentAhead: boolean;
   readonly #report: (batch: MapBatch, report: BatchReport) => void;
   #id = 0;
@@ -44,12 +49,13 @@ export class MapBatch implements PoolJob {
   #isCancelled = false;
 
   constructor(
-    name: string,
+    settings: MapSettings,
     items: MapItem[],
     worker: PoolWorker,
     report: (batch: MapBatch, report: BatchReport) => void,
   ) {
-    this.name = name;
+    this.name = settings.name;
+    this.#isSettled = settings.isSettled;
     this.items = items;
     this.worker = worker;
     this.#isSentAhead = worker.load.batch > 0;
@@ -86,8 +92,10 @@ export class MapBatch implements PoolJob {
   receive(reply: Reply): void {
     if (reply.coldflow === "end") return;
     if (this.#pinged) return this.#onPingAnswered(this.#pinged);
-    const results = reply.values;
-    const items = this.items.splice(0, results.length);
+    const items = this.items.splice(0, reply.values.length);
+    const results = this.#isSettled
+      ? items.map((item, i) => item.settled(reply.values[i] as Outcome))
+      : reply.values;
     if (reply.coldflow === "values") {
       const done = { items, results, ms: 0, bytes: 0 };
       return this.#report(this, { done, isOver: false });
@@ -126,7 +134,7 @@ export class MapBatch implements PoolJob {
         id: this.#id,
         name: this.name,
         inputs: values,
-        mode: "map",
+        mode: this.#isSettled ? "settled" : "map",
         isSentAhead: this.#isSentAhead,
       }, transferables);
     } catch (cause) {
@@ -139,10 +147,14 @@ export class MapBatch implements PoolJob {
 
   /** Fails the call whose input cannot be sent. Among several, it is found by trying each. */
   #refuse(error: Error): void {
-    if (this.items.length === 1) {
-      return this.#report(this, { failure: { error }, isOver: true });
-    }
-    for (const item of this.items) item.goesAlone = true;
-    this.requeue();
+    const { items } = this;
+    if (items.length !== 1) {
+      for (const item of items) item.goesAlone = true;
+      this.requeue();
+    } else if (this.#isSettled) {
+      const results = [items[0].rejected(error)];
+      const done = { items, results, ms: 0, bytes: 0 };
+      this.#report(this, { done, isOver: true });
+    } else this.#report(this, { failure: { error }, isOver: true });
   }
 }

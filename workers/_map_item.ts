@@ -1,5 +1,16 @@
-import { cannotSend } from "./_errors.ts";
+import type { Settled } from "../operators/settled.ts";
+import { cannotSend, unpackError } from "./_errors.ts";
+import type { Outcome } from "./_protocol.ts";
 import { type Snapshot, takeSnapshot } from "./_snapshot.ts";
+
+/** What a `pool.map` was asked to do. */
+export interface MapSettings {
+  /** The name of the handler. */
+  readonly name: string;
+  readonly isOrdered: boolean;
+  /** Whether a call's failure becomes a value. */
+  readonly isSettled: boolean;
+}
 
 /** One value on its way through `pool.map`. */
 export class MapItem {
@@ -15,22 +26,35 @@ export class MapItem {
   bytes = 0;
   result: unknown;
   isDone = false;
+  /** The source's own value, which is kept only for a settled result. */
+  readonly #original: unknown;
 
-  constructor(index: number, value: unknown, name: string) {
+  constructor(index: number, value: unknown, settings: MapSettings) {
     this.index = index;
+    this.#original = settings.isSettled ? value : undefined;
     try {
       this.input = takeSnapshot(value);
       this.bytes = this.input.bytes;
       this.goesAlone = this.input.transferables.length > 0;
     } catch (cause) {
-      this.error = cannotSendInput(name, cause);
+      this.error = cannotSendInput(settings.name, cause);
     }
+  }
+
+  settled(outcome: Outcome): Settled<unknown, unknown> {
+    return "failure" in outcome
+      ? this.rejected(unpackError(outcome.failure))
+      : { status: "fulfilled", value: outcome.value, input: this.#original };
+  }
+
+  rejected(reason: unknown): Settled<unknown, unknown> {
+    return { status: "rejected", reason, input: this.#original };
   }
 
   finish(result: unknown, bytes: number): void {
     this.input = undefined;
     this.result = result;
-    this.bytes = bytes;
+    this.bytes = this.#original === undefined ? bytes : this.bytes + bytes;
     this.isDone = true;
   }
 }

@@ -9,7 +9,7 @@ import { type Flow, run } from "../flow/_flow.ts";
 import type { SerialEmitter } from "../operators/_serial_emitter.ts";
 import { BatchSizer } from "./_batch_sizer.ts";
 import { type BatchReport, MapBatch } from "./_map_batch.ts";
-import { MapItem } from "./_map_item.ts";
+import { MapItem, type MapSettings } from "./_map_item.ts";
 import type { PoolWorker } from "./_pool_worker.ts";
 import { MAX_BATCH_BYTES } from "./_protocol.ts";
 import type { Scheduler, Work } from "./_scheduler.ts";
@@ -23,8 +23,7 @@ const MAX_HELD_BYTES = 16 << 20;
  */
 export class PoolMap implements Work, CancelListener {
   readonly #scheduler: Scheduler;
-  readonly #name: string;
-  readonly #isOrdered: boolean;
+  readonly #settings: MapSettings;
   readonly #emitter: SerialEmitter<unknown>;
   readonly #group: Group;
   readonly #sizer: BatchSizer;
@@ -48,17 +47,15 @@ export class PoolMap implements Work, CancelListener {
 
   constructor(
     scheduler: Scheduler,
-    name: string,
-    isOrdered: boolean,
+    settings: MapSettings,
     emitter: SerialEmitter<unknown>,
     group: Group,
   ) {
     this.#scheduler = scheduler;
-    this.#name = name;
-    this.#isOrdered = isOrdered;
+    this.#settings = settings;
     this.#emitter = emitter;
     this.#group = group;
-    this.#calls = new RunningCalls(`pool.map(${name})`, group);
+    this.#calls = new RunningCalls(`pool.map(${settings.name})`, group);
     this.#sizer = new BatchSizer(scheduler.size);
   }
 
@@ -93,7 +90,7 @@ export class PoolMap implements Work, CancelListener {
       running: () => this.#running,
       queued: () => this.#heldCount - this.#running,
       concurrency,
-      isOrdered: this.#isOrdered,
+      isOrdered: this.#settings.isOrdered,
       hasFreeSlot: () =>
         !this.#isFull && this.#unsent.length === 0 &&
         this.#batches.size < concurrency,
@@ -102,7 +99,7 @@ export class PoolMap implements Work, CancelListener {
       if (!this.#isEmitting) this.#inContext(this.#emit);
     };
     try {
-      this.#scheduler.throwIfClosed("call", this.#name);
+      this.#scheduler.throwIfClosed("call", this.#settings.name);
       this.#scheduler.add(this);
     } catch (error) {
       // The source is still run, cancelled, so that an open stream is closed.
@@ -116,12 +113,12 @@ export class PoolMap implements Work, CancelListener {
 
   readonly #sink = (value: unknown): Step => {
     this.#group.throwIfCancelled();
-    const item = new MapItem(this.#readCount++, value, this.#name);
+    const item = new MapItem(this.#readCount++, value, this.#settings);
     // Cloning may have called a getter, which may have cancelled the collection.
     this.#group.throwIfCancelled();
     this.#heldCount++;
     this.#inputBytes += item.bytes;
-    if (this.#isOrdered) this.#output.push(item);
+    if (this.#settings.isOrdered) this.#output.push(item);
     // Only these counts can change what the scheduler does next.
     const count = this.#unsent.push(item);
     if (count <= this.#scheduler.size || count === this.#sizer.size) {
@@ -135,7 +132,7 @@ export class PoolMap implements Work, CancelListener {
   sendTo(worker: PoolWorker): void {
     if (this.#group.cancelled) return;
     const items = this.#unsent.splice(0, this.#nextBatchLength());
-    const batch = new MapBatch(this.#name, items, worker, this.#onReport);
+    const batch = new MapBatch(this.#settings, items, worker, this.#onReport);
     this.#batches.set(batch, this.#group.stage?.startCall());
     this.#calls.start();
     worker.send(batch);
@@ -233,7 +230,7 @@ export class PoolMap implements Work, CancelListener {
       this.#inputBytes -= item.bytes;
       item.finish(results[i], bytesEach);
       this.#resultBytes += item.bytes;
-      if (!this.#isOrdered) this.#output.push(item);
+      if (!this.#settings.isOrdered) this.#output.push(item);
     });
   }
 

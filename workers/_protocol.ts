@@ -27,11 +27,19 @@ export interface BatchRequest {
   readonly id: number;
   readonly name: string;
   readonly inputs: unknown[];
-  /** Who asks. The one result of a `call` is not measured. */
-  readonly mode: "call" | "map";
+  /**
+   * The one result of a `call` is not measured. With `settled`, each result is an
+   * `Outcome`, and a call that fails does not end the batch.
+   */
+  readonly mode: "call" | "map" | "settled";
   /** Whether it was sent while the batch before it was still running. */
   readonly isSentAhead: boolean;
 }
+
+/** How one call of a `settled` batch has ended. */
+export type Outcome =
+  | { readonly value: unknown }
+  | { readonly failure: PackedError };
 
 /** The next results of a batch. */
 export interface Results {

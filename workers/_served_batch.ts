@@ -12,10 +12,18 @@ import {
   type BatchRequest,
   MAX_BATCH_BYTES,
   MAX_BATCH_MS,
+  type Outcome,
   type Results,
 } from "./_protocol.ts";
 import { sendValues } from "./_served_flow.ts";
-import { gather, postAlone, type Sendable, takeSnapshot } from "./_snapshot.ts";
+import { measureClone } from "./_size.ts";
+import {
+  gather,
+  postAlone,
+  type Sendable,
+  type Snapshot,
+  takeSnapshot,
+} from "./_snapshot.ts";
 
 /**
  * The worker's side of one batch of calls. A batch that turns out slow or large
@@ -55,9 +63,13 @@ export class ServedBatch extends Task {
           if (this.request.inputs.length > 1) this.#send("slow");
           onSlow();
         });
-        const result = await call;
-        // What a cancelled call returns may be cut short.
-        if (!this.cancelled) this.#add(result);
+        try {
+          const result = await call;
+          // What a cancelled call returns may be cut short.
+          if (!this.cancelled) this.#addResult(result);
+        } catch (error) {
+          this.#addFailure(error);
+        }
       }
     } catch (error) {
       this.recordFailure(error);
@@ -84,30 +96,51 @@ export class ServedBatch extends Task {
       while (
         this.#callCount < inputs.length && !this.isOverLimit && !this.cancelled
       ) {
-        const result = handler(inputs[this.#callCount++], this.context);
-        if (isThenable(result)) return result;
-        this.#add(result);
+        try {
+          const result = handler(inputs[this.#callCount++], this.context);
+          if (isThenable(result)) return result;
+          this.#addResult(result);
+        } catch (error) {
+          this.#addFailure(error);
+        }
       }
     } finally {
       if (progress) progress.runningBatch = 0;
     }
   }
 
-  #add(result: unknown): void {
+  #addResult(result: unknown): void {
     // A flow would be cloned as an empty object.
     if (result instanceof Flow) {
       throw new TypeError(
         `Cannot call "${this.request.name}": it returns a flow; collect it with pool.flow()`,
       );
     }
+    const { mode } = this.request;
+    let snapshot: Snapshot;
     try {
-      if (this.request.mode === "call") return this.#answer(result);
-      const snapshot = takeSnapshot(result);
-      this.#unsent.push(snapshot);
-      this.#unsentBytes += snapshot.bytes;
+      if (mode === "call") return this.#answer(result);
+      snapshot = takeSnapshot(result);
     } catch (error) {
       throw this.#cannotSend(error);
     }
+    const { value, transferables, bytes } = snapshot;
+    if (mode !== "settled") return this.#add(snapshot, bytes);
+    this.#add({ value: { value } satisfies Outcome, transferables }, bytes);
+  }
+
+  /** Throws `error`, which ends the batch, unless failures are its values. */
+  #addFailure(error: unknown): void {
+    if (this.request.mode !== "settled" || this.isCancellation(error)) {
+      throw error;
+    }
+    const value: Outcome = { failure: packError(error) };
+    this.#add({ value, transferables: [] }, measureClone(value).bytes);
+  }
+
+  #add(sendable: Sendable, bytes: number): void {
+    this.#unsent.push(sendable);
+    this.#unsentBytes += bytes;
     this.isOverLimit ||= this.#unsentBytes >= MAX_BATCH_BYTES ||
       now() - this.#startedAt! >= MAX_BATCH_MS;
   }

@@ -13,6 +13,7 @@ import type { WaitOptions } from "../_core/types.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
 import { operatorWithEmitter } from "../operators/_operator.ts";
+import type { Settled } from "../operators/settled.ts";
 import { findCoreCount } from "./_host.ts";
 import { PoolCall } from "./_pool_call.ts";
 import { PoolFlow } from "./_pool_flow.ts";
@@ -56,13 +57,23 @@ export interface WorkerPoolOptions {
  *
  * @category Workers
  */
-export interface PoolMapOptions {
+export interface PoolMapOptions<IsSettled extends boolean = false> {
   /**
    * Whether results keep the order of their inputs.
    *
    * @default {true}
    */
   readonly ordered?: boolean | undefined;
+  /**
+   * Whether a call's failure becomes a value, as with `settled`. Each result is
+   * then `{ status: "fulfilled", value, input }` or
+   * `{ status: "rejected", reason, input }`, where `input` is the source's own
+   * value. An input or a result that cannot be cloned is rejected too. A worker
+   * that dies, or an unknown name, still fails the flow.
+   *
+   * @default {false}
+   */
+  readonly settled?: IsSettled | undefined;
 }
 
 /**
@@ -115,6 +126,9 @@ export class WorkerPool<
    * in order. An abort aborts the handler's signal, and the call rejects when the
    * handler has ended, or when `grace` is over and its worker has been terminated.
    *
+   * The input is cloned when a worker takes the call, so do not change it before
+   * the call has settled.
+   *
    * It rejects with a `RangeError` for an unknown name, and with a `TypeError` if
    * the input or the result cannot be cloned.
    */
@@ -142,22 +156,35 @@ export class WorkerPool<
    * values are sent in batches, but a value never waits for a batch to fill. It
    * reads up to 4,096 values ahead, and far fewer if they are slow or large.
    *
+   * Each input is cloned when it is emitted, and each result when it is returned.
+   * So values share nothing, and both sides may reuse their objects.
+   *
    * A failure, of a call or of the source, cancels the calls under way and waits
    * for them. Results that were ready and next in line come before it.
    */
-  map<Name extends keyof Handlers & string>(
+  map<Name extends keyof Handlers & string, IsSettled extends boolean = false>(
     name: Name,
-    options?: PoolMapOptions,
-  ): Operator<InputOf<Handlers[Name]>, ResultOf<Handlers[Name]>>;
-  map(name: string, options?: PoolMapOptions): Operator<never, unknown> {
+    options?: PoolMapOptions<IsSettled>,
+  ): Operator<
+    InputOf<Handlers[Name]>,
+    IsSettled extends true
+      ? Settled<InputOf<Handlers[Name]>, ResultOf<Handlers[Name]>>
+      : ResultOf<Handlers[Name]>
+  >;
+  map(
+    name: string,
+    options?: PoolMapOptions<boolean>,
+  ): Operator<never, unknown> {
     checkName("pool.map", name);
     checkOptions("pool.map", options);
-    const { ordered = true } = options ?? {};
+    const { ordered = true, settled = false } = options ?? {};
     checkBoolean("pool.map", "ordered", ordered);
+    checkBoolean("pool.map", "settled", settled);
+    const settings = { name, isOrdered: ordered, isSettled: settled };
     return operatorWithEmitter(
       `pool.map(${name})`,
       (source, emitter, group) =>
-        new PoolMap(this.#scheduler, name, ordered, emitter, group).run(source),
+        new PoolMap(this.#scheduler, settings, emitter, group).run(source),
     );
   }
 

@@ -284,6 +284,11 @@ test("the pool's functions check their arguments", () => {
     TypeError,
     "ordered",
   );
+  assertThrows(
+    () => pool.map("a", { settled: 1 as never }),
+    TypeError,
+    "settled",
+  );
   assertThrows(() => transfer(1 as never, []), TypeError, "value");
   assertThrows(
     () => transfer(bytes, bytes.buffer as never),

@@ -93,6 +93,13 @@ export const handlers = {
   /** Says what it got, and changes that. Its results share and reuse their parts. */
   meddle: (input: unknown) => meddle(input),
   meddleLater: (input: unknown) => Promise.resolve().then(() => meddle(input)),
+  /** Like `meddle`, but some calls fail, at once or later. */
+  meddleOrFail(input: unknown): unknown {
+    const result = meddle(input);
+    if (Array.isArray(input)) throw new RangeError(outline(input));
+    if (input instanceof Map) return Promise.reject(input.size);
+    return input instanceof Set ? Symbol() : result;
+  },
   outline: (input: unknown) => outline(input),
   random: () => random.next(),
   emitRandom: (seed: number) => new RandomValues(seed).take(100),

@@ -1,6 +1,13 @@
 /** Each value crosses a thread by itself, on random values. */
 import { test } from "node:test";
-import { from, map, range, toArray } from "@coldflow/flow";
+import {
+  from,
+  map,
+  range,
+  type Settled,
+  settled,
+  toArray,
+} from "@coldflow/flow";
 import { assert, assertEquals } from "@std/assert";
 import { NONE } from "../../_core/none.ts";
 import { HandCopy } from "../../workers/_hand_copy.ts";
@@ -79,5 +86,29 @@ testPool("pool.map() equals one awaited pool.call() for each value", {
       }
       assertEquals(outlines[0], outlines[1]);
     }
+  }
+});
+
+testPool("a settled pool.map() equals one settled pool.call() for each value", {
+  size: 1,
+}, async ({ pool }) => {
+  // The two word their error for a bad input differently, and stacks differ.
+  const describe = (it: Settled<unknown, unknown>) =>
+    it.status === "fulfilled"
+      ? outline(it.value)
+      : `${it.reason}`.replace("the input", "an input");
+  const crossings = [
+    pool.map("meddleOrFail", { settled: true }),
+    map(settled((it: unknown) => pool.call("meddleOrFail", it))),
+  ];
+  for (const seed of SEEDS) {
+    const outcomes = [];
+    for (const cross of crossings) {
+      await pool.call("reseed", seed + 100);
+      const inputs = from(new RandomValues(seed).take(COUNT));
+      outcomes.push(await inputs.pipe(cross, map(describe), toArray()));
+    }
+    assertEquals(outcomes[0], outcomes[1]);
+    assert(outcomes[0].some((it) => it.startsWith("RangeError")));
   }
 });
