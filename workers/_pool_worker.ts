@@ -34,6 +34,8 @@ export interface WorkerOwner {
 /** One worker of a pool, and the jobs that have been sent to it. */
 export class PoolWorker {
   state: "starting" | "ready" | "ending" = "starting";
+  /** Whether it has replied to a job. A script may still fail after `ready`. */
+  hasReplied = false;
   /** How many jobs of each kind it has. */
   readonly load: Record<JobKind, number> = { flow: 0, batch: 0 };
   readonly #thread: Thread;
@@ -129,6 +131,7 @@ export class PoolWorker {
   #onReply(reply: Reply): void {
     const job = this.#jobs.get(reply.id);
     if (!job) return;
+    this.hasReplied = true;
     if (!isLastReply(reply)) return job.receive(reply);
     this.#remove(reply.id, job);
     if (job.kind === "batch") {

@@ -9,6 +9,7 @@ import {
   assertStrictEquals,
 } from "@std/assert";
 import { failureOf, gate, hasSettled } from "../tests/support/bridge_probes.ts";
+import { standIn } from "../tests/support/harness.ts";
 import type { Action, Step } from "../tests/workers/pool_handlers.ts";
 import { testPool } from "../tests/workers/pools.ts";
 
@@ -119,6 +120,25 @@ testPool(
     assertEquals(await pool.call("double", 2), 4);
   },
 );
+
+testPool("a worker that cannot start leaves the work to a healthy one", {
+  size: 2,
+}, async (rig) => {
+  using _console = standIn(console, "warn", () => {});
+  const { pool } = rig;
+  const busy = pool.call("step", rig.step(0, "spin"));
+  await rig.started(0);
+  rig.file = "failing_worker.ts";
+  const waiting = Promise.all([
+    pool.call("double", 1),
+    pool.flow("upTo", 2).pipe(toArray()),
+    flowOf(2, 3).pipe(pool.map("double"), toArray()),
+  ]);
+  while (rig.alive.size > 1) await yieldNow();
+  rig.release();
+  assertEquals([await busy, await waiting], [0, [2, [0, 1], [4, 6]]]);
+  assertEquals(rig.spawned.length, 2);
+});
 
 test("a spawn that throws, or gives no worker that serves, fails the call", async () => {
   const callWith = async (spawn: () => NodeWorker): Promise<unknown> => {

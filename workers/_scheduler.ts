@@ -1,8 +1,9 @@
+import { now } from "../_core/clock.ts";
 import { type Link, List } from "../_core/list.ts";
 import { noop } from "../_core/step.ts";
 import { warnOnce } from "../_core/warn.ts";
 import { PoolWorker, type WorkerOwner } from "./_pool_worker.ts";
-import type { Disconnection } from "./_port.ts";
+import { crashedWith, type Disconnection } from "./_port.ts";
 
 /** A call or a collection that needs workers. */
 export interface Work {
@@ -19,6 +20,9 @@ export interface Work {
 /** `retries` are calls that a dead worker had not started. They go before `calls`. */
 type QueueName = "flows" | "retries" | "calls";
 
+/** After a worker could not start, a busy pool waits this many ms to try another. */
+const RETRY_START_MS = 5000;
+
 /** Starts the workers of a pool when they are needed, and gives them work in turn. */
 export class Scheduler implements WorkerOwner {
   readonly size: number;
@@ -34,13 +38,18 @@ export class Scheduler implements WorkerOwner {
   };
   /** Why the last worker could not start, if work has failed for that reason. */
   #reportedFailure: string | undefined;
+  /** The same, if the work has gone to other workers. It is yet to be printed. */
+  #unreportedFailure: string | undefined;
+  /** The most workers to have. It is below `size` after one could not start. */
+  #limit: number;
+  #retryStartAt = 0;
   #isDispatching = false;
   #closing: Promise<void> | undefined;
   #onClosed = noop;
 
   constructor(spawn: () => unknown, size: number, grace: number) {
     this.#spawn = spawn;
-    this.size = size;
+    this.size = this.#limit = size;
     this.#grace = grace;
   }
 
@@ -52,6 +61,9 @@ export class Scheduler implements WorkerOwner {
 
   /** Until `remove` is called, closing the pool aborts this work. */
   add(work: Work): void {
+    const mayRetryStart = this.#limit < this.size &&
+      (this.#work.size === 0 || now() >= this.#retryStartAt);
+    if (mayRetryStart) this.#limit = this.size;
     this.#work.set(work, undefined);
   }
 
@@ -82,6 +94,7 @@ export class Scheduler implements WorkerOwner {
     }
     const isWorkWaiting = this.#hasDemandAbove(0);
     for (const worker of this.#workers) {
+      if (worker.hasReplied || this.#closing) this.#warnOfFailedStart();
       worker.keepProcessAlive(isWorkWaiting || worker.jobCount > 0);
       if (this.#closing && worker.jobCount === 0) {
         worker.terminate({ why: "the pool is closed" });
@@ -107,9 +120,20 @@ export class Scheduler implements WorkerOwner {
     this.dispatch();
   }
 
+  /** The waiting work fails only if no other worker is left that may serve it. */
   onStartFailed(reason: Disconnection): void {
-    if (this.#hasDemandAbove(0)) this.#reportedFailure = reason.why;
-    this.#failWaitingWork(startError(reason));
+    const others = [...this.#workers].filter(({ state }) => state !== "ending");
+    if (others.length === 0 && this.#hasDemandAbove(0)) {
+      this.#reportedFailure = reason.why;
+      this.#unreportedFailure = undefined;
+      this.#limit = this.size;
+      return this.#failWaitingWork(startError(reason));
+    }
+    if (reason.why !== this.#reportedFailure) {
+      this.#unreportedFailure = reason.why;
+    }
+    this.#limit = Math.max(others.length, 1);
+    this.#retryStartAt = now() + RETRY_START_MS;
   }
 
   onIdleCrash({ why }: Disconnection): void {
@@ -124,6 +148,16 @@ export class Scheduler implements WorkerOwner {
   onEnded(worker: PoolWorker): void {
     this.#workers.delete(worker);
     this.dispatch();
+  }
+
+  #warnOfFailedStart(): void {
+    const why = this.#unreportedFailure;
+    if (why === undefined) return;
+    this.#unreportedFailure = undefined;
+    warnOnce(
+      "worker start",
+      `A pool could not start one of its workers, because ${why}. The others do its work.`,
+    );
   }
 
   /** With the queues empty, no other worker is started until new work comes. */
@@ -169,7 +203,7 @@ export class Scheduler implements WorkerOwner {
   }
 
   #isGrowing(): boolean {
-    return this.#workers.size < this.size || this.#countStarting() > 0;
+    return this.#workers.size < this.#limit || this.#countStarting() > 0;
   }
 
   #countStarting(): number {
@@ -190,13 +224,13 @@ export class Scheduler implements WorkerOwner {
   }
 
   #startWorker(): boolean {
-    if (this.#workers.size >= this.size) return false;
+    if (this.#workers.size >= this.#limit) return false;
     if (!this.#hasDemandAbove(this.#countStarting())) return false;
     try {
       const spawn = this.#spawn;
       this.#workers.add(new PoolWorker(spawn(), this.#grace, this));
     } catch (error) {
-      this.#failWaitingWork(error);
+      this.onStartFailed(crashedWith(error));
     }
     return true;
   }
