@@ -171,15 +171,25 @@ test("a port that closes ends the flows on both sides", async () => {
   await assertRejects(() => remote.collect(), Error, "has closed");
 });
 
-test("a cleanup that fails after the port has closed is reported", async () => {
+test("a cleanup that fails after the port has closed fails serveFlows()", async () => {
   using reports = captureReports();
-  const linked = link(new Probe(0, () => Promise.reject(boom)));
-  const done = failureOf(linked.remote.collect());
-  await settle();
-  linked.server.emit("close");
-  linked.client.emit("close");
-  await Promise.all([done, linked.serving]);
-  assertEquals(reports.errors, [boom]);
+  const warnings: string[] = [];
+  using _console = standIn(console, "warn", (it: string) => warnings.push(it));
+  for (const isAwaited of [true, false]) {
+    const linked = link(new Probe(0, () => Promise.reject(boom)));
+    const done = failureOf(linked.remote.collect());
+    await settle();
+    linked.server.emit("close");
+    linked.client.emit("close");
+    if (isAwaited) assertStrictEquals(await failureOf(linked.serving), boom);
+    await done;
+    await settle();
+    assertEquals(
+      warnings.map((it) => it.includes("boom")),
+      isAwaited ? [] : [true],
+    );
+  }
+  assertEquals(reports.errors, []);
 });
 
 test("connectFlows() knows by its thread id a worker that has exited", async () => {
@@ -285,12 +295,15 @@ test("an async handler gives one value, or the values of its flow", async () => 
 test("a collection ends when the server closes a port that raises no event", async () => {
   const { server, client } = ports();
   const closable = Object.assign(server, { close() {} });
-  const handlers = { it: () => new Probe(0).flow };
-  serveFlows(closable, handlers);
+  const probe = new Probe(0);
+  const handlers = { it: () => probe.flow };
+  const serving = serveFlows(closable, handlers);
   const done = connectFlows<typeof handlers>(client).it().collect();
   await settle();
   closable.close();
   await assertRejects(() => done, Error, "has closed");
+  await serving;
+  assertEquals(probe.cleanups, 1);
 });
 
 test("grace limits the wait for the worker's cleanup", () =>

@@ -1,6 +1,5 @@
 import { now } from "../_core/clock.ts";
 import { yieldToEventLoop } from "../_core/event_loop.ts";
-import { reportUncaught } from "../_core/failure.ts";
 import { Group } from "../_core/group.ts";
 import { attempt, markHandled, noop } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
@@ -139,7 +138,7 @@ class Server {
     const end = (): void => {
       this.#flows.delete(id);
       flow.end();
-      this.#reportIfClosed(flow);
+      this.#failIfClosed(flow);
     };
     this.#flows.set(id, flow);
     this.#group.spawn(() =>
@@ -172,7 +171,7 @@ class Server {
       await batch.run(this.#handlers, this.#progress, this.#giveBackWaiting);
       this.#currentBatch = undefined;
       batch.end();
-      this.#reportIfClosed(batch);
+      this.#failIfClosed(batch);
       if (batch.isOverLimit || batch.failed || batch.cancelled) {
         this.#giveBackWaiting();
       }
@@ -207,7 +206,9 @@ class Server {
   readonly #close = (closePort: () => unknown): unknown => {
     const close = (): unknown => {
       notify(this.#port, { coldflow: "closed" });
-      return closePort();
+      const result = closePort();
+      this.#onClosed();
+      return result;
     };
     if (this.#port !== globalThis as unknown) return close();
     // After `self.close()`, the running task goes on and its messages are sent.
@@ -219,7 +220,8 @@ class Server {
     this.#group.cancel();
   };
 
-  #reportIfClosed(task: Task): void {
-    if (this.#isClosed && task.failed) reportUncaught(task.error);
+  /** With nobody left to send a failure to, the server fails with it. */
+  #failIfClosed(task: Task): void {
+    if (this.#isClosed && task.failed) this.#group.recordFailure(task.error);
   }
 }

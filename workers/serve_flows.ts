@@ -1,5 +1,7 @@
 import { tokenOf } from "../_core/context.ts";
+import { noop } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
+import { warnOnce } from "../_core/warn.ts";
 import { HandlerTable } from "./_handler_table.ts";
 import { portOf } from "./_port.ts";
 import { serve } from "./_server.ts";
@@ -9,6 +11,9 @@ import type { Endpoint, FlowHandler } from "./types.ts";
  * Runs a handler for each collection that the other side of `endpoint` starts.
  * It serves until the port closes or the signal aborts, and then settles once
  * the running flows have cleaned up. It need not be awaited.
+ *
+ * If a cleanup fails after the port has closed, it rejects with that error. If
+ * nobody waits for it then, the error is printed as a warning.
  *
  * @example Serve on a port
  * ```ts
@@ -35,10 +40,33 @@ export function serveFlows<
   handlers: Handlers,
   options?: WaitOptions<null>,
 ): Promise<void> {
-  return serve(
-    "serveFlows",
-    portOf("serveFlows", "endpoint", endpoint),
-    new HandlerTable("serveFlows", handlers),
-    tokenOf("serveFlows", options),
-  );
+  const port = portOf("serveFlows", "endpoint", endpoint);
+  const table = new HandlerTable("serveFlows", handlers);
+  const token = tokenOf("serveFlows", options);
+  const done = serve("serveFlows", port, table, token);
+  const result = new WatchedPromise<void>((resolve) => resolve(done));
+  // The other side can close the port, and that must not end this process.
+  Promise.prototype.then.call(result, noop, (error) => {
+    if (result.isAwaited || token?.isCancellation(error)) return;
+    warnOnce(
+      "serveFlows",
+      `serveFlows has failed with "${
+        (error as Error)?.message ?? error
+      }". Await it, or catch its error.`,
+    );
+  });
+  return result;
+}
+
+/** A promise that knows whether anyone has asked for its outcome. */
+class WatchedPromise<T> extends Promise<T> {
+  isAwaited = false;
+
+  override then<A = T, B = never>(
+    onValue?: ((value: T) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.isAwaited = true;
+    return super.then(onValue, onError);
+  }
 }
