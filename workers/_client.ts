@@ -148,6 +148,8 @@ export class Client {
         this.#isReady = true;
         for (const job of this.#unsent) if (this.#isReady) this.#send(job);
         return;
+      case "printing":
+        return notify(this.#port, { coldflow: "awake" });
       case "unreadable":
         return this.#onUnreadable();
       case "closed":

@@ -3,12 +3,20 @@ import { askHost, findBuiltin } from "../_core/host.ts";
 
 interface Host {
   readonly navigator?: { readonly hardwareConcurrency?: number };
+  readonly process?: { readonly stdout?: Printer; readonly stderr?: Printer };
   readonly WorkerGlobalScope?: unknown;
   readonly SharedArrayBuffer?: SharedArrayBufferConstructor;
 }
 
+/** A Node stream, such as `process.stdout`. */
+export interface Printer {
+  readonly writableLength: number;
+  write(text: string, onWritten: () => void): unknown;
+}
+
 interface WorkerThreads {
   readonly parentPort?: object | null;
+  readonly isMainThread?: boolean;
   isMarkedAsUntransferable?(value: object): boolean;
 }
 
@@ -76,6 +84,16 @@ export function isPooledBuffer(view: ArrayBufferView): boolean {
 export function findParentPort(): object | undefined {
   return findBuiltin<WorkerThreads>("worker_threads")?.parentPort ??
     ((globalThis as Host).WorkerGlobalScope ? globalThis : undefined);
+}
+
+/** The streams through which a Node worker prints. They send to the thread that started it. */
+export function findWorkerPrinters(): Printer[] {
+  const printers = askHost(({ process, WorkerGlobalScope }: Host) => {
+    const isMain = findBuiltins().threads?.isMainThread;
+    if (isMain || WorkerGlobalScope) return [];
+    return [process?.stdout, process?.stderr];
+  });
+  return printers?.filter((it) => it !== undefined) ?? [];
 }
 
 /** How many threads can run at once, if the host says. */

@@ -107,6 +107,8 @@ export class PoolWorker {
     switch (message.coldflow) {
       case "ready":
         return this.#onReady();
+      case "printing":
+        return notify(this.#thread.port, { coldflow: "awake" });
       case "unreadable":
         return this.#onDeath(UNREADABLE);
       case "stopped":

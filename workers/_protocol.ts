@@ -70,6 +70,8 @@ export type Message =
   | { coldflow: "cancel"; id: number }
   // Asks whether the worker reads its messages. It answers with no `values`.
   | { coldflow: "ping"; id: number }
+  // The server waits for its output to be read. A client answers when it hears that.
+  | { coldflow: "printing" | "awake" }
   | { coldflow: "progress"; memory: SharedArrayBuffer }
   | { coldflow: "hello" | "ready" }
   // The server could not read a message, has stopped, or is closing its port.

@@ -6,6 +6,7 @@ import type { Token } from "../_core/token.ts";
 import { Flow } from "../flow/_flow.ts";
 import { cannotSend, packError } from "./_errors.ts";
 import type { Handler, HandlerTable } from "./_handler_table.ts";
+import type { Output } from "./_output.ts";
 import { notify, type Port } from "./_port.ts";
 import type { Progress } from "./_progress.ts";
 import {
@@ -35,15 +36,23 @@ export class ServedBatch extends Task {
   /** Whether it has run for too long, or its results have grown too large. */
   isOverLimit = false;
   readonly #port: Port;
+  readonly #output: Output;
   #unsent: Sendable[] = [];
   #unsentBytes = 0;
   #callCount = 0;
   #startedAt: number | undefined;
+  #endedAt: number | undefined;
   #isAnswered = false;
 
-  constructor(port: Port, request: BatchRequest, parent: Token) {
+  constructor(
+    port: Port,
+    request: BatchRequest,
+    output: Output,
+    parent: Token,
+  ) {
     super(parent);
     this.#port = port;
+    this.#output = output;
     this.request = request;
   }
 
@@ -75,6 +84,7 @@ export class ServedBatch extends Task {
       this.recordFailure(error);
     }
     alarm?.clear();
+    this.#endedAt = now();
   }
 
   /** Sends the last reply. If the batch has not run, that gives all of it back. */
@@ -119,7 +129,9 @@ export class ServedBatch extends Task {
     const { mode } = this.request;
     let snapshot: Snapshot;
     try {
-      if (mode === "call") return this.#answer(result);
+      if (mode === "call" && !this.#output.isPending) {
+        return this.#answer(result);
+      }
       snapshot = takeSnapshot(result);
     } catch (error) {
       throw this.#cannotSend(error);
@@ -182,7 +194,9 @@ export class ServedBatch extends Task {
       id: this.request.id,
       values,
       bytes: this.#unsentBytes,
-      ms: this.#startedAt === undefined ? 0 : now() - this.#startedAt,
+      ms: this.#startedAt === undefined
+        ? 0
+        : (this.#endedAt ?? now()) - this.#startedAt,
       failure: this.failed ? packError(this.error) : undefined,
     };
   }

@@ -1,13 +1,14 @@
 import { now } from "../_core/clock.ts";
 import { yieldToEventLoop } from "../_core/event_loop.ts";
 import { Group } from "../_core/group.ts";
-import { attempt, markHandled, noop } from "../_core/step.ts";
+import { after, attempt, markHandled, noop, type Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Token } from "../_core/token.ts";
 import { waitFor } from "../_core/waiter.ts";
 import { run } from "../flow/_flow.ts";
 import { listen } from "../flow/bridges/_shapes.ts";
 import type { HandlerTable } from "./_handler_table.ts";
+import { Output } from "./_output.ts";
 import { hasExited, notify, type Port, receive, wrapMethod } from "./_port.ts";
 import { Progress } from "./_progress.ts";
 import {
@@ -64,6 +65,7 @@ class Server {
   readonly #port: Port;
   readonly #handlers: HandlerTable;
   readonly #group: Group;
+  readonly #output: Output;
   readonly #flows = new Map<number, ServedFlow>();
   readonly #waitingBatches = new Set<ServedBatch>();
   #currentBatch: ServedBatch | undefined;
@@ -78,6 +80,7 @@ class Server {
     this.#port = port;
     this.#handlers = handlers;
     this.#group = group;
+    this.#output = new Output(port);
   }
 
   async run(): Promise<void> {
@@ -99,7 +102,8 @@ class Server {
     ];
     group.spawn(() => {
       port.postMessage({ coldflow: "ready" });
-      return waitFor(group, "requests", () => undefined);
+      return waitFor(group, "requests", () => undefined)
+        .finally(() => this.#output.limitWait());
     });
     await group.idle();
     for (const cleanup of cleanups) cleanup();
@@ -124,6 +128,8 @@ class Server {
           id: message.id,
           values: [],
         });
+      case "awake":
+        return this.#output.limitWait();
       case "credit":
         return this.#flows.get(message.id)?.addCredit(message.credit);
       case "cancel":
@@ -135,11 +141,12 @@ class Server {
     const { id, name, arg } = request;
     if (this.#progress?.tryStart("flow", id) === false) return;
     const flow = new ServedFlow(this.#port, request, this.#group);
-    const end = (): void => {
-      this.#flows.delete(id);
-      flow.end();
-      this.#failIfClosed(flow);
-    };
+    const end = (): Step =>
+      after(this.#flushOutput(), () => {
+        this.#flows.delete(id);
+        flow.end();
+        this.#failIfClosed(flow);
+      });
     this.#flows.set(id, flow);
     this.#group.spawn(() =>
       attempt(
@@ -147,14 +154,19 @@ class Server {
         end,
         (error) => {
           flow.fail(error);
-          end();
+          return end();
         },
       )
     );
   }
 
   #addBatch(request: BatchRequest): void {
-    const batch = new ServedBatch(this.#port, request, this.#group);
+    const batch = new ServedBatch(
+      this.#port,
+      request,
+      this.#output,
+      this.#group,
+    );
     if (request.isSentAhead && this.#refusesSentAhead) return batch.end();
     this.#waitingBatches.add(batch);
     if (!this.#isRunningBatches) this.#group.spawn(() => this.#runBatches());
@@ -169,6 +181,7 @@ class Server {
       this.#currentBatch = batch;
       this.#refusesSentAhead = false;
       await batch.run(this.#handlers, this.#progress, this.#giveBackWaiting);
+      if (this.#output.isPending) await this.#flushOutput();
       this.#currentBatch = undefined;
       batch.end();
       this.#failIfClosed(batch);
@@ -183,6 +196,12 @@ class Server {
       }
     }
     this.#isRunningBatches = false;
+  }
+
+  #flushOutput(): Step {
+    const flushing = this.#output.flush();
+    if (this.#group.cancelled) this.#output.limitWait();
+    return flushing;
   }
 
   /** The pool sent these ahead because it expected the current batch to be quick. */

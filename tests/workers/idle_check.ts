@@ -16,4 +16,13 @@ for (const [name, command] of Object.entries(commands)) {
       "2 4",
     );
   });
+
+  test(`${name} prints all that a handler has printed, before it ends`, () => {
+    const [program, ...args] = command();
+    const lines = Array.from({ length: 200 }, (_, n) => n).join("\n");
+    for (const ending of ["close", "leave"]) {
+      const script = "tests/workers/printing_pool.ts";
+      assertEquals(run(ROOT, program, ...args, script, ending), lines);
+    }
+  });
 }

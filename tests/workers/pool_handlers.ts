@@ -75,6 +75,16 @@ export const handlers = {
     for (let n = 0; n < end; n++) yield wrapScratch(n);
   },
 
+  /** Prints the numbers below `count`, and gives no value. */
+  print(count: number): never[] {
+    for (let n = 0; n < count; n++) console.log(`${n}`);
+    return [];
+  },
+  printErrorsAndFail(count: number): never {
+    for (let n = 0; n < count; n++) console.error(`${n}`);
+    throw new Error("printed");
+  },
+
   visit: (rows: { visits: number }[]) => rows.map((row) => ++row.visits),
   sort: (view: Int32Array) => view.sort(),
   tagged: (id: number) => ({ id, tags: DEFAULT_TAGS }),

@@ -2,7 +2,7 @@
 import { versions } from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { Worker as NodeWorker } from "node:worker_threads";
+import { Worker as NodeWorker, type WorkerOptions } from "node:worker_threads";
 import { yieldNow } from "@coldflow/flow";
 import { WorkerPool, type WorkerPoolOptions } from "@coldflow/flow/worker";
 import { assertEquals } from "@std/assert";
@@ -24,8 +24,11 @@ const esbuild = versions.deno || versions.bun
 const bundles = new Map<string, string>();
 
 /** Node 20 cannot load TypeScript, and a loader in each worker would be slow. */
-export const spawnNodeWorker: Spawn = (file) => {
-  if (!esbuild) return new NodeWorker(locate(file));
+export function spawnNodeWorker(
+  file: string,
+  options?: WorkerOptions,
+): NodeWorker {
+  if (!esbuild) return new NodeWorker(locate(file), options);
   if (!bundles.has(file)) {
     const { outputFiles } = esbuild.buildSync({
       entryPoints: [fileURLToPath(locate(file))],
@@ -35,8 +38,8 @@ export const spawnNodeWorker: Spawn = (file) => {
     });
     bundles.set(file, outputFiles[0].text);
   }
-  return new NodeWorker(bundles.get(file)!, { eval: true });
-};
+  return new NodeWorker(bundles.get(file)!, { ...options, eval: true });
+}
 
 const KINDS: Record<string, Spawn> = {
   "worker_threads": spawnNodeWorker,
