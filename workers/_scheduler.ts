@@ -61,9 +61,7 @@ export class Scheduler implements WorkerOwner {
 
   /** Until `remove` is called, closing the pool aborts this work. */
   add(work: Work): void {
-    const mayRetryStart = this.#limit < this.size &&
-      (this.#work.size === 0 || now() >= this.#retryStartAt);
-    if (mayRetryStart) this.#limit = this.size;
+    if (this.#work.size === 0) this.#limit = this.size;
     this.#work.set(work, undefined);
   }
 
@@ -75,6 +73,9 @@ export class Scheduler implements WorkerOwner {
   /** Puts work at the end of a queue, unless it is in one. Call `dispatch` next. */
   enqueue(work: Work, queue: QueueName): void {
     if (this.#work.get(work)?.isLinked) return;
+    if (this.#limit < this.size && now() >= this.#retryStartAt) {
+      this.#limit = this.size;
+    }
     this.#work.set(work, this.#queues[queue].add(work));
   }
 
