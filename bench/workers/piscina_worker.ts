@@ -1,7 +1,7 @@
 import { move } from "piscina";
 import { touch as touchBytes } from "./tasks.ts";
 
-export { digest } from "./tasks.ts";
+export { digest, invoice } from "./tasks.ts";
 
 export function touch(bytes: Uint8Array): unknown {
   return move(touchBytes(bytes));

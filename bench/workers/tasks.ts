@@ -22,3 +22,22 @@ export function touch(bytes: Uint8Array): Uint8Array {
   for (let i = 0; i < bytes.length; i += 4096) bytes[i]++;
   return bytes;
 }
+
+export interface Order {
+  readonly id: number;
+  readonly user: { readonly name: string; readonly tags: string[] };
+  readonly price: number;
+  readonly quantity: number;
+}
+
+/** Takes a small object and gives another, so that copying them is most of the cost. */
+export function invoice(
+  { id, user, price, quantity }: Order,
+): { id: number; name: string; total: number; code: number } {
+  return {
+    id,
+    name: user.name,
+    total: price * quantity,
+    code: hash(user.name, 1),
+  };
+}

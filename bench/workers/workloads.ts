@@ -5,7 +5,7 @@ import { Tinypool } from "tinypool";
 import { from, map, range, toArray } from "../../mod.ts";
 import { transfer } from "../../workers/mod.ts";
 import { pool, WORKERS } from "./pool.ts";
-import { digest } from "./tasks.ts";
+import { digest, type Order } from "./tasks.ts";
 
 export const OURS = "@coldflow/flow";
 const IS_DENO = "Deno" in globalThis;
@@ -14,7 +14,7 @@ const MEGABYTE = 1 << 20;
 export interface Workload {
   readonly name: string;
   /** Each library's way to do the job. All give the same results. */
-  readonly contestants: Record<string, () => Promise<number[]> | number[]>;
+  readonly contestants: Record<string, () => Promise<unknown[]> | unknown[]>;
 }
 
 /** What Piscina and Tinypool have in common. */
@@ -47,7 +47,7 @@ export async function closePools(): Promise<void> {
 }
 
 function forEachPeer(
-  job: (peer: Peer) => Promise<number[]>,
+  job: (peer: Peer) => Promise<unknown[]>,
 ): Workload["contestants"] {
   return {
     Piscina: () => job(peers.Piscina),
@@ -80,6 +80,24 @@ function mapping(cost: string, count: number, rounds: number): Workload {
         Promise.all(lines.map((line) => digestOn(peer, line)))
       ),
       "One thread": () => lines.map(digest),
+    },
+  };
+}
+
+function mappingObjects(count: number): Workload {
+  const orders = Array.from({ length: count }, (_, id): Order => ({
+    id,
+    user: { name: `user ${id}`, tags: ["a", "b", "c"] },
+    price: id / 4,
+    quantity: id % 5,
+  }));
+  return {
+    name: `${count} small objects in and out`,
+    contestants: {
+      [OURS]: () => from(orders).pipe(pool.map("invoice"), toArray()),
+      ...forEachPeer((peer) =>
+        Promise.all(orders.map((it) => peer.run(it, { name: "invoice" })))
+      ),
     },
   };
 }
@@ -146,6 +164,7 @@ export const workloads: Workload[] = [
   mapping("4 µs", 20_000, 20),
   mapping("70 µs", 4_000, 450),
   mapping("7 ms", 60, 45_000),
+  mappingObjects(20_000),
   calling("one after another", 2_000, 1),
   calling("all at once", 2_000, 2_000),
   // The peers need `worker_threads`, which on Deno is very slow with typed arrays.
