@@ -1,8 +1,8 @@
 import { checkLimit, checkNonNegative, checkOptions } from "../_core/check.ts";
 import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
-import { Client, ConnectedFlow } from "./_client.ts";
-import { portOf } from "./_port.ts";
+import { Client, ConnectedFlow } from "./ports/_client.ts";
+import { portOf } from "./ports/_port.ts";
 import type { Endpoint, FlowHandler, InputArgs, ValueOf } from "./types.ts";
 
 /**

@@ -2,9 +2,9 @@ import { tokenOf } from "../_core/context.ts";
 import { noop } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { warnOnce } from "../_core/warn.ts";
-import { HandlerTable } from "./_handler_table.ts";
-import { portOf } from "./_port.ts";
-import { serve } from "./_server.ts";
+import { HandlerTable } from "./ports/_handler_table.ts";
+import { portOf } from "./ports/_port.ts";
+import { serve } from "./ports/_server.ts";
 import type { Endpoint, FlowHandler } from "./types.ts";
 
 /**

@@ -1,9 +1,9 @@
 import { checkOptions } from "../_core/check.ts";
 import { reportUncaught } from "../_core/failure.ts";
-import { HandlerTable } from "./_handler_table.ts";
 import { findParentPort } from "./_host.ts";
-import { portOf } from "./_port.ts";
-import { serve } from "./_server.ts";
+import { HandlerTable } from "./ports/_handler_table.ts";
+import { portOf } from "./ports/_port.ts";
+import { serve } from "./ports/_server.ts";
 import type { Endpoint, WorkerHandler } from "./types.ts";
 
 /**

@@ -1,5 +1,5 @@
 import { badArgument } from "../_core/check.ts";
-import { mark } from "./_transferables.ts";
+import { mark } from "./values/_transferables.ts";
 
 /**
  * Marks an input, a result or an emitted value, so that its buffers or streams

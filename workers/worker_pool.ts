@@ -15,10 +15,10 @@ import type { Operator } from "../flow/types.ts";
 import { operatorWithEmitter } from "../operators/_operator.ts";
 import type { Settled } from "../operators/settled.ts";
 import { findCoreCount } from "./_host.ts";
-import { PoolCall } from "./_pool_call.ts";
-import { PoolFlow } from "./_pool_flow.ts";
-import { PoolMap } from "./_pool_map.ts";
-import { Scheduler } from "./_scheduler.ts";
+import { PoolCall } from "./pool/_pool_call.ts";
+import { PoolFlow } from "./pool/_pool_flow.ts";
+import { PoolMap } from "./pool/_pool_map.ts";
+import { Scheduler } from "./pool/_scheduler.ts";
 import type {
   Endpoint,
   FlowName,

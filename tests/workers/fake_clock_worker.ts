@@ -3,7 +3,7 @@
  * Batches then grow and end alike on any machine.
  */
 import type { Context } from "../../mod.ts";
-import { MAX_BATCH_MS } from "../../workers/_protocol.ts";
+import { MAX_BATCH_MS } from "../../workers/ports/_protocol.ts";
 import { serveWorker } from "../../workers/mod.ts";
 import { handlers, type Step } from "./pool_handlers.ts";
 

@@ -10,8 +10,8 @@ import {
 } from "@coldflow/flow";
 import { assert, assertEquals } from "@std/assert";
 import { NONE } from "../../_core/none.ts";
-import { HandCopy } from "../../workers/_hand_copy.ts";
-import { takeSnapshot } from "../../workers/_snapshot.ts";
+import { HandCopy } from "../../workers/values/_hand_copy.ts";
+import { takeSnapshot } from "../../workers/values/_snapshot.ts";
 import { testPool } from "./pools.ts";
 import { outline, RandomValues } from "./random_values.ts";
 

@@ -1,0 +1,134 @@
+/** Workers and ports of every runtime, behind one type. */
+import { badArgument } from "../../_core/check.ts";
+import { noop } from "../../_core/step.ts";
+import {
+  has,
+  isEventTarget,
+  isNodeEmitter,
+  listen,
+  type NodeEmitter,
+} from "../../flow/bridges/_shapes.ts";
+import type { Message } from "./_protocol.ts";
+
+export type Port = (NodeEmitter | EventTarget) & {
+  /** On a Node `Worker`, where it turns to -1 at the exit, and on Bun's. */
+  readonly threadId?: number;
+  /** The same, but turns to `null`. Deno's `threadId` stays as it was. */
+  readonly threadName?: string | null;
+  postMessage(message: Message, transferables?: readonly object[]): void;
+  start?(): void;
+};
+
+/** Why the other side will not answer. */
+export interface Disconnection {
+  /** The end of a sentence such as `Cannot call "hash": …`. */
+  readonly why: string;
+  /** The worker's uncaught error, if it had one. */
+  readonly cause?: unknown;
+}
+
+export const CLOSED: Disconnection = { why: "the other side has closed" };
+export const EXITED: Disconnection = { why: "the worker has exited" };
+export const STOPPED: Disconnection = { why: "the worker has stopped serving" };
+export const TERMINATED: Disconnection = { why: "the worker was terminated" };
+export const UNREADABLE: Disconnection = { why: "a message could not be read" };
+
+export function exitedWith(code: unknown): Disconnection {
+  return { why: `the worker exited with code ${code}` };
+}
+
+export function crashedWith(cause: unknown): Disconnection {
+  return {
+    why: `the worker failed: ${(cause as Error)?.message ?? cause}`,
+    cause,
+  };
+}
+
+/** The error for work, such as `call "hash"`, that a disconnection has ended. */
+export function disconnectionError(work: string, reason: Disconnection): Error {
+  const options = "cause" in reason ? { cause: reason.cause } : undefined;
+  return new Error(`Cannot ${work}: ${reason.why}`, options);
+}
+
+/** The error that a web worker's `error` event stands for. */
+export function errorOfEvent(event: unknown): unknown {
+  const { error, message } = event as { error?: unknown; message?: string };
+  return error ?? new Error(message || "The worker's script did not load");
+}
+
+export function isPort(value: unknown): value is Port {
+  return (isNodeEmitter(value) || isEventTarget(value)) &&
+    has(value, "postMessage");
+}
+
+/** Checks an argument of the function `name`. */
+export function portOf(name: string, argument: string, value: unknown): Port {
+  if (isPort(value)) return value;
+  badArgument(name, argument, "a worker or a message port", value);
+}
+
+/** Whether it is a Node `Worker` that will raise no more events. */
+export function hasExited(port: Port): boolean {
+  return port.threadId === -1 || port.threadName === null;
+}
+
+/** Listens to the other side's messages, and returns how to stop. */
+export function receive(
+  port: Port,
+  onMessage: (message: Message) => void,
+  onUnreadable: () => void,
+): () => void {
+  const isNode = isNodeEmitter(port);
+  const unlisten = listen(port, {
+    message(event) {
+      const data = isNode ? event : (event as { data: unknown }).data;
+      if ((data as Message | undefined)?.coldflow) onMessage(data as Message);
+    },
+    messageerror: onUnreadable,
+  });
+  port.start?.();
+  return unlisten;
+}
+
+/** Posts a message that only matters if the other side is still there. */
+export function notify(port: Port, message: Message): void {
+  try {
+    port.postMessage(message);
+  } catch {
+    // Some runtimes refuse to post to a worker that has ended.
+  }
+}
+
+/**
+ * Has `wrapper` called in place of a method of one port, and returns how to undo
+ * that. `close()` and `terminate()` often raise no event, so this is the only way
+ * to learn of them.
+ */
+export function wrapMethod(
+  port: Port,
+  method: "close" | "terminate",
+  wrapper: (callOriginal: () => unknown) => unknown,
+): () => void {
+  const original = Reflect.get(port, method);
+  if (typeof original !== "function") return noop;
+  const own = Reflect.getOwnPropertyDescriptor(port, method);
+  Reflect.defineProperty(port, method, {
+    configurable: true,
+    writable: true,
+    value: (...args: unknown[]) => wrapper(() => original.apply(port, args)),
+  });
+  return () => {
+    if (own) Reflect.defineProperty(port, method, own);
+    else Reflect.deleteProperty(port, method);
+  };
+}
+
+/** Calls `action` whenever the `terminate()` of a web worker has been called. */
+export function onWebTerminate(port: Port, action: () => void): void {
+  if (isNodeEmitter(port)) return;
+  wrapMethod(port, "terminate", (terminate) => {
+    const result = terminate();
+    action();
+    return result;
+  });
+}
