@@ -42,7 +42,14 @@ export interface ConnectOptions {
  * cancelling one waits for its cleanup on the worker. Arguments and values are
  * cloned; an error keeps its name, message and cause.
  *
- * A worker that dies, closes or is terminated fails its collections.
+ * A collection waits until the other side calls `serveFlows`, or until you abort
+ * it. Pass a `Worker` as soon as you have made it, so that its death is noticed
+ * even while it starts.
+ *
+ * If the worker exits, does not load, has an uncaught error, is terminated or
+ * closes its port, its running collections fail, and so do all later ones. Many
+ * runtimes raise no event for the last two, so this wraps a web worker's
+ * `terminate` method, and `serveFlows` wraps its port's `close`.
  *
  * @example Stop a remote flow early
  * ```ts

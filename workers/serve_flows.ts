@@ -12,6 +12,9 @@ import type { Endpoint, FlowHandler } from "./types.ts";
  * It serves until the port closes or the signal aborts, and then settles once
  * the running flows have cleaned up. It need not be awaited.
  *
+ * An abort fails the other side's running collections. A flow that never waits
+ * still sends its values, and pauses about every 50 ms to read messages.
+ *
  * If a cleanup fails after the port has closed, it rejects with that error. If
  * nobody waits for it then, the error is printed as a warning.
  *

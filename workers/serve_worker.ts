@@ -13,7 +13,8 @@ import type { Endpoint, WorkerHandler } from "./types.ts";
  */
 export interface ServeWorkerOptions {
   /**
-   * Where to serve. On Node before 20.16, pass `parentPort`.
+   * Where to serve. On Node before 20.16, pass `parentPort`. Under
+   * `@vitest/web-worker`, pass `self`.
    *
    * @default {the port to the thread that started this one}
    */
@@ -24,7 +25,8 @@ export interface ServeWorkerOptions {
  * Offers `handlers` to the {@linkcode WorkerPool} that started this worker. A
  * handler gets one input and a context, whose signal aborts when the call is
  * cancelled. The pool sends no work until this has been called, so a worker can
- * load what it needs first.
+ * load what it needs first. If it is never called, the work waits until you
+ * abort it.
  *
  * @example Serve on a port. In a worker, `serveWorker(handlers)` is enough.
  * ```ts

@@ -12,7 +12,10 @@ export interface Endpoint {
 }
 
 /**
- * Makes a flow on the worker, from the argument that the other side gave.
+ * Makes a flow on the worker, from the argument that the other side gave. It
+ * returns a flow, an iterable, a stream or an Observable. An `async` handler may
+ * resolve to a flow, a stream or a generator. If it resolves to anything else, even
+ * an array, that is one value.
  *
  * @category Workers
  */

@@ -39,7 +39,8 @@ const FALLBACK_SIZE = 4;
  */
 export interface WorkerPoolOptions {
   /**
-   * The most workers that the pool may have.
+   * The most workers that the pool may have. Node before 20.16 does not say how
+   * many cores it has, so give it there.
    *
    * @default {the number of cores}
    */
@@ -79,7 +80,12 @@ export interface PoolMapOptions<IsSettled extends boolean = false> {
 /**
  * Runs the handlers of {@linkcode serveWorker} on several threads. Workers start
  * when they are needed, and each runs one call or batch at a time. A worker that
- * dies fails the work that it had started, and is replaced. No call runs twice.
+ * dies fails the work that it had started, after the values that it had sent, and
+ * is replaced. No call runs twice.
+ *
+ * If a worker cannot start, the pool goes on with the others, and tries again when
+ * it has been idle, or after five seconds. With no other worker, the waiting work
+ * fails, and the pool tries again only when new work comes.
  *
  * @example Count words on every core
  * ```ts
@@ -154,7 +160,9 @@ export class WorkerPool<
   /**
    * Like `mapConcurrent`, with a handler that runs on the pool's workers. Quick
    * values are sent in batches, but a value never waits for a batch to fill. It
-   * reads up to 4,096 values ahead, and far fewer if they are slow or large.
+   * reads up to 4,096 values ahead, and far fewer if they are slow or large. A
+   * batch that turns out slow is split up again. But while a call blocks its
+   * thread, the other values of its batch must wait.
    *
    * Each input is cloned when it is emitted, and each result when it is returned.
    * So values share nothing, and both sides may reuse their objects.
