@@ -96,6 +96,10 @@ export function findWorkerPrinters(): Printer[] {
   return printers?.filter((it) => it !== undefined) ?? [];
 }
 
+export function isDeno(): boolean {
+  return "Deno" in globalThis;
+}
+
 /** How many threads can run at once, if the host says. */
 export function findCoreCount(): number | undefined {
   return askHost(({ navigator }: Host) =>

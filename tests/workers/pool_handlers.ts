@@ -85,6 +85,7 @@ export const handlers = {
     throw new Error("printed");
   },
 
+  moveBack: (it: object) => transfer(it, [it]),
   visit: (rows: { visits: number }[]) => rows.map((row) => ++row.visits),
   sort: (view: Int32Array) => view.sort(),
   tagged: (id: number) => ({ id, tags: DEFAULT_TAGS }),

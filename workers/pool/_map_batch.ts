@@ -3,6 +3,7 @@ import {
   disconnectionError,
   notify,
   type Port,
+  postValues,
 } from "../ports/_port.ts";
 import type { Outcome, Reply } from "../ports/_protocol.ts";
 import { unpackError } from "../values/_errors.ts";
@@ -129,7 +130,7 @@ export class MapBatch implements PoolJob {
   #post(port: Port, items: MapItem[]): boolean {
     const { values, transferables } = gather(items.map((it) => it.input!));
     try {
-      port.postMessage({
+      postValues(port, {
         coldflow: "call",
         id: this.#id,
         name: this.name,

@@ -5,6 +5,7 @@ import {
   type Disconnection,
   disconnectionError,
   type Port,
+  postValues,
 } from "../ports/_port.ts";
 import type { Reply } from "../ports/_protocol.ts";
 import { cannotSend, unpackError } from "../values/_errors.ts";
@@ -71,17 +72,14 @@ export class PoolCall implements Work, PoolJob, CancelListener {
     try {
       postAlone(this.#input, ({ value, transferables }) => {
         this.hasTransferred = transferables.length > 0;
-        port.postMessage(
-          {
-            coldflow: "call",
-            id,
-            name,
-            inputs: [value],
-            mode: "call",
-            isSentAhead: false,
-          },
-          transferables,
-        );
+        postValues(port, {
+          coldflow: "call",
+          id,
+          name,
+          inputs: [value],
+          mode: "call",
+          isSentAhead: false,
+        }, transferables);
       });
       return true;
     } catch (error) {

@@ -11,6 +11,7 @@ class FakeWorker extends EventEmitter {
   readonly #calls: { id: number; inputs: unknown[] }[] = [];
 
   postMessage(message: Message): void {
+    if (message.coldflow === "wrapped") [message] = message.set;
     if (message.coldflow === "call") this.#calls.push(message);
   }
 

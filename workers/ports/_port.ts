@@ -8,6 +8,7 @@ import {
   listen,
   type NodeEmitter,
 } from "../../flow/bridges/_shapes.ts";
+import { isDeno } from "../_host.ts";
 import type { Message } from "./_protocol.ts";
 
 export type Port = (NodeEmitter | EventTarget) & {
@@ -82,12 +83,35 @@ export function receive(
   const unlisten = listen(port, {
     message(event) {
       const data = isNode ? event : (event as { data: unknown }).data;
-      if ((data as Message | undefined)?.coldflow) onMessage(data as Message);
+      const message = data as Message | undefined;
+      if (message?.coldflow === "wrapped") {
+        for (const inner of message.set) onMessage(inner);
+      } else if (message?.coldflow) onMessage(message);
     },
     messageerror: onUnreadable,
   });
   port.start?.();
   return unlisten;
+}
+
+/**
+ * Posts a message that holds the user's values.
+ *
+ * Deno's `worker_threads` searches each message for ports, and visits every element
+ * of every typed array, even of one in shared memory. It does not look into a set,
+ * so a message that can hold no port is wrapped in one.
+ */
+export function postValues(
+  port: Port,
+  message: Message,
+  transferables: readonly object[],
+): void {
+  const isWrapped = isDeno() && isNodeEmitter(port) &&
+    transferables.every((it) => it instanceof ArrayBuffer);
+  port.postMessage(
+    isWrapped ? { coldflow: "wrapped", set: new Set([message]) } : message,
+    transferables,
+  );
 }
 
 /** Posts a message that only matters if the other side is still there. */

@@ -72,6 +72,8 @@ export type Message =
   | { coldflow: "ping"; id: number }
   // The server waits for its output to be read. A client answers when it hears that.
   | { coldflow: "printing" | "awake" }
+  // Another message, as the only member of a set. See `postValues`.
+  | { coldflow: "wrapped"; set: Set<Message> }
   | { coldflow: "progress"; memory: SharedArrayBuffer }
   | { coldflow: "hello" | "ready" }
   // The server could not read a message, has stopped, or is closing its port.

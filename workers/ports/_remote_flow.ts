@@ -10,6 +10,7 @@ import {
   disconnectionError,
   notify,
   type Port,
+  postValues,
 } from "./_port.ts";
 import { type Reply, valuesPerMessage } from "./_protocol.ts";
 
@@ -79,7 +80,8 @@ export abstract class RemoteFlow implements Job {
     try {
       postAlone(this.#arg, ({ value: arg, transferables }) => {
         this.hasTransferred = transferables.length > 0;
-        port.postMessage(
+        postValues(
+          port,
           { coldflow: "open", id, name, arg, credit },
           transferables,
         );

@@ -15,7 +15,7 @@ import {
 } from "../values/_snapshot.ts";
 import type { Handler, HandlerTable } from "./_handler_table.ts";
 import type { Output } from "./_output.ts";
-import { notify, type Port } from "./_port.ts";
+import { notify, type Port, postValues } from "./_port.ts";
 import type { Progress } from "./_progress.ts";
 import {
   type BatchRequest,
@@ -160,7 +160,7 @@ export class ServedBatch extends Task {
   /** Sends the result of a single call at once, which saves a copy of it. */
   #answer(result: unknown): void {
     postAlone(result, ({ value, transferables }) => {
-      this.#port.postMessage(this.#reply("results", [value]), transferables);
+      postValues(this.#port, this.#reply("results", [value]), transferables);
     });
     this.#isAnswered = true;
   }
@@ -169,7 +169,7 @@ export class ServedBatch extends Task {
     const unsent = this.#unsent.splice(0);
     const { values, transferables } = gather(unsent);
     try {
-      this.#port.postMessage(this.#reply(coldflow, values), transferables);
+      postValues(this.#port, this.#reply(coldflow, values), transferables);
     } catch {
       this.#sendOneByOne(coldflow, unsent);
     }

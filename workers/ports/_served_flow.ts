@@ -7,7 +7,7 @@ import type { Token } from "../../_core/token.ts";
 import { waitFor } from "../../_core/waiter.ts";
 import { cannotSend, packError } from "../values/_errors.ts";
 import { gather, type Sendable, takeSnapshot } from "../values/_snapshot.ts";
-import { notify, type Port } from "./_port.ts";
+import { notify, type Port, postValues } from "./_port.ts";
 import {
   type FlowRequest,
   MAX_BATCH_BYTES,
@@ -119,7 +119,7 @@ export function sendValues(
 ): void {
   const { values, transferables } = gather(sendables);
   try {
-    port.postMessage({ coldflow: "values", id, values }, transferables);
+    postValues(port, { coldflow: "values", id, values }, transferables);
   } catch (error) {
     if (sendables.length === 1) throw error;
     for (const it of sendables) sendValues(port, id, [it]);

@@ -165,6 +165,23 @@ testPool("a small Buffer crosses without its pool, also if it is moved", {
   assertEquals(decode(await pool.call("encode", "two")), "two");
 });
 
+testPool("a port can be moved through pool.map(), there and back", {
+  size: 1,
+}, async ({ pool }) => {
+  const { port1, port2 } = new MessageChannel();
+  const [moved] = await flowOf(transfer(port2, [port2])).pipe(
+    pool.map("moveBack"),
+    toArray(),
+  ) as MessagePort[];
+  const heard = new Promise((resolve) =>
+    moved.onmessage = ({ data }) => resolve(data)
+  );
+  port1.postMessage("hello");
+  assertEquals(await heard, "hello");
+  port1.close();
+  moved.close();
+});
+
 test("a Buffer loses its pool inside any value, unless another part shares its bytes", () => {
   const bytes = Buffer.from("text");
   const parts = [new Map([[1, bytes]]), new Float64Array(1), new Date(0)];
