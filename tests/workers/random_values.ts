@@ -157,6 +157,8 @@ export class RandomValues {
       () => this.#fill(new (class extends Array {})(), depth),
       () => this.#fill([], depth),
       () => this.#fill(new Map([[1, this.#value(depth)]]), depth),
+      () => this.#fill(new Set([1]), depth),
+      () => this.#fill(new Date(5), depth),
       () =>
         this.#add(Object.setPrototypeOf(new Map([[1, 2]]), Object.prototype)),
       () => this.#add(Object.setPrototypeOf(new Date(5), Object.prototype)),

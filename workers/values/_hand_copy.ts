@@ -72,9 +72,13 @@ export class HandCopy {
       case Date.prototype:
         return types.isDate(object) ? this.#copyDate(object) : NONE;
       case Map.prototype:
-        return types.isMap(object) ? this.#copyMap(object, depth) : NONE;
+        return types.isMap(object) && hasNoKeys(object)
+          ? this.#copyMap(object, depth)
+          : NONE;
       case Set.prototype:
-        return types.isSet(object) ? this.#copySet(object, depth) : NONE;
+        return types.isSet(object) && hasNoKeys(object)
+          ? this.#copySet(object, depth)
+          : NONE;
       case ArrayBuffer.prototype:
         return types.isAnyArrayBuffer(object)
           ? this.#keep(object, object)
@@ -175,6 +179,11 @@ function isOrdinary(object: object, types: TypeChecks): boolean {
     Object.prototype.toString.call(object) === "[object Object]" &&
     !types.isMap(object) && !types.isSet(object) &&
     !types.isAnyArrayBuffer(object);
+}
+
+/** Only some engines clone the properties of a map or a set. */
+function hasNoKeys(object: object): boolean {
+  return Object.keys(object).length === 0;
 }
 
 function hasGetter(object: object, key: PropertyKey): boolean {
