@@ -85,7 +85,7 @@ export const handlers = {
     throw new Error("printed");
   },
 
-  moveBack: (it: object) => transfer(it, [it]),
+  moveBack: (port: MessagePort) => transfer(port, [port]),
   visit: (rows: { visits: number }[]) => rows.map((row) => ++row.visits),
   sort: (view: Int32Array) => view.sort(),
   tagged: (id: number) => ({ id, tags: DEFAULT_TAGS }),

@@ -172,7 +172,7 @@ testPool("a port can be moved through pool.map(), there and back", {
   const [moved] = await flowOf(transfer(port2, [port2])).pipe(
     pool.map("moveBack"),
     toArray(),
-  ) as MessagePort[];
+  );
   const heard = new Promise((resolve) =>
     moved.onmessage = ({ data }) => resolve(data)
   );
@@ -227,7 +227,7 @@ testPool(
     class Body {
       text = "x".repeat(10_000);
     }
-    const chunks = [
+    const chunks: (() => unknown[])[] = [
       () =>
         expected.slice(0, 50).map((id) => ({ id, body: { ...new Body() } })),
       () => expected.slice(0, 50).map((id) => ({ id, body: new Body() })),
