@@ -1,7 +1,7 @@
 import { captureContext } from "../../_core/async_context.ts";
 import type { Group } from "../../_core/group.ts";
 import { Ring } from "../../_core/ring.ts";
-import { RunningCalls } from "../../_core/running_calls.ts";
+import { type ObservedCall, ObservedCalls } from "../../_core/running_calls.ts";
 import { type Step, withCleanup } from "../../_core/step.ts";
 import type { CancelListener } from "../../_core/token.ts";
 import { Waiter } from "../../_core/waiter.ts";
@@ -27,13 +27,13 @@ export class PoolMap implements Work, CancelListener {
   readonly #emitter: SerialEmitter<unknown>;
   readonly #group: Group;
   readonly #sizer: BatchSizer;
-  readonly #calls: RunningCalls;
+  readonly #calls: ObservedCalls;
   // Replies come in the async context of whoever started the worker.
   readonly #inContext = captureContext();
   /** The items that wait for a worker, in the order of the source. */
   #unsent: MapItem[] = [];
-  /** The batches under way, each with how to tell a monitor of its end. */
-  readonly #batches = new Map<MapBatch, (() => void) | undefined>();
+  /** The batches under way, each as a monitor sees it. */
+  readonly #batches = new Map<MapBatch, ObservedCall>();
   /** The items in the order of emission: as they were read, or as they finished. */
   readonly #output = new Ring<MapItem>();
   #readCount = 0;
@@ -55,7 +55,7 @@ export class PoolMap implements Work, CancelListener {
     this.#settings = settings;
     this.#emitter = emitter;
     this.#group = group;
-    this.#calls = new RunningCalls(`pool.map(${settings.name})`, group);
+    this.#calls = new ObservedCalls(`pool.map(${settings.name})`, group);
     this.#sizer = new BatchSizer(scheduler.size);
   }
 
@@ -133,8 +133,7 @@ export class PoolMap implements Work, CancelListener {
     if (this.#group.cancelled) return;
     const items = this.#unsent.splice(0, this.#nextBatchLength());
     const batch = new MapBatch(this.#settings, items, worker, this.#onReport);
-    this.#batches.set(batch, this.#group.stage?.startCall());
-    this.#calls.start();
+    this.#batches.set(batch, this.#calls.start());
     worker.send(batch);
     this.#requestWorker();
   }
@@ -209,10 +208,9 @@ export class PoolMap implements Work, CancelListener {
     });
 
   #endBatch(batch: MapBatch): void {
-    const endObserved = this.#batches.get(batch);
+    const call = this.#batches.get(batch);
     if (!this.#batches.delete(batch)) return;
-    this.#calls.end();
-    endObserved?.();
+    this.#calls.end(call);
   }
 
   #takeBack(items: MapItem[], worker: PoolWorker): void {

@@ -1,6 +1,6 @@
 /** Workers and ports of every runtime, behind one type. */
 import { badArgument } from "../../_core/check.ts";
-import { noop } from "../../_core/step.ts";
+import { wrapMethod } from "../../_core/wrap_method.ts";
 import {
   has,
   isEventTarget,
@@ -123,31 +123,7 @@ export function notify(port: Port, message: Message): void {
   }
 }
 
-/**
- * Has `wrapper` called in place of a method of one port, and returns how to undo
- * that. `close()` and `terminate()` often raise no event, so this is the only way
- * to learn of them.
- */
-export function wrapMethod(
-  port: Port,
-  method: "close" | "terminate",
-  wrapper: (callOriginal: () => unknown) => unknown,
-): () => void {
-  const original = Reflect.get(port, method);
-  if (typeof original !== "function") return noop;
-  const own = Reflect.getOwnPropertyDescriptor(port, method);
-  Reflect.defineProperty(port, method, {
-    configurable: true,
-    writable: true,
-    value: (...args: unknown[]) => wrapper(() => original.apply(port, args)),
-  });
-  return () => {
-    if (own) Reflect.defineProperty(port, method, own);
-    else Reflect.deleteProperty(port, method);
-  };
-}
-
-/** Calls `action` whenever the `terminate()` of a web worker has been called. */
+/** Calls `action` whenever the `terminate()` of a web worker is called, which raises no event. */
 export function onWebTerminate(port: Port, action: () => void): void {
   if (isNodeEmitter(port)) return;
   wrapMethod(port, "terminate", (terminate) => {

@@ -64,6 +64,8 @@ export abstract class RemoteFlow implements Job {
       const reading = runPushed("a worker", subscribe, backlog, deliver, task);
       // Between two values the worker is computing, which is this stage's work.
       task.stage?.describe({ waitsForEvents: false });
+      const endRead = task.stage?.startRead();
+      if (endRead) reading.then(endRead, endRead);
       await reading;
     } catch (error) {
       task.fail(error, token);

@@ -11,11 +11,12 @@ import {
 import type { Task } from "../../_core/task.ts";
 import type { Token } from "../../_core/token.ts";
 import { waitFor } from "../../_core/waiter.ts";
+import { wrapMethod } from "../../_core/wrap_method.ts";
 import { run } from "../../flow/_flow.ts";
 import { listen } from "../../flow/bridges/_shapes.ts";
 import type { HandlerTable } from "./_handler_table.ts";
 import { Output } from "./_output.ts";
-import { hasExited, notify, type Port, receive, wrapMethod } from "./_port.ts";
+import { hasExited, notify, type Port, receive } from "./_port.ts";
 import { Progress } from "./_progress.ts";
 import {
   type BatchRequest,
@@ -99,6 +100,7 @@ class Server {
         // Deno raises this in a web worker that exits, and tells its parent nothing.
         unload: () => notify(port, { coldflow: "closed" }),
       }),
+      // `close()` often raises no event.
       wrapMethod(port, "close", this.#close),
       receive(
         port,
