@@ -26,6 +26,12 @@ const EXTRA_MICROTASKS = 8;
 /** Sums of virtual times have rounding errors. */
 const TOLERANCE_MS = 1e-6;
 
+const CONTEXT_ADVICE =
+  "Pass the context to that wait or its terminal, and let no catch swallow the cancellation. If it is cleanup, allow for it with within.";
+/** No host tells of pending I/O, so it looks like a wait that never ends. */
+const REAL_IO_ADVICE =
+  "If it waits for real I/O, such as a file or a socket, that is the cause: the virtual clock does not wait for it. Use a fake in its place.";
+
 export interface Settings {
   readonly block: (scope: Scope) => Awaitable<unknown>;
   readonly check: (() => unknown) | undefined;
@@ -84,7 +90,10 @@ export class CancellationRun {
       else {
         this.#fail(
           "got stuck where its first run went on. An earlier, cancelled run left shared state behind, such as a lock; a check can tell which run",
-          describeWaits("It is waiting for:", this.#openWaits()),
+          [
+            ...describeWaits("It is waiting for:", this.#openWaits()),
+            REAL_IO_ADVICE,
+          ],
         );
       }
     }
@@ -189,6 +198,9 @@ export class CancellationRun {
     const waits = describeWaits("It went on waiting for:", this.#openWaits());
     await this.#runUntilEnd(scope, MAX_LATE_TIMERS);
     const { clock, refusals } = this.#sandbox;
+    // Real I/O can end a run a few turns later, and takes no virtual time.
+    if (scope.ended && clock.now <= time + within + TOLERANCE_MS) return;
+
     const elapsed = formatMs(clock.now - time);
     const problem = scope.ended
       ? `ended ${elapsed} after its cancellation, and within is ${within}`
@@ -197,7 +209,9 @@ export class CancellationRun {
       : "never ended";
     const advice = refusals > REFUSALS_OF_A_LOOP
       ? "A loop catches the cancellation and tries again. Rethrow it if isCancellation(error, context)."
-      : "Pass the context to that wait or its terminal, and let no catch swallow the cancellation. If it is cleanup, allow for it with within.";
+      : scope.ended || clock.next
+      ? CONTEXT_ADVICE
+      : `${REAL_IO_ADVICE}\nOtherwise a wait ignores the cancellation. ${CONTEXT_ADVICE}`;
     // The waits that ended in time would only distract.
     this.#cancellation = { ...this.#cancellation, open: [], justEnded: [] };
     this.#fail(problem, [...waits, advice]);
@@ -243,7 +257,10 @@ export class CancellationRun {
     if (checking.ended) return;
     this.#fail(
       "ended, but check() never did",
-      describeWaits("It is waiting for:", this.#openWaits()),
+      [
+        ...describeWaits("It is waiting for:", this.#openWaits()),
+        REAL_IO_ADVICE,
+      ],
     );
   }
 

@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import { test } from "node:test";
 import {
   assert,
@@ -37,6 +38,7 @@ import {
 } from "@coldflow/flow/testing";
 import { yieldToEventLoop } from "../_core/event_loop.ts";
 import { tokenOf } from "../_core/context.ts";
+import { realTurns } from "./_real_clock.ts";
 
 type Block = (scope: Scope) => unknown;
 
@@ -340,4 +342,22 @@ test("testCancellation() checks its arguments", () => {
     const call = () => testCancellation(() => {}, options as never);
     assertThrows(call, Error, `${Object.keys(options)[0]} must be`);
   }
+});
+
+test("testCancellation() passes a block with real I/O, or names the I/O as the cause", async () => {
+  const nextTurn = realTurns();
+  // Like I/O, these end after some real turns, and in no virtual time.
+  const inTurns = (count: number) => async () => {
+    for (let i = 0; i < count; i++) await nextTurn();
+  };
+  const blocks: Block[] = [
+    ...[10, 30, 50, 70, 90].map(inTurns),
+    (ctx) => readFile(new URL(import.meta.url), ctx),
+  ];
+  for (const block of blocks) {
+    await testCancellation(block, { maxRuns: 3 }).catch(({ message }) =>
+      assertMatch(message, /real I\/O.* is the cause/)
+    );
+  }
+  assertMatch((await failureOf(inTurns(200))).message, /real I\/O/);
 });
