@@ -1,4 +1,5 @@
 /** Which variable each name refers to. `deno lint` has no scope manager. */
+import { cached, groupBy } from "./_cache.ts";
 import { ancestors, isFunction, isLoop, keyOf, type Node } from "./_tree.ts";
 
 export interface Binding {
@@ -66,6 +67,14 @@ export function isWritten(node: Node): boolean {
     (left === target && /^(AssignmentExpression|For..Statement)$/.test(type));
 }
 
+/** The variable that this name reads, if it does. */
+export function bindingReadBy(node: Node): Binding | undefined {
+  const binding = bindingOf(node);
+  return binding && binding.id !== node && isReference(node) && !isWritten(node)
+    ? binding
+    : undefined;
+}
+
 /** Finds the variables among all the nodes of a file, and their uses. */
 export function bind(nodes: Node[]): void {
   const uses: Node[] = [];
@@ -111,28 +120,41 @@ export function isGlobal(node: Node, name: string): boolean {
   return node.type === "Identifier" && node.name === name && !bindingOf(node);
 }
 
+const propertiesOf = cached((literal: Node) =>
+  groupBy(
+    literal.properties,
+    (it) => it.kind === "init" ? keyOf(it) : undefined,
+  )
+);
+
+/** The keys in each `variable.key = …`. */
+const writtenKeysOf = cached(({ reads }: Binding) =>
+  new Set(
+    reads.map(({ parent }) => parent)
+      .filter((it) => it.type === "MemberExpression" && isWritten(it))
+      .map(keyOf),
+  )
+);
+
 /** Follows constants, and properties of literals, to the expression behind. */
-export function resolve(node: Node, seen: Set<Node> = new Set()): Node {
-  if (seen.has(node)) return node;
-  seen.add(node);
+export const resolve: (node: Node) => Node = cached((node, assume) => {
+  assume(node);
   if (node.type === "MemberExpression") {
-    const object = resolve(node.object, seen);
+    const object = resolve(node.object);
     const key = keyOf(node);
     const found = object.type === "ObjectExpression" && key !== undefined &&
-      object.properties.find((it) => it.kind === "init" && keyOf(it) === key);
-    const isReplaced = bindingOf(node.object)?.reads.some(({ parent }) =>
-      parent.type === "MemberExpression" && keyOf(parent) === key &&
-      isWritten(parent)
-    );
-    return found && !isReplaced ? resolve(found.value, seen) : node;
+      propertiesOf(object).get(key)?.at(-1);
+    const variable = bindingOf(node.object);
+    const isReplaced = variable && writtenKeysOf(variable).has(key);
+    return found && !isReplaced ? resolve(found.value) : node;
   }
   const binding = bindingOf(node);
   if (!binding || binding.writes.length > 0) return node;
   const { parent } = binding.id;
   if (parent.id !== binding.id) return node;
   if (isFunction(parent)) return parent;
-  return parent.init ? resolve(parent.init, seen) : node;
-}
+  return parent.init ? resolve(parent.init) : node;
+});
 
 /** The variable that a function or an expression is the only value of. */
 export function constantHolding(node: Node): Binding | undefined {
@@ -151,14 +173,17 @@ export function isExported({ id }: Binding): boolean {
   return statement.parent?.type.startsWith("Export") ?? false;
 }
 
+export function isHeldByExport(node: Node): boolean {
+  const binding = constantHolding(node);
+  return binding !== undefined && isExported(binding);
+}
+
 /** Where a value is used: where it stands, or where its constant is read. */
-export function usesOf(node: Node, seen: Set<Node> = new Set()): Node[] {
-  if (seen.has(node)) return [];
-  seen.add(node);
+export const usesOf: (node: Node) => Node[] = cached((node) => {
   const { parent } = node;
   if (/^(Conditional|Logical)Expression$/.test(parent.type)) {
-    return parent.test === node ? [] : usesOf(parent, seen);
+    return parent.test === node ? [] : usesOf(parent);
   }
   const binding = constantHolding(node);
-  return binding ? binding.reads.flatMap((id) => usesOf(id, seen)) : [node];
-}
+  return binding ? [...new Set(binding.reads.flatMap(usesOf))] : [node];
+}, []);

@@ -1,6 +1,7 @@
 /** Which callback of the library a piece of code runs in, and its context. */
 import { lineage, type Signature } from "./_api.ts";
 import { usesOf } from "./_bindings.ts";
+import { cached } from "./_cache.ts";
 import { typeNamedBy } from "./_imports.ts";
 import { optionOfCall, UNKNOWN } from "./_options.ts";
 import {
@@ -54,7 +55,7 @@ function meansCancelled(test: Node): boolean {
 }
 
 /** Whether the code in this node runs after a failure or a cancellation. */
-function isCleanup(node: Node): boolean {
+const isCleanup = cached((node: Node): boolean => {
   const { parent } = node;
   if (node.type === "CatchClause" || parent?.finalizer === node) return true;
   if (parent?.consequent === node && parent.test) {
@@ -71,7 +72,7 @@ function isCleanup(node: Node): boolean {
         ? /dispose$/i.test(keyOf(key) ?? "")
         : CLEANUP_OPTIONS.test(keyOf(use.parent) ?? ""));
   });
-}
+}, false);
 
 /** Whether the node's own function runs it as cleanup, or is itself cleanup. */
 export function isInCleanup(node: Node): boolean {
@@ -96,15 +97,15 @@ function isUncancellable(call: Node): boolean {
 }
 
 /** The block whose cancellation should end a wait at this place, if any. */
-export function blockAround(node: Node, seen: Node[] = []): Block | undefined {
+export function blockAround(node: Node): Block | undefined {
   for (const outer of ancestors(node)) {
-    if (isFunction(outer)) return blockOf(outer, seen);
+    if (isFunction(outer)) return blockOf(outer);
     if (isCleanup(outer) || outer.type === "ClassBody") return undefined;
   }
   return undefined;
 }
 
-function blockOf(fn: Node, seen: Node[]): Block | undefined {
+export const blockOf: (fn: Node) => Block | undefined = cached((fn) => {
   const params = paramsOf(fn).map(withoutDefault);
   const slot = slotOf(fn);
   if (slot && lineage(slot.params.at(-1)).includes("Context")) {
@@ -124,17 +125,17 @@ function blockOf(fn: Node, seen: Node[]): Block | undefined {
       uses.every((use) => use !== fn && isInCleanup(use));
     return isForCleanup ? undefined : { fn, param: params[position], position };
   }
-  return seen.includes(fn) ? undefined : blockCalling(fn, [...seen, fn]);
-}
+  return blockCalling(fn);
+});
 
 /**
  * The block that a plain function is declared in, if only that block's work
  * calls it. A listener or a function that is handed on may be cleanup.
  */
-function blockCalling(fn: Node, seen: Node[]): Block | undefined {
+function blockCalling(fn: Node): Block | undefined {
   const blocks = usesOf(fn)
     .filter((use) => use === fn || !contains(fn, use))
-    .map((use) => isCalledInPlace(use) ? blockAround(use, seen) : undefined);
+    .map((use) => isCalledInPlace(use) ? blockAround(use) : undefined);
   const [block] = blocks;
   return block && contains(block.fn, fn) &&
       blocks.every((other) => other?.fn === block.fn)

@@ -1,8 +1,10 @@
 /** Which parts of a loop are skipped in a turn whose wait throws a cancellation. */
 import { type Binding, bindingOf, isWritten, resolve } from "./_bindings.ts";
+import { cached } from "./_cache.ts";
 import {
   ancestors,
   contains,
+  descendants,
   functionAround,
   isFunction,
   isUndefined,
@@ -29,6 +31,23 @@ export interface Turn {
   readonly error?: Node;
   /** The variables and functions that are being read, to end a circle. */
   readonly seen?: Node[];
+  /** How many more statements and expressions may be read for this turn. */
+  readonly budget: { left: number };
+}
+
+/**
+ * Each `catch` has its own turn, so reading all of a huge loop for each would
+ * take quadratic time. Past this many steps, the rest counts as unknown.
+ */
+const MAX_STEPS = 300;
+
+export function turnOf(loop: Node, guard: Guard, wait: Node): Turn {
+  return { loop, guard, wait, budget: { left: MAX_STEPS } };
+}
+
+/** Counts a step, and tells whether there was none left. */
+function isSpent({ budget }: Turn): boolean {
+  return --budget.left < 0;
 }
 
 /** The value of an expression, or `undefined` if the text does not show it. */
@@ -44,13 +63,17 @@ const RESPONSE_KEYS = /^(response|retryAfter\w*|status|statusCode)$/;
 
 /** Whether this part of the loop surely does not run in that turn. */
 export function isSkipped(node: Node, turn: Turn): boolean {
-  return [node, ...ancestors(node)]
+  return !isSpent(turn) && [node, ...ancestors(node)]
     .filter((it) => it !== turn.loop && contains(turn.loop, it))
     .some((it) => isBranchNotTaken(it, turn) || followsContinue(it, turn));
 }
 
-/** Whether every test on the way to this statement surely leads to it in that turn. */
+/**
+ * Whether every test on the way to this statement surely leads to it in that
+ * turn. With no steps left to find out, it is taken to be so.
+ */
 export function isTaken(statement: Node, turn: Turn): boolean {
+  if (isSpent(turn)) return true;
   return !isSkipped(statement, turn) && [statement, ...ancestors(statement)]
     .filter((it) => it !== turn.loop.body && contains(turn.loop.body, it))
     .every((it) =>
@@ -68,10 +91,28 @@ function isBranchNotTaken(node: Node, turn: Turn): boolean {
     (operator === "||" && truthOf(left, turn) === true);
 }
 
-function followsContinue(node: Node, turn: Turn): boolean {
-  const { type, children } = node.parent;
-  return type === "BlockStatement" &&
-    children.slice(0, children.indexOf(node)).some((it) => continues(it, turn));
+/** The statements of a block that may continue the loop, other than a `try`. */
+const continuersIn = cached((block: Node) =>
+  block.children.filter((statement) =>
+    statement.type !== "TryStatement" &&
+    descendants(statement).some(({ type }) => type === "ContinueStatement")
+  )
+);
+
+function followsContinue({ parent, index }: Node, turn: Turn): boolean {
+  return parent.type === "BlockStatement" &&
+    continuesBefore(parent, index, turn);
+}
+
+function continuesBefore(block: Node, end: number, turn: Turn): boolean {
+  const guarded = turn.guard.tried.parent;
+  const isEarlier = guarded.parent === block && guarded.index < end;
+  if (isEarlier && continues(guarded, turn)) return true;
+  for (const statement of continuersIn(block)) {
+    if (statement.index >= end || isSpent(turn)) break;
+    if (continues(statement, turn)) return true;
+  }
+  return false;
 }
 
 function continues(statement: Node | undefined, turn: Turn): boolean {
@@ -79,7 +120,7 @@ function continues(statement: Node | undefined, turn: Turn): boolean {
     case "ContinueStatement":
       return true;
     case "BlockStatement":
-      return statement.children.some((it) => continues(it, turn));
+      return continuesBefore(statement, Infinity, turn);
     case "TryStatement":
       return statement.block === turn.guard.tried &&
         continues(turn.guard.handler.body, turn);
@@ -108,6 +149,7 @@ function truthOf(node: Node, turn: Turn): boolean | undefined {
 }
 
 function evaluate(node: Node | undefined, turn: Turn): Known {
+  if (isSpent(turn)) return undefined;
   switch (node?.type) {
     case "Literal":
       return { value: node.literal };
@@ -147,9 +189,13 @@ function isError(node: Node, { guard: { handler }, error }: Turn): boolean {
   const binding = bindingOf(node);
   return binding !== undefined &&
     binding.id === (error ?? handler.param ?? handler.params?.[0]) &&
-    binding.writes.length === 0 &&
-    !binding.reads.some(({ parent }) => parent.object && isWritten(parent));
+    !isChanged(binding);
 }
+
+const isChanged = cached(({ reads, writes }: Binding) =>
+  writes.length > 0 ||
+  reads.some(({ parent }) => parent.object && isWritten(parent))
+);
 
 function compare({ left, operator, right }: Node, turn: Turn): Known {
   if (operator === "instanceof") {

@@ -1,4 +1,5 @@
 /** What a class says about its fields. */
+import { cached } from "./_cache.ts";
 import { ancestors, descendants, keyOf, type Node } from "./_tree.ts";
 
 export interface Field {
@@ -6,8 +7,6 @@ export interface Field {
   readonly assigned: Node[];
   annotation?: Node | undefined;
 }
-
-const classes = new WeakMap<Node, Map<string | undefined, Field>>();
 
 /** The body of the class whose instance `this` is at this place. */
 function classOfThis(place: Node): Node | undefined {
@@ -19,7 +18,7 @@ function classOfThis(place: Node): Node | undefined {
   return isMethod ? owner.parent.parent : undefined;
 }
 
-function fieldsOf(body: Node): Map<string | undefined, Field> {
+const fieldsOf = cached((body: Node): Map<string | undefined, Field> => {
   const fields = new Map<string | undefined, Field>();
   const define = (key?: string, value?: Node, annotation?: Node): void => {
     if (key === undefined) return;
@@ -45,11 +44,10 @@ function fieldsOf(body: Node): Map<string | undefined, Field> {
     }
   }
   return fields;
-}
+});
 
 /** The definitions of the field in `this.field`. */
 export function definitionsOfField(member: Node): Field {
   const body = classOfThis(member);
-  if (body && !classes.has(body)) classes.set(body, fieldsOf(body));
-  return (body && classes.get(body)?.get(keyOf(member))) ?? { assigned: [] };
+  return (body && fieldsOf(body).get(keyOf(member))) ?? { assigned: [] };
 }

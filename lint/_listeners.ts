@@ -1,5 +1,6 @@
 /** Callbacks of other code, which does nothing with what they return. */
 import { resolve, usesOf } from "./_bindings.ts";
+import { cached } from "./_cache.ts";
 import {
   calleeName,
   callTaking,
@@ -56,6 +57,6 @@ export function callerAt(use: Node): Caller | undefined {
 }
 
 /** The same for a function, wherever it is used. */
-export function callerOf(fn: Node): Caller | undefined {
+export const callerOf: (fn: Node) => Caller | undefined = cached((fn) => {
   return usesOf(fn).map(callerAt).find(Boolean);
-}
+});

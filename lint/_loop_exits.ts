@@ -1,14 +1,14 @@
 /** Whether a loop has a way out that it will take after a cancellation. */
-import { bindingOf, patternAround } from "./_bindings.ts";
+import { type Binding, bindingOf, isWritten } from "./_bindings.ts";
+import { cached, groupBy } from "./_cache.ts";
+import { isMadeWithContext, readsContext } from "./_context_reads.ts";
 import {
   ancestors,
   contains,
   descendants,
   functionAround,
-  isFunction,
   isLoop,
   isNullish,
-  keyOf,
   type Node,
   ownNodes,
 } from "./_tree.ts";
@@ -31,6 +31,30 @@ export function leavesLoop(node: Node, loop: Node): boolean {
   return false;
 }
 
+/** The exits of a loop that a cancellation may lead to. */
+const exitsOf = cached((loop: Node) => {
+  const exits = ownNodes(loop).filter((node) => leavesLoop(node, loop))
+    .map((exit) => ({
+      exit,
+      tests: ancestors(exit)
+        .filter((it) => it !== loop && contains(loop, it))
+        .flatMap(({ test }) => test ?? []),
+    }));
+  return {
+    /** Those with no test, or with one that reads the context. */
+    likely: exits
+      .filter(({ tests }) => tests.length === 0 || tests.some(readsContext))
+      .map(({ exit }) => exit),
+    /** Those with a test like `!page`, by that variable. */
+    byMissing: groupBy(
+      exits.flatMap(({ exit, tests }) =>
+        tests.flatMap(testedForNone).map((variable) => ({ exit, variable }))
+      ),
+      ({ variable }) => contains(loop, variable.id) ? variable : undefined,
+    ),
+  };
+});
+
 /** Whether the loop may end although `wait`, which is in `tried`, always throws. */
 export function endsWhenCancelled(
   loop: Node,
@@ -41,73 +65,27 @@ export function endsWhenCancelled(
   // A source that was made with the context ends or fails with it.
   if (loop.await) {
     const source = loop.right;
-    if (isA(source, "Mailbox") || readsContext(source, true)) return true;
+    if (isA(source, "Mailbox") || isMadeWithContext(source)) return true;
   }
   const isReached = (node: Node): boolean =>
     !contains(tried, node) || node.range[1] <= wait.range[0];
-  return ownNodes(loop)
-    .filter((node) => leavesLoop(node, loop) && isReached(node))
-    .some((exit) => {
-      const tests = ancestors(exit)
-        .filter((it) => it !== loop && contains(loop, it))
-        .flatMap(({ test }) => test ?? []);
-      return tests.length === 0 ||
-        tests.some((it) => readsContext(it) || missesResult(it, loop, tried));
-    });
+  const { likely, byMissing } = exitsOf(loop);
+  return likely.some(isReached) ||
+    resultsOf(tried).some((variable) =>
+      byMissing.get(variable)?.some(({ exit }) => isReached(exit))
+    );
 }
 
-/**
- * Whether some code reads a context or its signal, also through variables,
- * functions and getters of this file. What is awaited counts only if
- * `inResults` is true, as a cancelled wait has no result.
- */
-function readsContext(
-  code: Node,
-  inResults = false,
-  seen: Set<Node> = new Set(),
-): boolean {
-  if (seen.has(code)) return false;
-  seen.add(code);
-  const stops = (node: Node): boolean =>
-    !inResults && node.type === "AwaitExpression";
-  return descendants(code, stops).some((node) =>
-    isA(node, "Context") || isA(node, "Context.signal") ||
-    keyOf(node) === "aborted" ||
-    definitionsOf(node).some((it) => readsContext(it, inResults, seen))
-  );
+/** The variables in a test that are like `page` in `!page`. */
+function testedForNone(test: Node): Binding[] {
+  return descendants(test).filter(({ parent: { operator, children } }) =>
+    operator === "!" || (/^===?$/.test(operator) && children.some(isNullish))
+  ).flatMap((node) => bindingOf(node) ?? []);
 }
 
-/** The code that decides the value of a variable, or of a member of `this`. */
-function definitionsOf(node: Node): Node[] {
-  if (node.object?.type === "ThisExpression") {
-    const body = ancestors(node).find(({ type }) => type === "ClassBody");
-    return body?.children.filter((it) => keyOf(it) === keyOf(node)) ?? [];
-  }
-  const binding = bindingOf(node);
-  if (!binding?.reads.includes(node)) return [];
-  const { parent } = patternAround(binding.id);
-  const isDeclared = parent.init ||
-    (isFunction(parent) && parent.id === binding.id);
-  const writes = binding.writes.map((write) => {
-    const fn = functionAround(write);
-    // The listener that sets a flag is added next to the signal.
-    return fn && fn !== functionAround(binding.id) && !contains(fn, node) &&
-        fn.type !== "FunctionDeclaration"
-      ? fn.parent
-      : write.parent;
-  });
-  return isDeclared ? [parent, ...writes] : writes;
-}
-
-/** Whether a test is like `!page`, where each turn gets `page` from `tried`. */
-function missesResult(test: Node, loop: Node, tried: Node): boolean {
-  return descendants(test).some((node) => {
-    const { operator, children } = node.parent;
-    const isTestedForNone = operator === "!" ||
-      (/^===?$/.test(operator) && children.some(isNullish));
-    const binding = isTestedForNone ? bindingOf(node) : undefined;
-    return binding !== undefined && contains(loop, binding.id) &&
-      (contains(binding.id.parent, tried) ||
-        binding.writes.some((write) => contains(tried, write)));
-  });
+/** The variables that get their value from this code. */
+function resultsOf(tried: Node): Binding[] {
+  const declared = ancestors(tried).flatMap(({ id }) => id ?? []);
+  return [...declared, ...descendants(tried).filter(isWritten)]
+    .flatMap((node) => bindingOf(node) ?? []);
 }

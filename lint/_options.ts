@@ -1,38 +1,45 @@
 /** What the text shows of an options argument. */
 import { isGlobal, resolve, usesOf } from "./_bindings.ts";
+import { cached } from "./_cache.ts";
 import { callTaking, isNullish, keyOf, type Node } from "./_tree.ts";
 import { isA, nameOfCall, valueOf } from "./_values.ts";
 
 /** The options may or may not have the property. */
 export const UNKNOWN = "unknown";
 
+/** The value of an option, or `undefined` if it is surely not given. */
+type Option = Node | typeof UNKNOWN | undefined;
+
 /** Whether other code could add a property to an object literal. */
-function mayChange(literal: Node): boolean {
+const mayChange = cached((literal: Node): boolean => {
   return usesOf(literal).some((use) => {
     const call = callTaking(use);
     if (call) return valueOf(call.callee) === undefined;
     return use !== literal && use.parent.type !== "SpreadElement";
   });
-}
+});
 
-/** The value of one option, or `undefined` if it is surely not given. */
-export function optionOf(
-  options: Node | undefined,
-  key: string,
-  seen: Node[] = [],
-): Node | typeof UNKNOWN | undefined {
+export function optionOf(options: Node | undefined, key: string): Option {
   if (!options || isNullish(options)) return undefined;
   if (isA(options, "Context")) return key === "signal" ? options : undefined;
   const literal = resolve(options);
-  if (literal.type !== "ObjectExpression" || seen.includes(literal)) {
-    return UNKNOWN;
-  }
+  if (literal.type !== "ObjectExpression") return UNKNOWN;
   if (literal !== options) {
     if (options.type !== "Identifier" || mayChange(literal)) return UNKNOWN;
   }
+  if (!readers.has(key)) {
+    readers.set(key, cached((it) => optionInLiteral(it, key), UNKNOWN));
+  }
+  return readers.get(key)!(literal);
+}
+
+/** For each key, the function that finds it in an object literal. */
+const readers = new Map<string, (literal: Node) => Option>();
+
+function optionInLiteral(literal: Node, key: string): Option {
   for (const property of [...literal.properties].reverse()) {
     if (property.type === "SpreadElement") {
-      const found = optionOf(property.argument, key, [...seen, literal]);
+      const found = optionOf(property.argument, key);
       if (found) return found;
     } else if (keyOf(property) === key) {
       return property.value;
@@ -48,15 +55,13 @@ export function optionOfCall(
   call: Node,
   index: number,
   key: string,
-): Node | typeof UNKNOWN | undefined {
+): Option {
   const isSpread = call.arguments.some(({ type }) => type === "SpreadElement");
   return isSpread ? UNKNOWN : optionOf(call.arguments[index], key);
 }
 
 /** A number that the text gives. An option that is left out is 0. */
-export function numberOf(
-  option: Node | typeof UNKNOWN | undefined,
-): number | undefined {
+export function numberOf(option: Option): number | undefined {
   if (option === undefined) return 0;
   if (option === UNKNOWN) return undefined;
   const node = resolve(option);

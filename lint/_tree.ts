@@ -2,6 +2,7 @@
  * The syntax tree that the rules read. It is a copy of the linter's, as the
  * linters differ in how their trees are walked and where they put wrappers.
  */
+import { cached } from "./_cache.ts";
 
 /** An ESTree node. Which fields it really has depends on its `type`. */
 export interface Node {
@@ -15,6 +16,8 @@ export interface Node {
   readonly parent: Node;
   /** In the order of the text. */
   readonly children: Node[];
+  /** Its place among the children of its parent. */
+  index: number;
 
   readonly name: string;
   readonly kind: string;
@@ -102,6 +105,7 @@ export function copyTree(original: object, parent?: Node): Node {
   }
   if (fields.type === "Literal") copy.literal = fields.value;
   children.sort((a, b) => a.range[0] - b.range[0]);
+  children.forEach((child, index) => child.index = index);
   Object.assign(copy, { range, outerRange: range, original, parent, children });
   return node;
 }
@@ -130,6 +134,15 @@ export function ancestors(node: Node): Node[] {
   const found: Node[] = [];
   for (let at = node.parent; at; at = at.parent) found.push(at);
   return found;
+}
+
+/** The statement that is `offset` places after this one in its block. */
+export function statementBeside(
+  { parent, index }: Node,
+  offset: number,
+): Node | undefined {
+  const isInList = /^(Program|BlockStatement|SwitchCase)$/.test(parent.type);
+  return isInList ? parent.children[index + offset] : undefined;
 }
 
 export function programOf(node: Node): Node {
@@ -181,12 +194,12 @@ export function paramsOf(fn: Node): Node[] {
 }
 
 /** The expressions that a function returns. */
-export function returnsOf(fn: Node): Node[] {
+export const returnsOf: (fn: Node) => Node[] = cached((fn) => {
   if (fn.body.type !== "BlockStatement") return [fn.body];
   return descendants(fn.body, isFunction)
     .filter((node) => node.type === "ReturnStatement" && node.argument)
     .map((statement) => statement.argument);
-}
+});
 
 /** The name of a property or a member, if the text gives it. */
 export function keyOf(node: Node): string | undefined {

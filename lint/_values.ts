@@ -10,7 +10,8 @@ import {
   TYPES,
 } from "./_api.ts";
 import { type Binding, bindingOf, resolve, usesOf } from "./_bindings.ts";
-import { definitionsOfField } from "./_fields.ts";
+import { cached } from "./_cache.ts";
+import { definitionsOfField, type Field } from "./_fields.ts";
 import { importedBy, isFetch, NAMESPACE, typeNamedBy } from "./_imports.ts";
 import {
   calleeName,
@@ -52,15 +53,7 @@ const PROPERTIES = new Set([
 /** The methods of a collection that give one of its items. */
 const ITEM_GETTERS = new Set(["at", "find", "findLast", "get"]);
 
-const values = new WeakMap<Node | Binding, Value | undefined>();
-
-export function valueOf(node: Node): Value | undefined {
-  if (!values.has(node)) {
-    values.set(node, undefined); // ends a circle of definitions
-    values.set(node, infer(node));
-  }
-  return values.get(node);
-}
+export const valueOf: (node: Node) => Value | undefined = cached(infer);
 
 /** Whether an expression has this type, or one that extends it. */
 export function isA(node: Node, type: string): boolean {
@@ -86,7 +79,9 @@ function infer(node: Node): Value | undefined {
       return binding && valueOfBinding(binding);
     }
     case "MemberExpression": {
-      if (node.object.type === "ThisExpression") return valueOfField(node);
+      if (node.object.type === "ThisExpression") {
+        return valueOfField(definitionsOfField(node));
+      }
       const defined = resolve(node);
       return defined === node
         ? memberOf(valueOf(node.object), keyOf(node))
@@ -134,9 +129,7 @@ function annotated(annotation: Node | undefined): Value | undefined {
   return name && TYPES.has(name) ? { name } : undefined;
 }
 
-function valueOfBinding(binding: Binding): Value | undefined {
-  if (values.has(binding)) return values.get(binding);
-  values.set(binding, undefined);
+const valueOfBinding = cached<Binding, Value | undefined>((binding, assume) => {
   const { id, writes } = binding;
   const assigned = writes.map((target) =>
     target.parent.type === "AssignmentExpression"
@@ -149,12 +142,11 @@ function valueOfBinding(binding: Binding): Value | undefined {
   let value = startsEmpty ? agreed(assigned) : valueOfPattern(id);
   if (value && !startsEmpty && assigned.length > 0) {
     // The first value is assumed meanwhile, for `rows = rows.pipe(…)`.
-    values.set(binding, value = { name: value.name });
+    assume(value = { name: value.name });
     if (agreed(assigned)?.name !== value.name) value = undefined;
   }
-  values.set(binding, value ?? annotated(id.typeAnnotation));
-  return values.get(binding);
-}
+  return value ?? annotated(id.typeAnnotation);
+});
 
 /** The value that a declaration or a parameter gives to a name or a pattern. */
 function valueOfPattern(pattern: Node): Value | undefined {
@@ -209,10 +201,13 @@ function inState(node: Node): Value | undefined {
   return isA(node, "StateValue") ? valueOf(node) : undefined;
 }
 
-function valueOfField(member: Node): Value | undefined {
-  const { assigned, annotation } = definitionsOfField(member);
-  return agreed(assigned) ?? annotated(annotation);
-}
+const valueOfField = cached(({ assigned, annotation }: Field) =>
+  agreed(assigned) ?? annotated(annotation)
+);
+
+const valueReturnedBy = cached((fn: Node) =>
+  agreed(returnsOf(fn)) ?? annotated(fn.returnType)
+);
 
 function resultOf(call: Node): Value | undefined {
   const { callee } = call;
@@ -223,7 +218,7 @@ function resultOf(call: Node): Value | undefined {
   if (name) return { name, origin: call };
   const fn = resolve(callee);
   if (!isFunction(fn) || fn.async || fn.generator) return undefined;
-  return agreed(returnsOf(fn)) ?? annotated(fn.returnType);
+  return valueReturnedBy(fn);
 }
 
 function resultOfPipe(call: Node): Value | undefined {
@@ -239,12 +234,17 @@ function resultOfPipe(call: Node): Value | undefined {
 }
 
 /** Where a function is given to the library as a callback, if it is. */
-export function slotOf(fn: Node): Slot | undefined {
+export const slotOf: (fn: Node) => Slot | undefined = cached((fn) => {
   for (const use of usesOf(fn)) {
-    const slot = slotAt(use, [""]) ?? slotInCollection(use);
+    const slot = slotOfUse(use);
     if (slot) return slot;
   }
   return undefined;
+});
+
+/** The same for one place where the function is used. */
+export function slotOfUse(use: Node): Slot | undefined {
+  return slotAt(use, [""]) ?? slotInCollection(use);
 }
 
 function slotAt(argument: Node, paths: string[]): Slot | undefined {

@@ -10,7 +10,7 @@ import { passContext } from "./rules/pass_context.ts";
 
 const NAME = "coldflow";
 
-const RULES: Record<string, Rule> = {
+export const RULES: Record<string, Rule> = {
   "pass-context": passContext,
   "no-swallowed-cancellation": noSwallowedCancellation,
   "await-emit": awaitEmit,

@@ -1,4 +1,11 @@
-import { constantHolding, isExported, resolve, usesOf } from "../_bindings.ts";
+import {
+  type Binding,
+  constantHolding,
+  isExported,
+  resolve,
+  usesOf,
+} from "../_bindings.ts";
+import { cached, groupBy } from "../_cache.ts";
 import { callerAt, callerOf } from "../_listeners.ts";
 import { capacityOf, mayDrop, numberOf } from "../_options.ts";
 import type { Rule } from "../_rule.ts";
@@ -16,6 +23,7 @@ import {
   methodCallOn,
   type Node,
   programOf,
+  statementBeside,
 } from "../_tree.ts";
 import { nameOfCall, signatureOf, slotOf, valueOf } from "../_values.ts";
 
@@ -63,19 +71,38 @@ function isWakeUp(call: Node): boolean {
   return call.arguments.every(isNullish);
 }
 
+const sendsByOrigin = cached((program: Node) =>
+  groupBy(
+    descendants(program),
+    (node) =>
+      /\.(send|emit|trySend|tryEmit)$/.test(nameOfCall(node))
+        ? valueOf(node.callee)?.origin
+        : undefined,
+  )
+);
+
+function homeOf(origin: Node): Node | undefined {
+  return isFunction(origin) ? origin : functionAround(origin);
+}
+
+/** For each send to a new buffer, how many values it and those before it send. */
+const totalsOf = cached((origin: Node) => {
+  const home = homeOf(origin);
+  const sends = sendsByOrigin(programOf(origin)).get(origin) ?? [];
+  let total = 0;
+  return new Map(
+    sends.filter((send) => !home || contains(home, send))
+      .map((send) => [send, total += timesRun(send, origin)]),
+  );
+});
+
 /** Whether this call is among the first few that fill a new buffer. */
 function fits(call: Node, origin: Node, capacity: number): boolean {
-  const home = isFunction(origin) ? origin : functionAround(origin);
-  const sends = descendants(home ?? programOf(origin)).filter((node) =>
-    /\.(send|emit|trySend|tryEmit)$/.test(nameOfCall(node)) &&
-    valueOf(node.callee)?.origin === origin
-  );
-  if (functionAround(call) !== home) {
-    return sends.length === 1 && capacity > 0 &&
-      (isFollowedByClose(call) || runsOnce(call, origin, home));
-  }
-  return sends.slice(0, sends.indexOf(call) + 1)
-    .reduce((sum, send) => sum + timesRun(send, origin), 0) <= capacity;
+  const home = homeOf(origin);
+  const totals = totalsOf(origin);
+  if (functionAround(call) === home) return totals.get(call)! <= capacity;
+  return totals.size === 1 && capacity > 0 &&
+    (isFollowedByClose(call) || runsOnce(call, origin, home));
 }
 
 /** How often the loops around a node run it, for each run of `origin`. */
@@ -97,32 +124,33 @@ function runsOnce(call: Node, origin: Node, home: Node | undefined): boolean {
 }
 
 function isFollowedByClose({ parent: statement }: Node): boolean {
-  const siblings = statement.parent.children;
-  const next = siblings[siblings.indexOf(statement) + 1]?.children[0];
-  return isCall(next) && calleeName(next) === "close";
+  const next = statementBeside(statement, 1)?.children[0];
+  return next !== undefined && isCall(next) && calleeName(next) === "close";
 }
 
 /** The least room that a flow's producer has, over the uses of the flow. */
-function capacityOfFlow(flow: Node, seen: Node[] = []): number {
+const capacityOfFlow = cached((flow: Node): number => {
   const binding = constantHolding(flow);
   const uses = usesOf(flow);
   if (uses.length === 0 || (binding && isExported(binding))) {
     return DEFAULT_CAPACITY;
   }
-  return Math.min(...uses.map((use) => capacityAt(use, [...seen, flow])));
-}
+  return Math.min(...uses.map(capacityAt));
+}, DEFAULT_CAPACITY);
 
-function capacityAt(use: Node, seen: Node[]): number {
+/** The same for the flows that a function returns. */
+const capacityOfResults = cached(({ reads }: Binding): number =>
+  Math.min(
+    ...reads.map(({ parent }) =>
+      isCall(parent) ? capacityOfFlow(parent) : DEFAULT_CAPACITY
+    ),
+  ), DEFAULT_CAPACITY);
+
+function capacityAt(use: Node): number {
   const fn = functionReturning(use);
   const binding = fn && constantHolding(fn);
   if (binding && !isExported(binding) && binding.reads.length > 0) {
-    return Math.min(
-      ...binding.reads.map(({ parent }) =>
-        isCall(parent) && !seen.includes(parent)
-          ? capacityOfFlow(parent, seen)
-          : DEFAULT_CAPACITY
-      ),
-    );
+    return capacityOfResults(binding);
   }
   const pipe = methodCallOn(use);
   const first = pipe && calleeName(pipe) === "pipe" && pipe.arguments[0];

@@ -1,4 +1,5 @@
 import { bindingOf, resolve } from "../_bindings.ts";
+import { cached } from "../_cache.ts";
 import type { Rule } from "../_rule.ts";
 import {
   calleeName,
@@ -12,6 +13,7 @@ import {
   isVoid,
   type Node,
   returnsOf,
+  statementBeside,
 } from "../_tree.ts";
 import { isA, nameOfCall, signatureOf, slotOf, valueOf } from "../_values.ts";
 
@@ -37,8 +39,7 @@ export const noReturnedFallback: Rule = {
 
 /** Whether the statement before this one emits, so that the flow has its fallback. */
 function followsEmit(statement: Node): boolean {
-  const siblings = statement.parent.children;
-  const previous = siblings[siblings.indexOf(statement) - 1];
+  const previous = statementBeside(statement, -1);
   return previous?.type === "ExpressionStatement" &&
     descendants(previous).some((it) => /^Emitter\.emit/.test(nameOfCall(it)));
 }
@@ -78,14 +79,14 @@ function isFallback(node: Node, handler: Node): boolean {
 }
 
 /** Whether this is a function that does nothing but return a literal. */
-function onlyMakesData(fn: Node): boolean {
+const onlyMakesData = cached((fn: Node): boolean => {
   if (!isFunction(fn)) return false;
   const [result] = returnsOf(fn);
   return /^(Literal|ArrayExpression|ObjectExpression)$/.test(result?.type) &&
     !descendants(fn.body).some((it) =>
       isCall(it) || it.type === "AssignmentExpression"
     );
-}
+});
 
 /** Whether a variable may hold work for the handler to wait for. */
 function mayBePromise(variable: Node, handler: Node): boolean {

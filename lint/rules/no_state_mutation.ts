@@ -1,4 +1,5 @@
 import { bindingOf, isGlobal, isWritten, resolve } from "../_bindings.ts";
+import { cached, groupBy } from "../_cache.ts";
 import { optionOfCall, UNKNOWN } from "../_options.ts";
 import type { Rule } from "../_rule.ts";
 import {
@@ -31,7 +32,7 @@ export const noStateMutation: Rule = {
     if (state && mayCallClient(node, state)) return;
     // An immutable collection has the same methods, and they return a copy.
     const mayCopy = isCall(node) && node.callee.object === changed &&
-      !isDiscarded(node) && !(state && isPlainData(state.arguments[0]));
+      !isDiscarded(node) && !(state && startsAsPlainData(state));
     if (mayCopy) return;
     return {
       node,
@@ -53,7 +54,7 @@ function objectChangedBy(node: Node): Node | undefined {
 }
 
 /** Whether the state holds a live object, such as a socket or an element. */
-function holdsHandle(state: Node): boolean {
+const holdsHandle = cached((state: Node): boolean => {
   const [initial] = state.arguments;
   const isLive = (node: Node): boolean =>
     node.type === "NewExpression"
@@ -63,7 +64,7 @@ function holdsHandle(state: Node): boolean {
     .some((value) => descendants(resolve(value)).some(isLive));
   if (isGivenHandle) return true;
   return typeNamesOf(state).some((name) => isHostType(name, state));
-}
+});
 
 /** The names in a state's type argument: `A` and `B` in `<A | B | null>`. */
 function typeNamesOf(state: Node): Node[] {
@@ -75,18 +76,27 @@ function typeNamesOf(state: Node): Node[] {
 /** What the file assigns to `state.value`, if the state is empty at first. */
 function assignedTo(state: Node): Node[] {
   if (!state.arguments.slice(0, 1).every(isNullish)) return [];
-  return descendants(programOf(state)).filter((node) =>
-    node.type === "AssignmentExpression" && node.left.object &&
-    isA(node.left.object, "StateFlow") && valueOf(node.left)?.origin === state
-  ).map(({ right }) => right);
+  const assignments = assignmentsByState(programOf(state)).get(state) ?? [];
+  return assignments.map(({ right }) => right);
 }
+
+const assignmentsByState = cached((program: Node) =>
+  groupBy(
+    descendants(program),
+    ({ type, left }) =>
+      type === "AssignmentExpression" && left.object &&
+        isA(left.object, "StateFlow")
+        ? valueOf(left)?.origin
+        : undefined,
+  )
+);
 
 /** Whether the call may be a method of a client, such as `redis.value.set(…)`. */
 function mayCallClient(call: Node, state: Node): boolean {
   if (!isCall(call) || !/^(add|set|delete|clear)$/.test(calleeName(call))) {
     return false;
   }
-  return !isPlainData(state.arguments[0]) &&
+  return !startsAsPlainData(state) &&
     typeNamesOf(state).some(bindingOf);
 }
 
@@ -96,25 +106,33 @@ function isHostType(name: Node, state: Node): boolean {
   if (COLLECTIONS.test(name.name) || TYPE_OPERATORS.test(name.name)) {
     return false;
   }
-  return !descendants(programOf(state)).some((node) =>
-    node.id?.name === name.name || node.type === "TSTypeParameter"
-  );
+  const { names, isGeneric } = declarationsIn(programOf(state));
+  return !isGeneric && !names.has(name.name);
 }
 
+const declarationsIn = cached((program: Node) => {
+  const nodes = descendants(program);
+  return {
+    names: new Set(nodes.map(({ id }) => id?.name)),
+    isGeneric: nodes.some(({ type }) => type === "TSTypeParameter"),
+  };
+});
+
 /** With `equals: () => false`, writing the same object again is a change. */
-function notifiesOfEveryWrite(state: Node): boolean {
+const notifiesOfEveryWrite = cached((state: Node): boolean => {
   const equals = optionOfCall(state, 1, "equals");
   if (equals === undefined || equals === UNKNOWN) return equals === UNKNOWN;
   const fn = resolve(equals);
   return isFunction(fn) && returnsOf(fn).every((it) => it.literal === false);
-}
+});
 
-/** Whether a value is made only of literals and the built-in collections. */
-function isPlainData(initial: Node | undefined): boolean {
+/** Whether the first value is made only of literals and the built-in collections. */
+const startsAsPlainData = cached((state: Node): boolean => {
+  const [initial] = state.arguments;
   if (!initial) return false;
   const value = resolve(initial);
   return /^(Array|Object|New)Expression$/.test(value.type) &&
     descendants(value).every((node) =>
       !node.callee || (!isCall(node) && COLLECTIONS.test(calleeName(node)))
     );
-}
+});

@@ -1,11 +1,7 @@
-import {
-  type Guard,
-  isSkipped,
-  isTaken,
-  type Turn,
-} from "../_cancelled_turn.ts";
+import { type Guard, isSkipped, isTaken, turnOf } from "../_cancelled_turn.ts";
 import { bindingOf, resolve } from "../_bindings.ts";
 import { isInCleanup } from "../_blocks.ts";
+import { cached, groupBy } from "../_cache.ts";
 import { endsWhenCancelled, leavesLoop } from "../_loop_exits.ts";
 import { optionOf, UNKNOWN } from "../_options.ts";
 import type { Rule } from "../_rule.ts";
@@ -20,6 +16,7 @@ import {
   loopAround,
   type Node,
   ownNodes,
+  statementBeside,
 } from "../_tree.ts";
 import { isA, nameOfCall } from "../_values.ts";
 
@@ -33,8 +30,10 @@ export const noSwallowedCancellation: Rule = {
       isAwaited(call) && guardAround(call)?.place === guard.place
     );
     if (waits.length === 0 || mayLeave(guard.handler, loop)) return;
-    const turn = { loop, guard, wait: waits[0] };
-    if (noticesCancellation(turn) || takesExit(turn)) return;
+    if (checksSignal(loop)) return;
+    const turn = turnOf(loop, guard, waits[0]);
+    if (uncaughtCallsIn(loop).some((call) => !isSkipped(call, turn))) return;
+    if (exitsAndThrowsIn(loop).some((exit) => isTaken(exit, turn))) return;
     if (isBounded(loop) && isFollowedByCheck(loop)) return;
     if (endsWhenCancelled(loop, guard.tried, waits[0])) return;
     return {
@@ -67,9 +66,9 @@ function guardAround(node: Node): Guard | undefined {
   );
 }
 
-function hasThrow(node: Node): boolean {
+const hasThrow = cached((node: Node): boolean => {
   return ownNodes(node).some(({ type }) => type === "ThrowStatement");
-}
+});
 
 function isAwaited(node: Node): boolean {
   const outer = ancestors(node).find(({ type }) =>
@@ -94,21 +93,34 @@ function throwsOnCancel(node: Node): boolean {
       .test(nameOfCall(node)) || node.arguments.some(isContext));
 }
 
+/** The variables in the tests of a loop, by their names. */
+const testedIn = cached((loop: Node) =>
+  groupBy(
+    ownNodes(loop).flatMap(({ test }) => test ? descendants(test) : []),
+    nameOfVariable,
+  )
+);
+
+/** What in a handler could end a loop. */
+const effectsOf = cached((handler: Node) => {
+  const nodes = ownNodes(handler);
+  return {
+    throws: nodes.filter(isCall).some(mayThrow),
+    assigned: nodes.filter(({ operator }) => operator === "=")
+      .flatMap(({ left }) => nameOfVariable(left) ?? []),
+    jumps: isFunction(handler)
+      ? []
+      : nodes.filter(({ type }) => /^(Return|Break|Continue)/.test(type)),
+  };
+});
+
 /** Whether a handler with no `throw` has another way to end the loop. */
 function mayLeave(handler: Node, loop: Node): boolean {
-  const tested = ownNodes(loop)
-    .filter(({ test }) => test && !contains(handler, test))
-    .flatMap(({ test }) => descendants(test!).map(nameOfVariable));
-  return ownNodes(handler).some((node) => {
-    switch (node.type) {
-      case "AssignmentExpression":
-        return node.operator === "=" &&
-          tested.includes(nameOfVariable(node.left) ?? "");
-      case "CallExpression":
-        return mayThrow(node);
-    }
-    return !isFunction(handler) && leavesLoop(node, loop);
-  });
+  const { throws, assigned, jumps } = effectsOf(handler);
+  return throws || jumps.some((jump) => leavesLoop(jump, loop)) ||
+    assigned.some((name) =>
+      testedIn(loop).get(name)?.some((use) => !contains(handler, use))
+    );
 }
 
 function nameOfVariable(node: Node): string | undefined {
@@ -123,29 +135,30 @@ function mayThrow(call: Node): boolean {
   return isFunction(fn) && hasThrow(fn);
 }
 
-/** Whether another part of the loop will see the cancellation. */
-function noticesCancellation(turn: Turn): boolean {
-  const { loop, guard: { place } } = turn;
-  return ownNodes(loop).some((node) => {
-    if (node.type === "MemberExpression") {
-      return /^(aborted|isActive|isClosedForSend)$/.test(keyOf(node) ?? "");
-    }
-    if (!isCall(node)) return false;
-    const guard = guardAround(node);
-    const isCaught = guard !== undefined && contains(loop, guard.place) &&
-      (guard.place === place || !mayLeave(guard.handler, loop));
-    if (isCaught) return false;
-    if (calleeName(node) === "throwIfAborted") return true;
-    return throwsOnCancel(node) && !isSkipped(node, turn);
-  });
+function isCaughtIn(loop: Node, call: Node): boolean {
+  const guard = guardAround(call);
+  return guard !== undefined && contains(loop, guard.place) &&
+    !mayLeave(guard.handler, loop);
 }
 
-function takesExit(turn: Turn): boolean {
-  return ownNodes(turn.loop).some((node) =>
-    (node.type === "ThrowStatement" || leavesLoop(node, turn.loop)) &&
-    isTaken(node, turn)
-  );
-}
+const checksSignal = cached((loop: Node) =>
+  ownNodes(loop).some((node) =>
+    node.type === "MemberExpression"
+      ? /^(aborted|isActive|isClosedForSend)$/.test(keyOf(node) ?? "")
+      : isCall(node) && calleeName(node) === "throwIfAborted" &&
+        !isCaughtIn(loop, node)
+  )
+);
+
+/** The calls that end the loop if they run after a cancellation. */
+const uncaughtCallsIn = cached((loop: Node) =>
+  ownNodes(loop).filter((it) => throwsOnCancel(it) && !isCaughtIn(loop, it))
+);
+
+const exitsAndThrowsIn = cached((loop: Node) =>
+  ownNodes(loop)
+    .filter((it) => it.type === "ThrowStatement" || leavesLoop(it, loop))
+);
 
 /** Whether the loop goes through a list, or counts to a limit. */
 function isBounded({ type, await: isAsync, test }: Node): boolean {
@@ -155,14 +168,13 @@ function isBounded({ type, await: isAsync, test }: Node): boolean {
 }
 
 /** Whether the statement after the loop will throw the cancellation. */
-function isFollowedByCheck(loop: Node): boolean {
-  const siblings = loop.parent.children;
-  const next = siblings[siblings.indexOf(loop) + 1];
-  if (!/^(ExpressionStatement|VariableDeclaration)$/.test(next?.type)) {
+const isFollowedByCheck = cached((loop: Node): boolean => {
+  const next = statementBeside(loop, 1);
+  if (!next || !/^(ExpressionStatement|VariableDeclaration)$/.test(next.type)) {
     return false;
   }
   return ownNodes(next).filter(isCall).some((call) =>
     calleeName(call) === "throwIfAborted" ||
     (throwsOnCancel(call) && isAwaited(call))
   );
-}
+});

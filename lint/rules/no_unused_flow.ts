@@ -1,4 +1,11 @@
-import { constantHolding, isExported, resolve, usesOf } from "../_bindings.ts";
+import {
+  constantHolding,
+  isExported,
+  isHeldByExport,
+  resolve,
+  usesOf,
+} from "../_bindings.ts";
+import { cached, groupBy } from "../_cache.ts";
 import type { File, Rule } from "../_rule.ts";
 import {
   calleeName,
@@ -28,16 +35,16 @@ export const noUnusedFlow: Rule = {
 };
 
 /** Whether this is a call that makes a cold flow, and does nothing else. */
-function buildsFlow(node: Node, seen: Node[] = []): boolean {
+const buildsFlow = cached((node: Node): boolean => {
   if (!isCall(node) || valueOf(node)?.name !== "Flow") return false;
   if (signatureOf(node) || calleeName(node) === "pipe") return true;
   const fn = resolve(node.callee);
-  if (!isFunction(fn) || seen.includes(fn)) return false;
+  if (!isFunction(fn)) return false;
   const [result] = returnsOf(fn);
   const onlyReturns = result === fn.body || fn.body.children.length === 1;
   return result !== undefined && onlyReturns &&
-    buildsFlow(result, [...seen, fn]);
-}
+    buildsFlow(result);
+}, false);
 
 /** A test of a builder's arguments has no use for the flow. */
 function isExpectedToThrow(node: Node): boolean {
@@ -63,44 +70,39 @@ function whyUnused(flow: Node, file: File): string | undefined {
 }
 
 /** The place of the callback that returns this value, if nothing can then use it. */
-function slotDropping(value: Node, seen: Node[] = []): Slot | undefined {
+const slotDropping = cached((value: Node): Slot | undefined => {
   const fn = functionReturning(value);
   const slot = fn && slotOf(fn);
-  if (!slot || seen.includes(fn) || hasOtherCallers(fn)) return undefined;
+  if (!slot || hasOtherCallers(fn)) return undefined;
   const { name, call, signature } = slot;
   const isDropped = name === "Scope.launch"
-    ? isJobResultDropped(call, [...seen, fn])
-    : signature.passesResult && isResultDropped(call, [...seen, fn]);
+    ? isJobResultDropped(call)
+    : signature.passesResult && isResultDropped(call);
   return isDropped || signature.ignoresResult ? slot : undefined;
-}
+});
 
 function hasOtherCallers(fn: Node): boolean {
   return isHeldByExport(fn) || usesOf(fn).length > 1;
 }
 
-function isHeldByExport(node: Node): boolean {
-  const binding = constantHolding(node);
-  return binding !== undefined && isExported(binding);
-}
-
 /** Whether nothing reads the value of an expression, or what it resolves to. */
-function isResultDropped(node: Node, seen: Node[]): boolean {
+function isResultDropped(node: Node): boolean {
   const { parent } = node;
-  if (parent.type === "AwaitExpression") return isResultDropped(parent, seen);
+  if (parent.type === "AwaitExpression") return isResultDropped(parent);
   const next = methodCallOn(node);
   if (next && /^(catch|finally)$/.test(calleeName(next))) {
-    return isResultDropped(next, seen);
+    return isResultDropped(next);
   }
   return isDiscarded(node) || isVoid(parent) ||
-    slotDropping(node, seen) !== undefined;
+    slotDropping(node) !== undefined;
 }
 
-function isJobResultDropped(launch: Node, seen: Node[]): boolean {
+function isJobResultDropped(launch: Node): boolean {
   return !isHeldByExport(launch) && usesOf(launch).every((job) => {
     const call = methodCallOn(job);
-    if (!call) return isResultDropped(job, seen);
+    if (!call) return isResultDropped(job);
     return /^(join|cancel)$/.test(calleeName(call)) ||
-      (calleeName(call) === "result" && isResultDropped(call, seen));
+      (calleeName(call) === "result" && isResultDropped(call));
   });
 }
 
@@ -112,9 +114,15 @@ function isNeverRead(flow: Node, file: File): boolean {
   // Deno's tree lacks what follows an empty statement, so the text decides.
   const { id } = binding;
   const scope = flow.parent.parent.parent;
-  const text = scope.parent ? file.text.slice(...scope.range) : file.text;
-  const code = text.replace(/^\s*(\/\/|\/?\*).*/gm, "");
   return !id.name.startsWith("_") &&
-    code.split(/[^\p{ID_Continue}$]+/u).filter((it) => it === id.name).length <
-      2;
+    (wordsOf(file)(scope).get(id.name)?.length ?? 0) < 2;
 }
+
+/** The words in the text of a scope, but for those on lines of comments. */
+const wordsOf = cached((file: File) =>
+  cached((scope: Node) => {
+    const text = scope.parent ? file.text.slice(...scope.range) : file.text;
+    const code = text.replace(/^[ \t]*(\/\/|\/?\*).*/gm, "");
+    return groupBy(code.split(/[^\p{ID_Continue}$]+/u), (word) => word);
+  })
+);
