@@ -16,6 +16,8 @@ export interface Signature {
   readonly options?: number;
   /** The type of its result, or of the property. */
   readonly gives?: string;
+  /** It is a property, and not a method. */
+  readonly isProperty?: true;
   /** For a step of `pipe`, the type of the result of that `pipe`. */
   readonly pipes?: string;
   /**
@@ -27,6 +29,16 @@ export interface Signature {
    * - `test`: it aborts only when the test has failed.
    */
   readonly context?: "deadline" | "latest" | "job" | "cleanup" | "test";
+  /** The context of its callbacks can abort while the code around it goes on. */
+  readonly abortsAlone?: true;
+  /** It is the platform's function, and not the library's. */
+  readonly isPlatform?: true;
+  /** A string in the place of its options is their `encoding`. */
+  readonly takesEncoding?: true;
+  /** Its options follow any number of arguments, and `options` is the least. */
+  readonly isVariadic?: true;
+  /** If it is aborted, it leaves its output half written. */
+  readonly abortLosesData?: true;
   /** Its wait ends when the job that it belongs to is cancelled. */
   readonly endsWithJob?: true;
   /** It does nothing with the value that its callback returns. */
@@ -46,6 +58,9 @@ const OPERATOR = { gives: "Operator", pipes: "Flow" };
 const TERMINAL = { gives: "Terminal", pipes: "Promise" };
 const ACTION = { ignoresResult: true } as const;
 const BLOCK = { passesResult: true } as const;
+const CONCURRENT = { abortsAlone: true } as const;
+const PLATFORM = { isPlatform: true } as const;
+const WRITE = { ...PLATFORM, abortLosesData: true } as const;
 
 function retryCallbacks(options: number): Record<string, Params> {
   return {
@@ -60,7 +75,7 @@ const TABLE: Record<string, Signature> = {
   // Scopes and waits
   "yieldNow": { options: 0 },
   "delay abortable select": { options: 1 },
-  "scope": { ...BLOCK, callbacks: { 0: SCOPE }, options: 1 },
+  "scope": { ...BLOCK, ...CONCURRENT, callbacks: { 0: SCOPE }, options: 1 },
   "createScope": { gives: "OwnedScope" },
   "withTimeout withTimeoutOrUndefined": {
     ...BLOCK,
@@ -120,7 +135,7 @@ const TABLE: Record<string, Signature> = {
     endsWithJob: true,
   },
   "Mailbox.receiveMany ProducerScope.send": { options: 1, endsWithJob: true },
-  "ActorScope.channel": { gives: "Mailbox" },
+  "ActorScope.channel": { gives: "Mailbox", isProperty: true },
 
   // Flows
   [
@@ -129,6 +144,7 @@ const TABLE: Record<string, Signature> = {
   ]: FLOW,
   "flow": { ...FLOW, ...ACTION, callbacks: { 0: ["Emitter"] } },
   "channelFlow callbackFlow": {
+    ...CONCURRENT,
     ...FLOW,
     ...ACTION,
     callbacks: { 0: ["ProducerScope"] },
@@ -140,7 +156,7 @@ const TABLE: Record<string, Signature> = {
   "MutableSharedFlow.asSharedFlow": { gives: "SharedFlow" },
   "deriveState MutableStateFlow.asStateFlow": { gives: "StateFlow" },
   "MutableStateFlow.update": { callbacks: { 0: ["StateValue"] } },
-  "StateFlow.value": { gives: "StateValue" },
+  "StateFlow.value": { gives: "StateValue", isProperty: true },
 
   // Operators
   [
@@ -150,8 +166,8 @@ const TABLE: Record<string, Signature> = {
     windowed withIndex withLatestFrom yieldEvery monitor named WorkerPool.map`
   ]: OPERATOR,
   [
-    `chunkedBy debounce distinctUntilChangedBy dropWhile expand filter filterNot
-    flatMapConcat flatMapFirst flatMapMerge map mapNotNullish takeWhile`
+    `chunkedBy debounce distinctUntilChangedBy dropWhile filter filterNot
+    flatMapConcat map mapNotNullish takeWhile`
   ]: { ...OPERATOR, callbacks: { 0: VALUE } },
   "onEach": { ...OPERATOR, ...ACTION, callbacks: { 0: VALUE } },
   "mapLatest flatMapLatest": {
@@ -159,7 +175,16 @@ const TABLE: Record<string, Signature> = {
     callbacks: { 0: VALUE },
     context: "latest",
   },
-  "mapConcurrent": { ...OPERATOR, callbacks: { 0: VALUE, "1.key": VALUE } },
+  "expand flatMapFirst flatMapMerge": {
+    ...OPERATOR,
+    ...CONCURRENT,
+    callbacks: { 0: VALUE },
+  },
+  "mapConcurrent": {
+    ...OPERATOR,
+    ...CONCURRENT,
+    callbacks: { 0: VALUE, "1.key": VALUE },
+  },
   "chunked": { ...OPERATOR, callbacks: { "1.weight": VALUE } },
   "distinctUntilChanged retryWhen runningReduce": {
     ...OPERATOR,
@@ -168,6 +193,7 @@ const TABLE: Record<string, Signature> = {
   "scan": { ...OPERATOR, callbacks: { 1: TWO_VALUES } },
   "groupBy": {
     ...OPERATOR,
+    ...CONCURRENT,
     callbacks: { 0: VALUE, 1: ["Flow", ANY, "Context"] },
   },
   "retry": { ...OPERATOR, callbacks: retryCallbacks(1) },
@@ -211,6 +237,7 @@ const TABLE: Record<string, Signature> = {
   "pipeTo": { ...TERMINAL, options: 1 },
   "tee": {
     ...TERMINAL,
+    ...CONCURRENT,
     callbacks: { "0.*": ["Branch", "Context"] },
     options: 1,
   },
@@ -229,7 +256,7 @@ const TABLE: Record<string, Signature> = {
   "RemoteFlows.*": FLOW,
   "WorkerPool.call": { options: 2 },
   "runTest": { ...BLOCK, callbacks: { 0: ["TestScope"] }, context: "test" },
-  "TestScope.background": { gives: "OwnedScope" },
+  "TestScope.background": { gives: "OwnedScope", isProperty: true },
   "testCancellation": { ...ACTION, callbacks: { 0: SCOPE }, context: "job" },
   "observe": { options: 2 },
 
@@ -241,9 +268,29 @@ const TABLE: Record<string, Signature> = {
   "Context.signal Emitter.emit Emitter.emitAll Flow.pipe": {},
   "Channel.trySend Broadcast.trySend MutableSharedFlow.tryEmit": {},
   "ProducerScope.trySend ProducerScope.awaitClose": {},
+  "Channel.close Broadcast.close ProducerScope.close": {},
 
-  // The platform's own wait
-  "fetch": { options: 1 },
+  // The platform's own waits. A module of Node's is a type with members.
+  [
+    `fetch node:timers/promises.setImmediate NodeScheduler.wait
+    node:fs/promises.watch node:stream/promises.finished Deno.readFile
+    Deno.readTextFile`
+  ]: { ...PLATFORM, options: 1 },
+  [
+    `node:timers/promises.setTimeout node:timers/promises.setInterval
+    node:events.once node:events.on`
+  ]: { ...PLATFORM, options: 2 },
+  "node:fs/promises.readFile": { ...PLATFORM, options: 1, takesEncoding: true },
+  "node:fs/promises.writeFile": { ...WRITE, options: 2, takesEncoding: true },
+  "node:stream/promises.pipeline": { ...WRITE, options: 2, isVariadic: true },
+  "Deno.writeFile Deno.writeTextFile": { ...WRITE, options: 2 },
+  "node:timers/promises.scheduler": {
+    gives: "NodeScheduler",
+    isProperty: true,
+  },
+  "node:events.EventEmitter": { gives: "node:events", isProperty: true },
+  "node:fs.promises": { gives: "node:fs/promises", isProperty: true },
+  "node:stream.promises": { gives: "node:stream/promises", isProperty: true },
 };
 
 export const SIGNATURES: ReadonlyMap<string, Signature> = new Map(

@@ -26,6 +26,8 @@ export interface Block {
   /** The position of that parameter. */
   readonly position: number;
   readonly kind?: Signature["context"];
+  /** The call of the library that runs it, if the file shows one. */
+  readonly call?: Node;
 }
 
 /** A `Scope` is missing, as a function may take one only to launch jobs in it. */
@@ -114,7 +116,9 @@ export const blockOf: (fn: Node) => Block | undefined = cached((fn) => {
     const position = slot.params.length - 1;
     const param = params[position];
     if (!param && !kind && isUncancellable(slot.call)) return undefined;
-    return { fn, param, position, kind };
+    // `settled` hands on the context of the operator that it is given to.
+    const { call } = (slot.name === "settled" && slotOf(slot.call)) || slot;
+    return { fn, param, position, kind, call };
   }
   const position = params.findIndex((param) =>
     CONTEXT_TYPES.has(typeNamedBy(param?.typeAnnotation) ?? "")

@@ -1,8 +1,9 @@
 /** The edits that give a wait its context. */
-import { bindingOf, lookUp } from "./_bindings.ts";
+import { bindingOf, lookUp, resolve } from "./_bindings.ts";
 import type { Block } from "./_blocks.ts";
 import type { Edit } from "./_rule.ts";
 import { isNullish, keyOf, type Node } from "./_tree.ts";
+import { nameOfCall, signatureOf } from "./_values.ts";
 
 /** How a context is written: as an argument, and inside other options. */
 export interface ContextText {
@@ -10,13 +11,14 @@ export interface ContextText {
   readonly property: string;
 }
 
-/** The text for a block's context, if it has a name that `place` can see. */
+/** The text for a block's context, if a name at `place` surely holds it. */
 export function contextText(
   { param }: Block,
   place: Node,
 ): ContextText | undefined {
   const isVisible = (id: Node | undefined): id is Node =>
-    id?.type === "Identifier" && lookUp(id.name, place) === bindingOf(id);
+    id?.type === "Identifier" && lookUp(id.name, place) === bindingOf(id) &&
+    bindingOf(id)!.writes.length === 0;
   const parts = param?.type === "ObjectPattern" ? param.properties : [];
   const signal = parts.find((part) => keyOf(part) === "signal")?.value;
   if (signal) {
@@ -53,11 +55,20 @@ export function addContext(
   text: string,
 ): Edit | undefined {
   const options = call.arguments[index];
+  const signature = signatureOf(call);
+  if (options && typeof resolve(options).literal === "string") {
+    if (!signature?.takesEncoding) return undefined;
+    const encoding = text.slice(...options.outerRange);
+    const merged = `{ ${context.property}, encoding: ${encoding} }`;
+    return { range: options.outerRange, text: merged };
+  }
   if (options) return addToOptions(options, context, text);
   const last = call.arguments.at(-1);
   const missing = index - call.arguments.length;
-  // Only the action of `collect` may be left out before the options.
-  if (missing > (keyOf(call.callee) === "collect" ? 1 : 0)) return undefined;
+  // Only these may leave out an argument before the options.
+  const hasOptional = /^(Flow\.collect|node:timers\/promises\..*)$/
+    .test(nameOfCall(call));
+  if (missing > (hasOptional ? 1 : 0)) return undefined;
   const added = "undefined, ".repeat(missing) + context.argument;
   return last
     ? insert(endOfArgument(last, call, text), `, ${added}`)

@@ -1,4 +1,4 @@
-/** Which names come from the library. */
+/** Which names come from the library, or from the platform. */
 import { bindingOf, isGlobal } from "./_bindings.ts";
 import { isCall, keyOf, type Node } from "./_tree.ts";
 
@@ -9,32 +9,50 @@ export const NAMESPACE = "*";
 const SPECIFIER =
   /^(npm:\/?|jsr:\/?|https:\/\/.+\/)?(@coldflow\/flow|@jsr\/coldflow__flow)([@/?]|$)/;
 
-function isLibrary(specifier: Node | undefined): boolean {
+const NODE_MODULE = /^(?:node:)?((?:events|fs|stream|timers)(?:\/promises)?)$/;
+
+/** What a specifier names: `NAMESPACE`, or one of Node's modules, as `node:fs`. */
+function moduleNamedBy(specifier: Node | undefined): string | undefined {
   const text = specifier?.literal;
-  return typeof text === "string" && SPECIFIER.test(text);
+  if (typeof text !== "string") return undefined;
+  if (SPECIFIER.test(text)) return NAMESPACE;
+  const [, name] = NODE_MODULE.exec(text) ?? [];
+  return name && `node:${name}`;
 }
 
-/** The export that an imported name is, or `NAMESPACE` for a whole module. */
-export function importedBy(node: Node): string | undefined {
-  if (isCall(node) && node.callee.name === "require") {
-    return isLibrary(node.arguments[0]) ? NAMESPACE : undefined;
+export interface Import {
+  readonly module: string;
+  /** The name of the export, unless it is the whole module. */
+  readonly name?: string;
+}
+
+/** What an imported name, a `require` or an `await import` gives. */
+export function importOf(node: Node): Import | undefined {
+  const declared = bindingOf(node)?.id.parent;
+  const module = moduleNamedBy(specifierOf(declared ?? node, node));
+  if (!module) return undefined;
+  const imported = declared?.imported;
+  const name = imported && (imported.name ?? String(imported.literal));
+  return name && name !== "default" ? { module, name } : { module };
+}
+
+function specifierOf(definition: Node, use: Node): Node | undefined {
+  if (definition.type === "TSImportEqualsDeclaration") {
+    return definition.children[1].children[0];
   }
-  if (node.type === "AwaitExpression") {
-    const { type, source } = node.argument;
-    return type === "ImportExpression" && isLibrary(source)
-      ? NAMESPACE
-      : undefined;
+  if (definition.type.startsWith("Import") && definition.local) {
+    return definition.parent.source;
   }
-  const specifier = bindingOf(node)?.id.parent;
-  if (specifier?.type === "TSImportEqualsDeclaration") {
-    const [source] = specifier.children[1].children;
-    return isLibrary(source) ? NAMESPACE : undefined;
-  }
-  if (!specifier?.local || !isLibrary(specifier.parent.source)) {
-    return undefined;
-  }
-  const { imported } = specifier;
-  return imported ? imported.name ?? String(imported.literal) : NAMESPACE;
+  if (isCall(use) && use.callee.name === "require") return use.arguments[0];
+  const isImport = use.type === "AwaitExpression" &&
+    use.argument.type === "ImportExpression";
+  return isImport ? use.argument.source : undefined;
+}
+
+/** The library's export that a name is, or `NAMESPACE` for a whole module of it. */
+function importedBy(node: Node): string | undefined {
+  const found = importOf(node);
+  return found?.module === NAMESPACE ? found.name ?? NAMESPACE : undefined;
 }
 
 /** The library's type that an annotation names, if only as one that may be absent. */

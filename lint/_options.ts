@@ -23,6 +23,7 @@ export function optionOf(options: Node | undefined, key: string): Option {
   if (!options || isNullish(options)) return undefined;
   if (isA(options, "Context")) return key === "signal" ? options : undefined;
   const literal = resolve(options);
+  if (typeof literal.literal === "string") return undefined; // an encoding
   if (literal.type !== "ObjectExpression") return UNKNOWN;
   if (literal !== options) {
     if (options.type !== "Identifier" || mayChange(literal)) return UNKNOWN;

@@ -11,7 +11,10 @@ export interface Edit {
 export interface Problem {
   readonly node: Node;
   readonly message: string;
+  /** An edit that `--fix` makes. It must never break a working program. */
   readonly fix?: Edit | undefined;
+  /** An edit that an editor offers, for a person to judge. */
+  readonly suggestion?: { readonly description: string; readonly edit: Edit };
 }
 
 export interface File {
@@ -22,6 +25,7 @@ export interface File {
 export interface Rule {
   readonly description: string;
   readonly fixable?: "code";
+  readonly hasSuggestions?: true;
   /** Is called with each node of a file that mentions the library. */
   check(node: Node, file: File): Problem | undefined;
 }
@@ -56,9 +60,15 @@ function nodesOf(program: object): Node[] {
 }
 
 export function toLinterRule(rule: Rule): LinterRule {
-  const { description, fixable, check } = rule;
+  const { description, fixable, hasSuggestions, check } = rule;
   return {
-    meta: { type: "problem", docs: { description }, fixable, schema: [] },
+    meta: {
+      type: "problem",
+      docs: { description },
+      fixable,
+      hasSuggestions,
+      schema: [],
+    },
     create: (context) => ({
       Program(program) {
         const file = { name: context.filename, text: context.sourceCode.text };
@@ -72,10 +82,16 @@ export function toLinterRule(rule: Rule): LinterRule {
   };
 }
 
-function report(context: LinterContext, { node, message, fix }: Problem): void {
+function report(context: LinterContext, problem: Problem): void {
+  const { node, message, fix, suggestion } = problem;
+  const make = ({ range, text }: Edit) => (fixer: Fixer): unknown =>
+    fixer.replaceTextRange(range, text);
   context.report({
     node: node.original,
     message,
-    fix: fix && ((fixer: Fixer) => fixer.replaceTextRange(fix.range, fix.text)),
+    fix: fix && make(fix),
+    // `deno lint` has no suggestions, and ignores these.
+    suggest: suggestion &&
+      [{ desc: suggestion.description, fix: make(suggestion.edit) }],
   });
 }

@@ -9,10 +9,16 @@ import {
   SIGNATURES,
   TYPES,
 } from "./_api.ts";
-import { type Binding, bindingOf, resolve, usesOf } from "./_bindings.ts";
+import {
+  type Binding,
+  bindingOf,
+  isGlobal,
+  resolve,
+  usesOf,
+} from "./_bindings.ts";
 import { cached } from "./_cache.ts";
 import { definitionsOfField, type Field } from "./_fields.ts";
-import { importedBy, isFetch, NAMESPACE, typeNamedBy } from "./_imports.ts";
+import { importOf, isFetch, NAMESPACE, typeNamedBy } from "./_imports.ts";
 import {
   calleeName,
   callTaking,
@@ -44,12 +50,6 @@ export interface Slot {
   readonly params: Params;
 }
 
-const PROPERTIES = new Set([
-  "ActorScope.channel",
-  "StateFlow.value",
-  "TestScope.background",
-]);
-
 /** The methods of a collection that give one of its items. */
 const ITEM_GETTERS = new Set(["at", "find", "findLast", "get"]);
 
@@ -71,8 +71,12 @@ export function signatureOf(node: Node): Signature | undefined {
 
 function infer(node: Node): Value | undefined {
   if (isFetch(node)) return { name: "fetch" };
-  const imported = importedBy(node);
-  if (imported !== undefined) return exportNamed(imported);
+  if (isGlobal(node, "Deno")) return { name: "Deno" };
+  const imported = importOf(node);
+  if (imported) {
+    const module = { name: imported.module };
+    return imported.name ? memberOf(module, imported.name) : module;
+  }
   switch (node.type) {
     case "Identifier": {
       const binding = bindingOf(node);
@@ -103,7 +107,7 @@ function infer(node: Node): Value | undefined {
 
 function exportNamed(name: string): Value | undefined {
   if (TYPES.has(name)) return { name: `class ${name}` };
-  return name === NAMESPACE || SIGNATURES.has(name) ? { name } : undefined;
+  return SIGNATURES.has(name) ? { name } : undefined;
 }
 
 function memberOf(object?: Value, key?: string): Value | undefined {
@@ -113,8 +117,8 @@ function memberOf(object?: Value, key?: string): Value | undefined {
     .flatMap((type) => [`${type}.${key}`, `${type}.*`])
     .find((member) => SIGNATURES.has(member));
   if (!name) return undefined;
-  const property = PROPERTIES.has(name) && SIGNATURES.get(name)?.gives;
-  return { name: property || name, origin: object.origin };
+  const { isProperty, gives } = SIGNATURES.get(name)!;
+  return { name: isProperty ? gives! : name, origin: object.origin };
 }
 
 /** The value that all these expressions have, leaving out the nullish ones. */

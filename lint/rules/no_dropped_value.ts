@@ -1,16 +1,18 @@
 import {
   type Binding,
+  bindingOf,
   constantHolding,
   isExported,
   resolve,
   usesOf,
 } from "../_bindings.ts";
 import { cached, groupBy } from "../_cache.ts";
-import { callerAt, callerOf } from "../_listeners.ts";
+import { callerAt } from "../_listeners.ts";
 import { capacityOf, mayDrop, numberOf } from "../_options.ts";
 import type { Rule } from "../_rule.ts";
 import {
   calleeName,
+  callTaking,
   contains,
   descendants,
   functionAround,
@@ -22,13 +24,23 @@ import {
   loopAround,
   methodCallOn,
   type Node,
+  paramsOf,
   programOf,
   statementBeside,
 } from "../_tree.ts";
-import { nameOfCall, signatureOf, slotOf, valueOf } from "../_values.ts";
+import {
+  nameOfCall,
+  signatureOf,
+  slotOf,
+  slotOfUse,
+  valueOf,
+} from "../_values.ts";
 
 /** The buffer of a `channelFlow` or a `callbackFlow`. */
 const DEFAULT_CAPACITY = 64;
+
+/** Methods that give the results of their callback to their own caller. */
+const READS_RESULTS = /^(map|flatMap|from|reduce|then)$/;
 
 export const noDroppedValue: Rule = {
   description:
@@ -37,7 +49,7 @@ export const noDroppedValue: Rule = {
     const method = valueOf(isCall(node) ? node.callee : node);
     const [, name] = method?.name.match(/\.(trySend|tryEmit)$/) ?? [];
     if (!name || !method?.origin) return;
-    if (isCall(node) ? !isIgnored(node) : !callerAt(node)) return;
+    if (isCall(node) ? !isIgnored(node) : !isResultIgnoredAt(node)) return;
     const { origin } = method;
     const maker = isFunction(origin) ? slotOf(origin)?.call : origin;
     const isFlow = maker !== undefined && signatureOf(maker)?.gives === "Flow";
@@ -60,11 +72,38 @@ export const noDroppedValue: Rule = {
 };
 
 function isIgnored(call: Node): boolean {
-  if (isDiscarded(call)) return true;
-  const fn = functionReturning(call);
-  return fn !== undefined &&
-    (callerOf(fn) !== undefined || !!slotOf(fn)?.signature.ignoresResult);
+  const result = call.parent.type === "AwaitExpression" ? call.parent : call;
+  if (isDiscarded(result)) return true;
+  const fn = functionReturning(result);
+  return fn !== undefined && areResultsIgnored(fn);
 }
+
+const areResultsIgnored = cached(
+  (fn: Node): boolean =>
+    usesOf(fn).some((use) =>
+      use.parent.callee === use ? isIgnored(use.parent) : isResultIgnoredAt(use)
+    ),
+  false,
+);
+
+/** Whether the function that stands here is handed to code that ignores its result. */
+const isResultIgnoredAt = cached((use: Node): boolean => {
+  if (callerAt(use)) return true;
+  const slot = slotOfUse(use);
+  if (slot) return slot.signature.ignoresResult === true;
+  const isOption = use.parent.type === "Property" && use.parent.value === use;
+  const call = callTaking(isOption ? use.parent.parent : use);
+  if (!call) return false;
+  if (READS_RESULTS.test(calleeName(call))) return isDiscarded(call);
+  const taker = resolve(call.callee);
+  // Code from elsewhere does not know what the result means.
+  if (!isFunction(taker)) return !signatureOf(call);
+  const param = !isOption && paramsOf(taker)[call.arguments.indexOf(use)];
+  const reads = param ? bindingOf(param)?.reads ?? [] : [];
+  return reads.some((it) =>
+    it.parent.callee === it ? isIgnored(it.parent) : isResultIgnoredAt(it)
+  );
+}, false);
 
 /** A send with no value only says that there is work, and one is enough. */
 function isWakeUp(call: Node): boolean {
@@ -102,7 +141,7 @@ function fits(call: Node, origin: Node, capacity: number): boolean {
   const totals = totalsOf(origin);
   if (functionAround(call) === home) return totals.get(call)! <= capacity;
   return totals.size === 1 && capacity > 0 &&
-    (isFollowedByClose(call) || runsOnce(call, origin, home));
+    (isFollowedByClose(call, origin) || runsOnce(call, origin, home));
 }
 
 /** How often the loops around a node run it, for each run of `origin`. */
@@ -123,9 +162,10 @@ function runsOnce(call: Node, origin: Node, home: Node | undefined): boolean {
     timesRun(call, origin) * timesRun(fn, origin) === 1;
 }
 
-function isFollowedByClose({ parent: statement }: Node): boolean {
+function isFollowedByClose({ parent: statement }: Node, origin: Node): boolean {
   const next = statementBeside(statement, 1)?.children[0];
-  return next !== undefined && isCall(next) && calleeName(next) === "close";
+  return next !== undefined && nameOfCall(next).endsWith(".close") &&
+    valueOf(next.callee)?.origin === origin;
 }
 
 /** The least room that a flow's producer has, over the uses of the flow. */

@@ -1,20 +1,19 @@
-import { SIGNATURES } from "../_api.ts";
-import { bindingOf, resolve } from "../_bindings.ts";
-import { type Block, blockAround } from "../_blocks.ts";
+import { isStored } from "../_awaited.ts";
+import { resolve } from "../_bindings.ts";
+import { type Block, blockAround, blockOf } from "../_blocks.ts";
 import { addContext, addValuesCall, contextText } from "../_context_fix.ts";
-import { capacityOf, optionOf, optionOfCall, UNKNOWN } from "../_options.ts";
-import type { File, Problem, Rule } from "../_rule.ts";
+import { endsWithBlock, needsContext } from "../_needs_context.ts";
+import { optionOfCall, UNKNOWN } from "../_options.ts";
+import type { Edit, File, Problem, Rule } from "../_rule.ts";
+import { isSafeToFix } from "../_safe_fix.ts";
 import {
   ancestors,
   calleeName,
-  callTaking,
   contains,
   isCall,
-  isDiscarded,
   isFunction,
   isNullish,
-  isVoid,
-  methodCallOn,
+  keyOf,
   type Node,
 } from "../_tree.ts";
 import { isA, nameOfCall, signatureOf, valueOf } from "../_values.ts";
@@ -24,6 +23,7 @@ const ORDINALS = ["first", "second", "third", "fourth"];
 export const passContext: Rule = {
   description: "Require that a wait inside a callback is given its context",
   fixable: "code",
+  hasSuggestions: true,
   check(node, file) {
     const { parent } = node;
     const isIterated = parent?.type === "ForOfStatement" && parent.await &&
@@ -33,7 +33,7 @@ export const passContext: Rule = {
 };
 
 function checkCall(call: Node, file: File): Problem | undefined {
-  const index = signatureOf(call)?.options;
+  const index = indexOfOptions(call);
   const block = index === undefined ? undefined : blockAround(call);
   if (index === undefined || !block || !needsContext(call, block)) return;
   const wait = `\`${calleeName(call)}\``;
@@ -45,7 +45,7 @@ function checkCall(call: Node, file: File): Problem | undefined {
       node: call,
       message: `${wait} takes options, so a bare signal will not stop it. ` +
         `Pass \`${bag}\`.`,
-      fix: { range: options.range, text: bag },
+      ...offer({ range: options.range, text: bag }, call, block),
     };
   }
   const signal = optionOfCall(call, index, "signal");
@@ -56,15 +56,49 @@ function checkCall(call: Node, file: File): Problem | undefined {
   const how = isMerged
     ? `add \`${context?.property ?? "...ctx"}\` to its options`
     : `pass \`${context?.argument ?? "ctx"}\` as its ${
-      ORDINALS[index]
+      ORDINALS[index] ?? "last"
     } argument`;
+  // Node and Deno refuse a null signal.
+  const isStrict = signatureOf(call)?.isPlatform &&
+    nameOfCall(call) !== "fetch";
   return {
     node: call,
     message: `${wait} is not given the context, so a cancellation or a ` +
       `timeout will not stop it. ${advice(block, !!context, how)} If it must ` +
-      "not be cancelled, pass `{ signal: null }`.",
-    fix: context && addContext(call, index, context, file.text),
+      `not be cancelled, pass \`{ signal: ${
+        isStrict ? "undefined" : "null"
+      } }\`.`,
+    ...offer(
+      context && addContext(call, index, context, file.text),
+      call,
+      block,
+    ),
   };
+}
+
+function indexOfOptions(call: Node): number | undefined {
+  const { options, isVariadic } = signatureOf(call) ?? {};
+  if (!isVariadic) return options;
+  const { length } = call.arguments;
+  if (length <= options!) return options;
+  const last = resolve(call.arguments[length - 1]);
+  const isStream = isFunction(last) || last.type === "NewExpression" ||
+    (isCall(last)
+      ? /^create/.test(calleeName(last))
+      : keyOf(last) === "stdout");
+  return isStream ? length : length - 1;
+}
+
+/** An edit is a fix only where it is safe. A stored promise is not the block's alone. */
+function offer(
+  edit: Edit | undefined,
+  wait: Node,
+  block: Block,
+): Pick<Problem, "fix" | "suggestion"> {
+  if (!edit || isStored(wait, block)) return {};
+  return isSafeToFix(wait, block)
+    ? { fix: edit }
+    : { suggestion: { description: "Pass the context.", edit } };
 }
 
 function checkLoop(source: Node): Problem | undefined {
@@ -77,7 +111,7 @@ function checkLoop(source: Node): Problem | undefined {
     node: source,
     message: "This `for await` has no context, so a cancellation or a " +
       `timeout will not stop its wait. ${advice(block, !!context, how)}`,
-    fix: context && addValuesCall(source, context),
+    ...offer(context && addValuesCall(source, context), source, block),
   };
 }
 
@@ -92,108 +126,39 @@ function advice(block: Block, isNamed: boolean, how: string): string {
   return `Name the callback's ${position} parameter \`ctx\`, and ${how}.`;
 }
 
-/** An outer context does not abort at this block's deadline. */
+const ABORTS = {
+  deadline: "this block times out or loses its race",
+  latest: "a newer value arrives",
+  job: "this job is cancelled",
+};
+
+/** When a block's context aborts although those further out do not, if ever. */
+function whenAbortedAlone({ kind, call }: Block): string | undefined {
+  if (kind && kind in ABORTS) return ABORTS[kind as keyof typeof ABORTS];
+  return call && signatureOf(call)?.abortsAlone
+    ? `\`${calleeName(call)}\` fails or is stopped`
+    : undefined;
+}
+
+/** A context from further out does not abort with the blocks in between. */
 function checkOwnContext(
   signal: Node,
   wait: string,
   block: Block,
 ): Problem | undefined {
-  if (block.kind !== "deadline" && block.kind !== "latest") return;
   if (!isA(signal, "Context") && !isA(signal, "Context.signal")) return;
   const owner = valueOf(signal)?.origin;
-  if (!owner || !isFunction(owner) || contains(block.fn, owner)) return;
-  const when = block.kind === "latest"
-    ? "a newer value arrives"
-    : "this block times out or loses its race";
+  if (!owner) return;
+  const when = [block.fn, ...ancestors(block.fn).filter(isFunction)]
+    .filter((fn) => !contains(fn, owner))
+    .map(blockOf)
+    .map((it) => it && !contains(it.fn, owner) && whenAbortedAlone(it))
+    .find(Boolean);
+  if (!when) return;
   const position = ORDINALS[block.position];
   return {
     node: signal,
     message: `${wait} is given an outer context, so it will not stop when ` +
       `${when}. Pass the callback's own context, its ${position} parameter.`,
   };
-}
-
-function needsContext(call: Node, block: Block): boolean {
-  const name = nameOfCall(call);
-  if (isDetached(call)) return false;
-  if (name === "fetch") return !mayCarrySignal(call.arguments[0]);
-  // `collect(ctx)` is a type error, which a second `ctx` would not cure.
-  const [first] = call.arguments;
-  if (name === "Flow.collect" && first && isA(first, "Context")) return false;
-  if (signatureOf(call)?.gives === "Terminal") {
-    const source = sourceOfTerminal(call);
-    return source !== undefined && !endsWithBlock(source, name, block);
-  }
-  if (name === "consumeEach" && first) {
-    return !endsWithBlock(first, name, block);
-  }
-  const neverWaits = /\.(send|emit)$/.test(name) &&
-    capacityOf(valueOf(call.callee)?.origin) === Infinity;
-  if (neverWaits) return false;
-  return !name.includes(".") ||
-    !endsWithBlock(call.callee.object ?? call.callee, name, block);
-}
-
-/** Whether the block does not wait for the promise, or can stop waiting. */
-function isDetached(call: Node): boolean {
-  let promise = call;
-  for (let next; (next = methodCallOn(promise)); promise = next) {
-    if (!/^(then|catch|finally)$/.test(calleeName(next))) break;
-  }
-  if (isVoid(promise.parent)) return true;
-  if (nameOfCall(call) === "fetch" && isDiscarded(promise)) return true;
-  // A promise in a cache is shared with other callers.
-  if (/^(\?\?|\|\|)=$/.test(promise.parent.operator ?? "")) return true;
-  const taker = callTaking(promise);
-  if (taker && /^(set|waitUntil)$/.test(calleeName(taker))) return true;
-  return ancestors(call).some((outer) => nameOfCall(outer) === "abortable");
-}
-
-/** Whether the input of `fetch` may be a `Request` with a signal of its own. */
-function mayCarrySignal(input: Node | undefined): boolean {
-  if (!input) return false;
-  const made = resolve(input);
-  if (made.type === "NewExpression" && calleeName(made) === "Request") {
-    const [from, init] = made.arguments;
-    return optionOf(init, "signal") !== undefined ||
-      (from?.type === "Identifier" && /req(uest)?$/i.test(from.name));
-  }
-  const type = bindingOf(input)?.id.typeAnnotation?.typeAnnotation;
-  if (type) return type.typeName?.name === "Request";
-  const name = isCall(made)
-    ? calleeName(made)
-    : made.name ?? made.property?.name ?? "";
-  return /(^req|request|^clone)$/i.test(name);
-}
-
-/** The flow that a terminal is applied to, if that happens where it stands. */
-function sourceOfTerminal(terminal: Node): Node | undefined {
-  const { parent } = terminal;
-  if (parent.callee === terminal) return parent.arguments[0];
-  const call = callTaking(terminal);
-  return call && calleeName(call) === "pipe" ? call.callee.object : undefined;
-}
-
-/** Whether cancelling the block ends a wait on `subject` even with no context. */
-function endsWithBlock(subject: Node, wait: string, block: Block): boolean {
-  const origin = valueOf(subject)?.origin;
-  if (SIGNATURES.get(wait)?.endsWithJob || isA(subject, "Branch")) {
-    return block.kind !== "deadline" ||
-      (origin !== undefined && contains(block.fn, origin));
-  }
-  if (!origin || !isCall(origin) || !contains(block.fn, origin)) return false;
-  const maker = calleeName(origin) === "pipe"
-    ? origin.arguments.at(-1)!
-    : origin;
-  // A job of this block closes its channel when the block is cancelled.
-  if (/^(produce|actor|ticker|broadcast)(In)?$/.test(nameOfCall(maker))) {
-    const [scope] = maker.arguments;
-    return scope !== undefined && valueOf(scope)?.origin === block.fn;
-  }
-  const upstream = maker !== origin || calleeName(origin) === "subscribe"
-    ? origin.callee.object
-    : /AsFlow$/.test(nameOfCall(origin))
-    ? origin.arguments[0]
-    : undefined;
-  return upstream !== undefined && endsWithBlock(upstream, wait, block);
 }

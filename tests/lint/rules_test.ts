@@ -4,25 +4,46 @@ import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import plugin from "../../lint/mod.ts";
 import { codeBlocks, isWrong } from "./blocks.ts";
-import { CASES, failures, placeOf } from "./cases.ts";
+import { applyEdits, CASES, failures, placeOf } from "./cases.ts";
 
 const onDeno = { skip: !("Deno" in globalThis) };
 
+type Suggestion = { fix(fixer: object): Deno.lint.Fix };
+
+/** Deno ignores suggestions, so they are taken from the reports on their way. */
+function noting(suggestions: Deno.lint.Fix[]): Deno.lint.Plugin {
+  const fixer = {
+    replaceTextRange: (range: Deno.lint.Range, text: string) => ({
+      range,
+      text,
+    }),
+  };
+  const rules = Object.entries(plugin.rules).map(([name, rule]) => [name, {
+    create: (context: Deno.lint.RuleContext) =>
+      rule.create({
+        filename: context.filename,
+        sourceCode: context.sourceCode,
+        report(problem: Deno.lint.ReportData & { suggest?: Suggestion[] }) {
+          problem.suggest?.forEach(({ fix }) => suggestions.push(fix(fixer)));
+          context.report(problem);
+        },
+      }),
+  }]);
+  return { name: plugin.name, rules: Object.fromEntries(rules) };
+}
+
 function lint(code: string) {
-  const found = Deno.lint.runPlugin(plugin, "main.ts", code);
-  const fixed = found.flatMap(({ fix }) => fix ?? [])
-    .sort((a, b) => b.range[0] - a.range[0])
-    .reduce(
-      (all, { range, text }) =>
-        all.slice(0, range[0]) + text + all.slice(range[1]),
-      code,
-    );
+  const suggestions: Deno.lint.Fix[] = [];
+  const found = Deno.lint.runPlugin(noting(suggestions), "main.ts", code);
+  const fixes = found.flatMap(({ fix }) => fix ?? []);
+  const fixed = applyEdits(code, fixes);
+  const suggested = applyEdits(code, [...fixes, ...suggestions]);
   const reports = found.map(({ id, range, message }) => ({
     rule: id.replace("coldflow/", ""),
     place: placeOf(code, range[0]),
     message,
   }));
-  return { reports, fixed };
+  return { reports, fixed, suggested };
 }
 
 for (const rule of Object.keys(plugin.rules)) {

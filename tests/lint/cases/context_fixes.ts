@@ -8,8 +8,8 @@ map((n, ctx) => ▸delay((n! as number)«, ctx»));
 map((n, ctx) => ▸delay(
   1«, ctx», // a comment (
   ));
-map((n, ctx) => ["é😀",
-  ▸delay(1«, ctx»)]);
+map((n, ctx) => Promise.all(["é😀",
+  ▸delay(1«, ctx»)]));
 map((n, ctx) => ▸delay());
 map((n, ctx) => ▸fetch(url, { «...ctx, »method: "POST" }));
 map((n, ctx) => ▸fetch(url, {« ...ctx »}));

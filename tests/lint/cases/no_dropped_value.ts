@@ -16,6 +16,9 @@ const channel = new Channel({ capacity: 1, overflow: "dropOldest" }); on("a", ()
 const channel = new Channel(options); channel.trySend(1);
 const channel = new Channel(); void channel.trySend(1); if (channel.trySend(2).state === "full") log();
 const wake = new Channel({ capacity: 1 }); on("a", () => wake.trySend(undefined));
+import { callbackFlow } from "@coldflow/flow"; export const all = ${
+  events("consume(▸trySend);")
+};
 const mailbox = actor(app, work); ▸mailbox.trySend(1);
 produce(app, ({ trySend }) => { ▸trySend(1); });
 produce(app, ({ trySend }) => { on("a", trySend); }, { capacity: Infinity });
@@ -29,6 +32,35 @@ export const all = ${lostClicks};
 export const all = ${events("target.on('click', ▸trySend);")};
 export const all = ${events("trySend(current);")};
 export const all = ${events("load((it) => { trySend(it); close(); });")};
+export const all = ${
+  events("listen(queue, (m) => { if (m) ▸trySend(m); else close(); });")
+};
+export const all = ${events("listen((m) => { ▸trySend(m); m.close(); });")};
+export const all = ${events("broker.listen(queue, ▸trySend);")};
+export const all = ${
+  events("return broker.listen(queue, (m) => ▸trySend(m));")
+};
+export const all = ${
+  events(
+    "broker.run({ eachMessage: async (m) => { await ▸trySend(m); }, onBatch: ▸trySend });",
+  )
+};
+export const all = ${
+  events("const put = (m) => ▸trySend(m); broker.listen((m) => { put(m); });")
+};
+export const all = ${
+  events(
+    "const each = (put) => { for (const it of rows) put(it); }; each(▸trySend);",
+  )
+};
+export const all = ${
+  events(
+    "const each = (put) => { for (const it of rows) check(put(it)); }; each(trySend);",
+  )
+};
+export const all = ${
+  events("const results = rows.map(trySend); check(results);")
+};
 export const all = ${clicks}.pipe(conflate());
 export const all = ${clicks}.pipe(buffer(Infinity));
 export const all = ${clicks}.pipe(buffer(8, { overflow: "dropOldest" }));
