@@ -1,6 +1,6 @@
 /** Which names come from the library, or from the platform. */
 import { bindingOf, isGlobal } from "./_bindings.ts";
-import { isCall, keyOf, type Node } from "./_tree.ts";
+import { isCall, keyOf, type Node, programOf } from "./_tree.ts";
 
 /** Stands for a whole module of the library. */
 export const NAMESPACE = "*";
@@ -11,11 +11,44 @@ const SPECIFIER =
 
 const NODE_MODULE = /^(?:node:)?((?:events|fs|stream|timers)(?:\/promises)?)$/;
 
+/** The path of an entry point in a clone. */
+const ENTRY_POINT = /^(\.{0,2}|file:\/\/)\/(.*\/)?(mod|flow\/worker)\.ts$/;
+
+/** The name of each file, by its `Program`. */
+export const fileNames: WeakMap<Node, string> = new WeakMap();
+
+/** Whether a file's text can hold an import of the library. */
+export function mayImportLibrary(text: string): boolean {
+  return /coldflow|(mod|worker)\.ts["']/.test(text);
+}
+
+/** Whether a path leads into the clone that this plugin was loaded from. */
+function isInClone(path: string, file: string): boolean {
+  if (!ENTRY_POINT.test(path)) return false;
+  const importer = file.split(/[\\/]/).map(encodeURIComponent).join("/")
+    .replace(/^\/?/, "file:///").replace(/^(file:\/+\w)%3A/, "$1:");
+  const url = plainPath(new URL(path, importer));
+  const clone = plainPath(new URL("../", import.meta.url));
+  return url.startsWith(clone) &&
+    /^(\w+\/)?\w+\.ts$/.test(url.slice(clone.length));
+}
+
+/** Hosts differ in which characters of a file's URL they escape. */
+function plainPath({ href }: URL): string {
+  return href.replace(
+    /(%[\da-f]{2})/gi,
+    (_, code) => String.fromCharCode(parseInt(code.slice(1), 16)),
+  );
+}
+
 /** What a specifier names: `NAMESPACE`, or one of Node's modules, as `node:fs`. */
 function moduleNamedBy(specifier: Node | undefined): string | undefined {
   const text = specifier?.literal;
   if (typeof text !== "string") return undefined;
   if (SPECIFIER.test(text)) return NAMESPACE;
+  if (isInClone(text, fileNames.get(programOf(specifier!)) ?? "")) {
+    return NAMESPACE;
+  }
   const [, name] = NODE_MODULE.exec(text) ?? [];
   return name && `node:${name}`;
 }

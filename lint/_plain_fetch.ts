@@ -74,8 +74,9 @@ const isResponseUsedUp = cached((value: Node): boolean => {
   const next = methodCallOn(value);
   if (next && calleeName(next) === "then") {
     const [reader] = next.arguments;
-    const response = reader && isFunction(reader) && reader.params[0];
-    return !!response &&
+    if (!reader || !isFunction(reader)) return false;
+    const [response] = reader.params;
+    return !response ||
       (bindingOf(response)?.reads.every(isResponseUsedUp) ?? false);
   }
   if (next) return isAwaited(next) && isPartUsedUp(parent, next);

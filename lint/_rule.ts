@@ -1,5 +1,6 @@
 /** What a rule is, and how it is offered to the linters. */
 import { bind } from "./_bindings.ts";
+import { fileNames, mayImportLibrary } from "./_imports.ts";
 import { copyTree, descendants, type Node } from "./_tree.ts";
 
 /** A replacement of some text. */
@@ -49,11 +50,12 @@ interface LinterRule {
 /** The rules share one analysis of each file. */
 const analyses = new WeakMap<object, Node[]>();
 
-function nodesOf(program: object): Node[] {
+function nodesOf(program: object, file: File): Node[] {
   let nodes = analyses.get(program);
   if (!nodes) {
     nodes = descendants(copyTree(program));
     bind(nodes);
+    fileNames.set(nodes[0], file.name);
     analyses.set(program, nodes);
   }
   return nodes;
@@ -72,8 +74,8 @@ export function toLinterRule(rule: Rule): LinterRule {
     create: (context) => ({
       Program(program) {
         const file = { name: context.filename, text: context.sourceCode.text };
-        if (!file.text.includes("coldflow")) return;
-        for (const node of nodesOf(program)) {
+        if (!mayImportLibrary(file.text)) return;
+        for (const node of nodesOf(program, file)) {
           const problem = check(node, file);
           if (problem) report(context, problem);
         }

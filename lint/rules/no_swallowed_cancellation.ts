@@ -20,6 +20,13 @@ import {
 } from "../_tree.ts";
 import { isA, nameOfCall } from "../_values.ts";
 
+/**
+ * It accepts a `catch` that can throw or leave the loop, and a loop that also
+ * checks the signal, or has another cancellable wait outside the `try`. That wait
+ * does not count if a cancellation surely skips it, as after `continue` or under
+ * `if (error.status === 429)`. A loop over a list, or up to a count, may also
+ * leave the check or the wait to the statement after it.
+ */
 export const noSwallowedCancellation: Rule = {
   description: "Disallow a `catch` in a loop that swallows a cancellation",
   check(node) {

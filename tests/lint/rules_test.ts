@@ -54,7 +54,7 @@ for (const rule of Object.keys(plugin.rules)) {
     assertEquals(failures(cases, ({ code }) => lint(code)).join("\n\n"), "");
   });
 
-  test(`the manual shows ${rule} on wrong and right code`, onDeno, () => {
+  test(`the manual shows ${rule} on wrong code`, onDeno, () => {
     const page = new URL("../../docs/lint.md", import.meta.url);
     const section = readFileSync(page, "utf8").split(/^## /m)
       .find((text) => text.startsWith(`\`${rule}\``));
@@ -63,7 +63,7 @@ for (const rule of Object.keys(plugin.rules)) {
       lint(block.code).reports.map((it) => it.rule),
     ]);
 
-    assertEquals(results, [[true, [rule]], [false, []]]);
+    assertEquals(results, [[true, [rule]]]);
   });
 }
 

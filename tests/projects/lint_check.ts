@@ -1,36 +1,38 @@
 /** The installed lint plugin, under each linter and set up as the manual says. */
-import { readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
+import { basename, join, relative } from "node:path";
 import { test } from "node:test";
-import { assertEquals } from "@std/assert";
+import { pathToFileURL } from "node:url";
+import { assertEquals, assertMatch } from "@std/assert";
+import { captures } from "../docs/pages.ts";
 import { codeBlocks } from "../lint/blocks.ts";
 import { CASES, failures } from "../lint/cases.ts";
+import { ROOT } from "../runtimes/processes.ts";
 import { Project, read } from "./project.ts";
 
 const MANUAL = read("docs/lint.md");
-const [DENO_CONFIG, OXLINT_CONFIG] = [
-  ...MANUAL.matchAll(/^```json\n([^]*?)^```/gm),
-].map((match) => match[1]);
+const README = read("README.md");
+const [DENO_CONFIG, OXLINT_CONFIG] = captures(
+  MANUAL,
+  /^```json\n([^]*?)^```/gm,
+);
+const [ESLINT_CONFIG] = captures(README, /^```js ignore\n([^]*?)^```/gm);
+const [CLONE_CONFIG] = captures(README, /^```json\n([^]*?)^```/gm);
 
 /** `reports` reads the JSON output, in which other rules may report too. */
 const LINTERS = {
   ESLint: {
-    files: {
-      "manual.js": codeBlocks(MANUAL)[0].code,
-      "eslint.config.js": `import { parser } from "typescript-eslint";
-        import manual from "./manual.js";
-        export default [
-          ...manual,
-          { files: ["*.ts"], languageOptions: { parser } },
-        ];`,
-    },
-    command: "../node_modules/.bin/eslint --format json",
+    files: { "eslint.config.mjs": ESLINT_CONFIG },
+    // The rules of typescript-eslint have fixes of their own.
+    command:
+      `../node_modules/.bin/eslint --format json --rule "prefer-const: off" --rule "no-var: off"`,
     reports: (output) =>
       output.flatMap(({ filePath, messages }) =>
-        messages.map(({ ruleId, message, line, column }) => ({
+        messages.map(({ ruleId, message, line, column, suggestions = [] }) => ({
           file: basename(filePath),
           rule: ruleId ?? `coldflow/${message}`,
           place: `${line}:${column}`,
+          suggestions: suggestions.map(({ fix }) => fix),
         }))
       ),
   },
@@ -44,7 +46,7 @@ const LINTERS = {
     reports({ diagnostics, errors }) {
       assertEquals(errors, []);
       return diagnostics.map(({ filename, code, range: { start } }) => ({
-        file: basename(filename),
+        file: decodeURIComponent(basename(filename)),
         rule: code,
         place: `${start.line}:${start.col + 1}`,
       }));
@@ -85,8 +87,73 @@ for (const [name, { files, command, reports }] of Object.entries(LINTERS)) {
       fixed: text(file),
     }));
     assertEquals(wrong.join("\n\n"), "");
+    if (name !== "ESLint") return;
+    assertEquals(
+      [
+        ...new Set(
+          found.filter((it) => it.suggestions.length).map((it) => it.file),
+        ),
+      ].sort(),
+      CASES.filter((it) => it.suggested !== it.fixed).map((it) => it.file)
+        .sort(),
+    );
   });
 }
+
+/** The README's first program, with its signal forgotten. */
+function forgetful(specifier: string): string {
+  return codeBlocks(README)[0].code
+    .replace("fetch(url, { signal })", "fetch(url)")
+    .replace("@coldflow/flow", specifier);
+}
+
+/** Asserts that a linter fails, and reports the forgotten signal once in each file. */
+function assertFindsSignal(project: Project, linter: string, files: string[]) {
+  const { command, reports } = LINTERS[linter];
+  assertMatch(project.run(`${command} > out.json || echo failed`), /failed/);
+  const output = readFileSync(join(project.path, "out.json"), "utf8");
+  const found = reports(JSON.parse(output))
+    .filter(({ rule }) => rule.startsWith("coldflow/"))
+    .map(({ file, rule }) => `${file} ${rule}`);
+  assertEquals(
+    found.sort(),
+    files.map((file) => `${file} coldflow/pass-context`).sort(),
+  );
+}
+
+test("the README's set-up for ESLint finds a forgotten signal", () => {
+  const files = ["first.mts", "first.ts", "first.tsx", "first.cts"];
+  using project = new Project("commonjs", {
+    "eslint.config.mjs": ESLINT_CONFIG,
+    ...Object.fromEntries(files.map((it) => [it, forgetful("@coldflow/flow")])),
+  });
+
+  assertFindsSignal(project, "ESLint", files);
+});
+
+test("the README's set-up for Deno finds a forgotten signal", () => {
+  using project = new Project("module", {
+    "deno.json": CLONE_CONFIG.replace("/path/to/clone/", ROOT),
+  });
+  const specifiers = {
+    "name.ts": "@coldflow/flow",
+    "jsr.ts": "jsr:@coldflow/flow@^0.1.0",
+    "npm.ts": "npm:@coldflow/flow@0.1.0",
+    "absolute.ts": join(ROOT, "mod.ts"),
+    "relative #1.mts": relative(project.path, join(ROOT, "mod.ts")),
+    "url.ts": pathToFileURL(join(ROOT, "mod.ts")).href,
+  };
+  for (
+    const [file, specifier] of Object.entries({
+      ...specifiers,
+      "other.ts": "./flow/mod.ts",
+    })
+  ) {
+    writeFileSync(join(project.path, file), forgetful(specifier));
+  }
+
+  assertFindsSignal(project, "deno lint", Object.keys(specifiers));
+});
 
 test("the plugin has the types that ESLint and Deno ask for", () => {
   using project = new Project("module", {
