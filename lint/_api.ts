@@ -249,6 +249,30 @@ const TABLE: Record<string, Signature> = {
   "toObservable": { pipes: "Observable" },
   "toReadableStream": { pipes: "ReadableStream" },
 
+  // Services
+  "handleMessages": {
+    ...OPERATOR,
+    ...ACTION,
+    ...CONCURRENT,
+    callbacks: {
+      0: VALUE,
+      "1.key": VALUE,
+      "1.partition": VALUE,
+      "1.ack": VALUE,
+      "1.commit": VALUE,
+      "1.extend": VALUE,
+      "1.onFailure": TWO_VALUES,
+    },
+  },
+  "batchCalls": {
+    ...CONCURRENT,
+    callbacks: { 0: VALUE, "1.isolate": VALUE },
+    gives: "BatchedCall",
+  },
+  // The function that `batchCalls` returns
+  "BatchedCall": { options: 1 },
+  "SharedRuns.share SharedRuns.resume": FLOW,
+
   // Workers and tests
   "serveFlows": { callbacks: { "1.*": VALUE }, options: 2 },
   "serveWorker": { callbacks: { "0.*": VALUE } },
@@ -263,7 +287,7 @@ const TABLE: Record<string, Signature> = {
   // These neither wait nor pass a context to a callback.
   [
     `dumpJobs isCancellation transfer whileSubscribed ClosedReceiveChannelError
-    ClosedSendChannelError NoSuchElementError TimeoutError`
+    ClosedSendChannelError NoSuchElementError RunUnavailableError TimeoutError`
   ]: {},
   "Context.signal Emitter.emit Emitter.emitAll Flow.pipe": {},
   "Channel.trySend Broadcast.trySend MutableSharedFlow.tryEmit": {},
@@ -325,6 +349,7 @@ export const TYPES: ReadonlyMap<string, string | undefined> = new Map([
   ["MutableStateFlow", "StateFlow"],
   ["Operator", undefined],
   ["WorkerPool", undefined],
+  ["SharedRuns", undefined],
   // The library has no names for the rest.
   // The flow that `tee` gives to its callback, and ends itself.
   ["Branch", "Flow"],

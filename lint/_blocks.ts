@@ -43,7 +43,7 @@ const CONTEXT_TYPES = new Set([
 const INLINE_METHODS = new Set(["map", "flatMap", "forEach", "reduce", "then"]);
 
 const CLEANUP_CALLS = /^(catch|finally|defer|adopt|awaitClose|onClose)$/;
-const CLEANUP_OPTIONS = /^(onUndelivered|onError)$/;
+const CLEANUP_OPTIONS = /^(onUndelivered|onError|release)$/;
 
 function withoutDefault(param: Node | undefined): Node | undefined {
   return param?.type === "AssignmentPattern" ? param.left : param;

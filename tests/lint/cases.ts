@@ -12,6 +12,7 @@ import noSwallowedCancellation from "./cases/no_swallowed_cancellation.ts";
 import noUnusedFlow from "./cases/no_unused_flow.ts";
 import passContext from "./cases/pass_context.ts";
 import platformWaits from "./cases/platform_waits.ts";
+import { serviceFlows, serviceWaits } from "./cases/service.ts";
 
 export interface Case {
   readonly rule: string;
@@ -93,10 +94,10 @@ function parse(rule: string, list: string): Omit<Case, "file">[] {
 
 export const CASES: Case[] = Object.entries({
   "pass-context": passContext + contextFixes + doubtfulFixes + names +
-    platformWaits,
+    platformWaits + serviceWaits,
   "no-swallowed-cancellation": noSwallowedCancellation,
   "await-emit": awaitEmit,
-  "no-unused-flow": noUnusedFlow,
+  "no-unused-flow": noUnusedFlow + serviceFlows,
   "no-returned-fallback": noReturnedFallback,
   "no-state-mutation": noStateMutation,
   "no-dropped-value": noDroppedValue,
