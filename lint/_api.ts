@@ -1,51 +1,9 @@
 /**
- * What the rules know of the library's API. A test fails when an export is
- * missing here. A type is a capitalised name, and a member is `Type.member`.
+ * What the rules know of the library's API. A function that is not listed is
+ * an operator with no callback, and a test fails for one that is anything else.
+ * A type is a capitalised name, and a member is `Type.member`.
  */
-
-/** The types of a callback's parameters. `ANY` is a value of the user's. */
-export type Params = readonly string[];
-
-export interface Signature {
-  /**
-   * Its callbacks, by their place: `"0"` is the first argument, `"1.key"` an
-   * option in the second, and `"0.*"` each item or property of the first.
-   */
-  readonly callbacks?: Readonly<Record<string, Params>>;
-  /** The position of its `{ signal }`, if it waits. */
-  readonly options?: number;
-  /** The type of its result, or of the property. */
-  readonly gives?: string;
-  /** It is a property, and not a method. */
-  readonly isProperty?: true;
-  /** For a step of `pipe`, the type of the result of that `pipe`. */
-  readonly pipes?: string;
-  /**
-   * What is special about the context of its callbacks.
-   * - `deadline`: it aborts at a timeout or when a race is lost.
-   * - `latest`: it aborts when a newer value arrives.
-   * - `job`: it belongs to a new job.
-   * - `cleanup`: it may have aborted already.
-   * - `test`: it aborts only when the test has failed.
-   */
-  readonly context?: "deadline" | "latest" | "job" | "cleanup" | "test";
-  /** The context of its callbacks can abort while the code around it goes on. */
-  readonly abortsAlone?: true;
-  /** It is the platform's function, and not the library's. */
-  readonly isPlatform?: true;
-  /** A string in the place of its options is their `encoding`. */
-  readonly takesEncoding?: true;
-  /** Its options follow any number of arguments, and `options` is the least. */
-  readonly isVariadic?: true;
-  /** If it is aborted, it leaves its output half written. */
-  readonly abortLosesData?: true;
-  /** Its wait ends when the job that it belongs to is cancelled. */
-  readonly endsWithJob?: true;
-  /** It does nothing with the value that its callback returns. */
-  readonly ignoresResult?: true;
-  /** It resolves to the value that its callback returns, and has no other use for it. */
-  readonly passesResult?: true;
-}
+import type { Params, Signature } from "./_signature.ts";
 
 const ANY = "";
 const VALUE = [ANY, "Context"];
@@ -159,12 +117,9 @@ const TABLE: Record<string, Signature> = {
   "StateFlow.value": { gives: "StateValue", isProperty: true },
 
   // Operators
-  [
-    `batched buffer conflate delayEach drop dropUntil filterInstanceOf
-    filterNotNullish flattenConcat flattenLatest flattenMerge keepAlive lines
-    pairwise rateLimit repeat sample share take takeUntil throttle timeout
-    windowed withIndex withLatestFrom yieldEvery monitor named WorkerPool.map`
-  ]: OPERATOR,
+  "WorkerPool.map": OPERATOR,
+  // These take a function, and give it no context.
+  "filterInstanceOf monitor": OPERATOR,
   [
     `chunkedBy debounce distinctUntilChangedBy dropWhile filter filterNot
     flatMapConcat map mapNotNullish takeWhile`
@@ -322,6 +277,12 @@ export const SIGNATURES: ReadonlyMap<string, Signature> = new Map(
     names.split(/\s+/).map((name) => [name, signature] as const)
   ),
 );
+
+/** The signature of a function or a member of the library, or of the platform. */
+export function signatureNamed(name: string): Signature | undefined {
+  return SIGNATURES.get(name) ??
+    (/^[a-z]\w*$/.test(name) ? OPERATOR : undefined);
+}
 
 /** The types that the rules follow, each with the type that it extends. */
 export const TYPES: ReadonlyMap<string, string | undefined> = new Map([

@@ -1,9 +1,10 @@
 /** Which callback of the library a piece of code runs in, and its context. */
-import { lineage, type Signature } from "./_api.ts";
+import { lineage } from "./_api.ts";
 import { usesOf } from "./_bindings.ts";
 import { cached } from "./_cache.ts";
 import { typeNamedBy } from "./_imports.ts";
 import { optionOfCall, UNKNOWN } from "./_options.ts";
+import type { Signature } from "./_signature.ts";
 import {
   ancestors,
   calleeName,

@@ -2,13 +2,7 @@
  * Which of the library's things an expression is, as far as one file shows it.
  * When in doubt the answer is `undefined`, and the rules report nothing.
  */
-import {
-  lineage,
-  type Params,
-  type Signature,
-  SIGNATURES,
-  TYPES,
-} from "./_api.ts";
+import { lineage, signatureNamed, SIGNATURES, TYPES } from "./_api.ts";
 import {
   type Binding,
   bindingOf,
@@ -19,6 +13,7 @@ import {
 import { cached } from "./_cache.ts";
 import { definitionsOfField, type Field } from "./_fields.ts";
 import { importOf, isFetch, NAMESPACE, typeNamedBy } from "./_imports.ts";
+import type { Params, Signature } from "./_signature.ts";
 import {
   calleeName,
   callTaking,
@@ -60,13 +55,13 @@ export function isA(node: Node, type: string): boolean {
   return lineage(valueOf(node)?.name).includes(type);
 }
 
-/** The name in `SIGNATURES` of what a call calls, or else `""`. */
+/** The name, as `signatureNamed` takes it, of what a call calls, or else `""`. */
 export function nameOfCall(node: Node): string {
   return (isCall(node) && valueOf(node.callee)?.name) || "";
 }
 
 export function signatureOf(node: Node): Signature | undefined {
-  return SIGNATURES.get(nameOfCall(node));
+  return signatureNamed(nameOfCall(node));
 }
 
 function infer(node: Node): Value | undefined {
@@ -107,7 +102,7 @@ function infer(node: Node): Value | undefined {
 
 function exportNamed(name: string): Value | undefined {
   if (TYPES.has(name)) return { name: `class ${name}` };
-  return SIGNATURES.has(name) ? { name } : undefined;
+  return signatureNamed(name) ? { name } : undefined;
 }
 
 function memberOf(object?: Value, key?: string): Value | undefined {

@@ -20,7 +20,9 @@ const CONFIG = [plugin.configs.recommended, {
 
 /** The reports for some code that starts on a line of a file. */
 function lint(file: string, code: string, line = 1): string[] {
-  return new Linter().verify(code, CONFIG, "main.ts").map((report) =>
+  const reports: { line: number; ruleId: string; message: string }[] =
+    new Linter().verify(code, CONFIG, "main.ts");
+  return reports.map((report) =>
     `${file}:${line + report.line - 1} ${report.ruleId}: ${report.message}`
   );
 }
@@ -48,7 +50,7 @@ test("the code of the manual passes the rules, unless it is marked as wrong", ()
 
 test("the examples in doc comments pass the rules", () => {
   const { publish } = JSON.parse(read(new URL("deno.json", ROOT)));
-  const files = publish.include.flatMap((path) =>
+  const files = (publish.include as string[]).flatMap((path) =>
     statSync(new URL(path, ROOT)).isDirectory()
       ? readdirSync(new URL(path, ROOT), { recursive: true })
         .map((name) => `${path}/${name}`)

@@ -19,20 +19,33 @@ const [DENO_CONFIG, OXLINT_CONFIG] = captures(
 const [ESLINT_CONFIG] = captures(README, /^```js ignore\n([^]*?)^```/gm);
 const [CLONE_CONFIG] = captures(README, /^```json\n([^]*?)^```/gm);
 
-/** `reports` reads the JSON output, in which other rules may report too. */
-const LINTERS = {
+// deno-lint-ignore no-explicit-any
+type Json = any;
+
+interface Linter {
+  files: Record<string, string>;
+  command: string;
+  /** Reads the JSON output, in which other rules may report too. */
+  reports(
+    output: Json,
+  ): { file: string; rule: string; place: string; suggestions?: unknown[] }[];
+}
+
+const LINTERS: Record<string, Linter> = {
   ESLint: {
     files: { "eslint.config.mjs": ESLINT_CONFIG },
     // The rules of typescript-eslint have fixes of their own.
     command:
       `../node_modules/.bin/eslint --format json --rule "prefer-const: off" --rule "no-var: off"`,
     reports: (output) =>
-      output.flatMap(({ filePath, messages }) =>
-        messages.map(({ ruleId, message, line, column, suggestions = [] }) => ({
+      output.flatMap(({ filePath, messages }: Json) =>
+        messages.map((
+          { ruleId, message, line, column, suggestions }: Json,
+        ) => ({
           file: basename(filePath),
           rule: ruleId ?? `coldflow/${message}`,
           place: `${line}:${column}`,
-          suggestions: suggestions.map(({ fix }) => fix),
+          suggestions,
         }))
       ),
   },
@@ -45,7 +58,7 @@ const LINTERS = {
     command: "deno lint --json",
     reports({ diagnostics, errors }) {
       assertEquals(errors, []);
-      return diagnostics.map(({ filename, code, range: { start } }) => ({
+      return diagnostics.map(({ filename, code, range: { start } }: Json) => ({
         file: decodeURIComponent(basename(filename)),
         rule: code,
         place: `${start.line}:${start.col + 1}`,
@@ -56,7 +69,7 @@ const LINTERS = {
     files: { ".oxlintrc.json": OXLINT_CONFIG },
     command: "../node_modules/.bin/oxlint --allow correctness --format json",
     reports: ({ diagnostics }) =>
-      diagnostics.map(({ filename, code, message, labels: [label] }) => ({
+      diagnostics.map(({ filename, code, message, labels: [label] }: Json) => ({
         file: basename(filename),
         rule: code?.replace(/\((.*)\)/, "/$1") ?? `coldflow/${message}`,
         place: `${label?.span.line}:${label?.span.column}`,
@@ -91,7 +104,7 @@ for (const [name, { files, command, reports }] of Object.entries(LINTERS)) {
     assertEquals(
       [
         ...new Set(
-          found.filter((it) => it.suggestions.length).map((it) => it.file),
+          found.filter((it) => it.suggestions?.length).map((it) => it.file),
         ),
       ].sort(),
       CASES.filter((it) => it.suggested !== it.fixed).map((it) => it.file)
