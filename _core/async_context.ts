@@ -1,5 +1,5 @@
 /** Keeping a caller's async context, as `AsyncLocalStorage` sees it. */
-import { findBuiltin } from "./host.ts";
+import { askHost, findBuiltin } from "./host.ts";
 
 /**
  * Runs `work` in a captured async context. workerd does not let one request
@@ -8,22 +8,25 @@ import { findBuiltin } from "./host.ts";
  */
 export type InContext = <R>(work: () => R, otherwise?: () => R) => R;
 
+/** A host's own way to run `work` in the context that was captured. */
+type Enter = <R>(work: () => R) => R;
+
 interface AsyncHooks {
   readonly AsyncResource?: new (type: string) => {
-    runInAsyncScope: InContext;
+    runInAsyncScope: Enter;
     emitDestroy(): void;
   };
 }
 
 interface Host {
-  readonly AsyncContext?: { Snapshot: new () => { run: InContext } };
+  readonly AsyncContext?: { Snapshot: new () => { run: Enter } };
+  readonly AsyncLocalStorage?: { snapshot(): Enter };
   readonly Deno?: unknown;
 }
 
-let capture: (() => InContext) | undefined;
+let capture: (() => Enter | undefined) | undefined;
 
-function findCapture(): () => InContext {
-  const { AsyncContext, Deno } = globalThis as Host;
+function findCapture(host: Host): (() => Enter) | undefined {
   // `AsyncLocalStorage.snapshot` does the same, but takes microseconds.
   const Resource = findBuiltin<AsyncHooks>("async_hooks")?.AsyncResource;
   if (Resource) {
@@ -32,23 +35,19 @@ function findCapture(): () => InContext {
       // Deno keeps a finalizer for each resource until the event loop turns, so a
       // busy flow would leak. `emitDestroy` drops the finalizer, and the context
       // stays usable. On Node, the same call would make tracers lose the context.
-      if (Deno) resource.emitDestroy();
-      return (work, otherwise = work) => {
-        let isEntered = false;
-        try {
-          return resource.runInAsyncScope(() => (isEntered = true, work()));
-        } catch (error) {
-          if (isEntered) throw error;
-          return otherwise();
-        }
-      };
+      if (host.Deno) resource.emitDestroy();
+      return (work) => resource.runInAsyncScope(work);
     };
   }
-  if (!AsyncContext) return () => (work) => work();
-  return () => {
-    const snapshot = new AsyncContext.Snapshot();
-    return (work) => snapshot.run(work);
-  };
+  const { AsyncContext, AsyncLocalStorage } = host;
+  if (AsyncContext) {
+    return () => {
+      const snapshot = new AsyncContext.Snapshot();
+      return (work) => snapshot.run(work);
+    };
+  }
+  // Next.js's Edge Runtime hands out no module, but has this global.
+  if (AsyncLocalStorage) return () => AsyncLocalStorage.snapshot();
 }
 
 /**
@@ -56,5 +55,15 @@ function findCapture(): () => InContext {
  * after an `await` or in a `then` does not need this: it keeps its context.
  */
 export function captureContext(): InContext {
-  return (capture ??= findCapture())();
+  const enter = askHost(capture ??= askHost(findCapture) ?? (() => undefined));
+  if (!enter) return (work) => work();
+  return (work, otherwise = work) => {
+    let isEntered = false;
+    try {
+      return enter(() => (isEntered = true, work()));
+    } catch (error) {
+      if (isEntered) throw error;
+      return otherwise();
+    }
+  };
 }

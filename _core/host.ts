@@ -11,7 +11,8 @@ interface Runtimes {
 
 /**
  * Returns what `ask` finds among the globals, or `undefined` if it throws. Next.js's
- * Edge Runtime has the functions of `process`, and each throws when it is called.
+ * Edge Runtime has `MessageChannel` and the functions of `process`, and each throws
+ * when it is called. So what `ask` finds is also best used inside it.
  */
 export function askHost<Host, R>(ask: (host: Host) => R): R | undefined {
   try {
@@ -30,5 +31,6 @@ export function findBuiltin<Module>(name: string): Module | undefined {
 
 /** Whether this is workerd, the runtime of Cloudflare Workers. */
 export function isWorkerd(): boolean {
-  return (globalThis as Runtimes).navigator?.userAgent === "Cloudflare-Workers";
+  const userAgent = askHost(({ navigator }: Runtimes) => navigator?.userAgent);
+  return userAgent === "Cloudflare-Workers";
 }

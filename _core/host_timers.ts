@@ -10,20 +10,34 @@ interface Host {
   readonly MessageChannel?: typeof MessageChannel;
 }
 
-/** Node's `scheduler`, whose `yield` is a `setImmediate` that few fake clocks replace. */
+/**
+ * Node's `scheduler`, whose `yield` is a `setImmediate` that few fake clocks replace.
+ * Call it inside `askHost`.
+ */
 export function findScheduler(): Scheduler | undefined {
-  return findBuiltin<{ scheduler?: Scheduler }>("timers/promises")?.scheduler;
+  return askHost(() =>
+    findBuiltin<{ scheduler?: Scheduler }>("timers/promises")?.scheduler
+  );
 }
 
-/** `MessageChannel`, also where a test environment such as jsdom hides it. */
+/** The last `MessageChannel` that was seen to work. */
+let workingChannel: typeof MessageChannel | undefined;
+
+/** A `MessageChannel` that works, also where an environment such as jsdom hides it. */
 export function findMessageChannel(): typeof MessageChannel | undefined {
-  return (globalThis as Host).MessageChannel ??
-    findBuiltin<Host>("worker_threads")?.MessageChannel;
+  return askHost((host: Host) => {
+    const Channel = host.MessageChannel ??
+      findBuiltin<Host>("worker_threads")?.MessageChannel;
+    if (!Channel || Channel === workingChannel) return Channel;
+    new Channel().port1.close();
+    return workingChannel = Channel;
+  });
 }
 
 /** Keeps a timer from holding the process open. `handle` is what `setTimeout` gave. */
 export function unrefTimer(handle: unknown): void {
-  if (typeof handle === "number") {
-    askHost(({ Deno }: Host) => Deno?.unrefTimer?.(handle));
-  } else (handle as { unref?(): void } | undefined)?.unref?.();
+  askHost(({ Deno }: Host) => {
+    if (typeof handle === "number") Deno?.unrefTimer?.(handle);
+    else (handle as { unref?(): void } | undefined)?.unref?.();
+  });
 }

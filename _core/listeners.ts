@@ -1,10 +1,10 @@
 /** The warning about abort listeners that pile up on a shared signal. */
-import { findBuiltin } from "./host.ts";
+import { askHost, findBuiltin } from "./host.ts";
 import { warnOnce } from "./warn.ts";
 
 interface Events {
   readonly kMaxEventTargetListeners?: symbol;
-  getEventListeners(target: EventTarget, type: string): unknown[];
+  getEventListeners?(target: EventTarget, type: string): unknown[];
 }
 
 /** Far more than the calls that a program runs at a time. */
@@ -18,7 +18,7 @@ const LISTENER_LIMIT: PropertyDescriptor = {
   // `fetch` would lower the limit.
   set(): void {},
   get(this: AbortSignal): number {
-    if (++listenersAdded % 5000 === 0) warnIfLeaking(this);
+    if (++listenersAdded % 5000 === 0) askHost(() => warnIfLeaking(this));
     return Infinity;
   },
 };
@@ -28,18 +28,17 @@ const LISTENER_LIMIT: PropertyDescriptor = {
  * that many calls share.
  */
 export function watchListeners(signal: AbortSignal): void {
-  const key = findEvents()?.kMaxEventTargetListeners;
-  if (key) Object.defineProperty(signal, key, LISTENER_LIMIT);
-}
-
-function findEvents(): Events | undefined {
-  return events ??= findBuiltin("events");
+  askHost(() => {
+    events ??= findBuiltin("events") ?? {};
+    const key = events.kMaxEventTargetListeners;
+    if (key) Object.defineProperty(signal, key, LISTENER_LIMIT);
+  });
 }
 
 function warnIfLeaking(signal: AbortSignal): void {
   // A listener that holds only a `WeakRef`, as that of `fetch` does, is removed
   // when its request is collected.
-  const kept = findEvents()!.getEventListeners(signal, "abort")
+  const kept = events!.getEventListeners!(signal, "abort")
     .filter((listener) => !String(listener).includes(".deref()"));
   if (kept.length <= TOO_MANY_LISTENERS) return;
   warnOnce(
