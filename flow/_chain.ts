@@ -26,13 +26,17 @@ export abstract class ChainedStage<T, Result, Out> {
   declare readonly task: Task;
   declare readonly context: Context;
   declare readonly next: SinkObject<Out>;
+  readonly #name: string;
   #awaiter: Awaiter<T, Result> | undefined;
 
+  /** `name` is that of the operator, for `dumpJobs`. */
   constructor(
+    name: string,
     fn: Callback<T, Result>,
     downstream: ChainedSink<Out>,
     task: Task,
   ) {
+    this.#name = name;
     this.fn = fn;
     // A monitor's proxy would be slow to call for each value.
     this.task = task.self;
@@ -40,15 +44,13 @@ export abstract class ChainedStage<T, Result, Out> {
     this.next = downstream.stage ?? new SinkAdapter(downstream);
   }
 
-  abstract get operatorName(): string;
-
   /** Goes on with what `fn` returned for `value`. */
   abstract pass(result: Result, value: T): Step;
 
   /** Calls `pass` once the promise of `fn` has resolved. */
   wait(promise: PromiseLike<Result>, value?: T): Step {
     this.#awaiter ??= createAwaiter(
-      [this.operatorName, this.fn],
+      [this.#name, this.fn],
       this.task,
       this.pass.bind(this),
     );

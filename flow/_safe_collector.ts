@@ -69,7 +69,7 @@ class SafeCollector<T> {
     }
     const onCollectorError = (error: unknown): void => {
       this.#mustNotEmit = !parent.cancelled;
-      this.task.failFromCollector(error);
+      task.failFromCollector(error);
     };
     const collect = (source: Flow<T>): Step => {
       checkFlow("emitAll", "source", source);
@@ -98,7 +98,7 @@ class SafeCollector<T> {
       result = block(this.#emitter);
     } catch (error) {
       this.task.fail(error);
-      return this.#endBlock(undefined);
+      return this.#endBlock();
     }
     const step = toStep(result);
     return step ? this.#endBlockAfter(step) : this.#endBlock(result);
@@ -107,11 +107,11 @@ class SafeCollector<T> {
   #endBlockAfter(promise: Promise<unknown>): Step {
     return promise.then((result) => this.#endBlock(result), (error) => {
       this.task.fail(error);
-      return this.#endBlock(undefined);
+      return this.#endBlock();
     });
   }
 
-  #endBlock(result: unknown): Step {
+  #endBlock(result?: unknown): Step {
     if (result instanceof Flow) this.task.fail(returnedFlow());
     this.#isBlockRunning = false;
     if (!this.#isEmitting) return this.#onEnd();
@@ -128,6 +128,7 @@ class SafeCollector<T> {
     send: Sink<A>,
     onError: (error: unknown) => void,
   ): (input: A) => Promise<void> {
+    const { task } = this;
     const onDone = (): void => {
       this.#isEmitting = false;
     };
@@ -135,13 +136,12 @@ class SafeCollector<T> {
       this.#isEmitting = false;
       onError(error);
       // The collection throws this error even if the block ignores the promise.
-      if (this.task.cancelled) markHandled(this.#pendingEmit);
+      if (task.cancelled) markHandled(this.#pendingEmit);
     };
     const rethrow = (error: unknown): never => {
       onFailure(error);
       throw error;
     };
-    const { task } = this;
     return (input) => {
       task.pollSignal();
       task.deadline?.tick();

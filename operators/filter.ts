@@ -40,7 +40,7 @@ export function filter<T>(predicate: Callback<T>): Operator<T> {
     (source, downstream, task) =>
       run(
         source,
-        chainedSink(new Filtering(predicate, downstream, task)),
+        chainedSink(new Filtering("filter", predicate, downstream, task)),
         task,
       ),
   );
@@ -48,10 +48,6 @@ export function filter<T>(predicate: Callback<T>): Operator<T> {
 
 // A class, for the same reason as in `map`.
 class Filtering<T> extends ChainedStage<T, unknown, T> {
-  get operatorName(): string {
-    return "filter";
-  }
-
   emit(value: T): Step {
     const fn = this.fn;
     this.task.throwIfCancelled();

@@ -28,17 +28,17 @@ export function map<T, R>(transform: Callback<T, R>): Operator<T, R> {
   return operator(
     ["map", transform],
     (source, downstream, task) =>
-      run(source, chainedSink(new Mapping(transform, downstream, task)), task),
+      run(
+        source,
+        chainedSink(new Mapping("map", transform, downstream, task)),
+        task,
+      ),
   );
 }
 
 // A class, so that the engine can inline one stage into the next: see
 // `flow/_chain.ts`. `onEach` shows the plain way to write such an operator.
 class Mapping<T, R> extends ChainedStage<T, R, R> {
-  get operatorName(): string {
-    return "map";
-  }
-
   emit(value: T): Step {
     const fn = this.fn;
     this.task.throwIfCancelled();
