@@ -7,7 +7,7 @@ import type { Token } from "./token.ts";
 import { type Registration, waitFor } from "./waiter.ts";
 
 /** The longest wait that `setTimeout` takes. A longer one would fire at once. */
-const MAX_TIMEOUT = 2 ** 31 - 1;
+const MAX_TIMEOUT = 2_147_483_647;
 
 /**
  * While a late `TimeLimit` waits for input, the alarms that fire after it wait

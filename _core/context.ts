@@ -3,9 +3,6 @@ import { type Link, List, NotifyingLink } from "./list.ts";
 import { type CancelListener, signalTokens, Token } from "./token.ts";
 import type { Context, WaitOptions } from "./types.ts";
 
-/** The key under which a context gives its token. */
-const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
-
 /** Every engine has this method, but TypeScript does not declare it. */
 interface DefinesGetters {
   __defineGetter__(key: string, getter: () => unknown): void;
@@ -37,16 +34,18 @@ export class TokenContext implements Context {
     context.#signalWasRead = false;
   }
 
-  get [TOKEN](): Token | undefined {
+  /** The token of `options`, if that is a context. */
+  static unwrap(options: object): Token | undefined {
     // An object that inherits from a context may have a signal of its own.
-    if (!(#token in this)) return undefined;
-    this.#signalWasRead = true;
-    return this.#token;
+    if (!(#token in options)) return undefined;
+    options.#signalWasRead = true;
+    return options.#token;
   }
 
   static #getSignal(this: TokenContext): AbortSignal {
     // A proxy cannot reach the token, and must not pass for having no signal.
-    return this[TOKEN]?.signal ?? Object.getPrototypeOf(this)?.signal ??
+    return TokenContext.unwrap(this)?.signal ??
+      Object.getPrototypeOf(this)?.signal ??
       badArgument("read signal", "this", "a context, not a proxy of one", this);
   }
 }
@@ -98,11 +97,11 @@ class SignalToken extends Token {
  */
 export function tokenOf(
   name: string,
-  options: (WaitOptions<null> & { [TOKEN]?: Token | undefined }) | undefined,
+  options: WaitOptions<null> | undefined,
 ): Token | undefined {
   checkOptions(name, options);
   if (!options) return;
-  let token = options[TOKEN];
+  let token = TokenContext.unwrap(options);
   if (!token) {
     if ("aborted" in options) {
       badArgument(name, "options", "{ signal }, not a bare signal", options);

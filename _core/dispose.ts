@@ -1,8 +1,40 @@
-// Where the platform lacks these symbols, compilers lower `using` to the
-// registered ones.
+/**
+ * The keys and the types of `using`. The platform may lack the symbols, and
+ * compilers then use the registered ones. A user's TypeScript may lack the
+ * global `Disposable`, so public types use the two interfaces here instead.
+ */
 
-export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ??
+/**
+ * The type of a well-known symbol, or its name if TypeScript does not know it.
+ *
+ * @internal
+ */
+type WellKnown<Name> = Name extends keyof SymbolConstructor
+  ? SymbolConstructor[Name]
+  : `@@${Name & string}`;
+
+/** `Symbol.dispose`. */
+export const DISPOSE: WellKnown<"dispose"> = Symbol.dispose ??
   Symbol.for("Symbol.dispose");
 
-export const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ??
+/** `Symbol.asyncDispose`. */
+export const ASYNC_DISPOSE: WellKnown<"asyncDispose"> = Symbol.asyncDispose ??
   Symbol.for("Symbol.asyncDispose");
+
+/**
+ * The same as the global `Disposable`.
+ *
+ * @internal
+ */
+export interface DisposableLike {
+  [DISPOSE](): void;
+}
+
+/**
+ * The same as the global `AsyncDisposable`.
+ *
+ * @internal
+ */
+export interface AsyncDisposableLike {
+  [ASYNC_DISPOSE](): PromiseLike<void>;
+}

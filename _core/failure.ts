@@ -1,3 +1,4 @@
+import { staticBlock } from "./static_block.ts";
 import { toStep } from "./step.ts";
 
 /**
@@ -15,9 +16,9 @@ export class Cancellation {
     this.cause = cause;
   }
 
-  static {
+  static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
     Object.setPrototypeOf(this.prototype, Error.prototype);
-  }
+  });
 }
 
 /** What a stage such as `take` throws at its source, and then catches again. */

@@ -3,6 +3,7 @@ import { NONE } from "../_core/none.ts";
 import { noop } from "../_core/step.ts";
 import { Token } from "../_core/token.ts";
 import type { Awaitable } from "../_core/types.ts";
+import type { ValueIterator } from "../_core/value_iterator.ts";
 import type { Queue } from "./_queue.ts";
 import { receive } from "./_receive.ts";
 
@@ -13,7 +14,7 @@ import { receive } from "./_receive.ts";
 export function valuesOf<T>(
   queue: Queue<T>,
   parent: Token | undefined,
-): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+): ValueIterator<T> {
   type Result = IteratorResult<T, undefined>;
   /**
    * Each wait has its own token, so the signal has a listener only during a

@@ -2,6 +2,7 @@ import { tokenOf } from "../_core/context.ts";
 import { reasonOrDefault } from "../_core/failure.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { NONE } from "../_core/none.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
@@ -89,11 +90,6 @@ export class Broadcast<T> implements SendChannel<T> {
     addCloseHandler(this.#fanOut, handler);
   }
 
-  /** `"Channel"`. It keeps Vue from wrapping the broadcast in a proxy. */
-  get [Symbol.toStringTag](): string {
-    return "Channel";
-  }
-
   /** The latest value of a conflated broadcast, if it has had one. */
   get value(): T | undefined {
     const { latest } = this.#fanOut;
@@ -108,15 +104,26 @@ export class Broadcast<T> implements SendChannel<T> {
     return this.#fanOut.subscribe();
   }
 
-  /** What `console.log` shows. */
-  [INSPECT](...printer: Printer): string {
-    return print("Broadcast", this.#fanOut.describe(), printer);
-  }
-
   /** Closes the broadcast, and cancels every subscription. */
   cancel(reason?: unknown): void {
     this.#fanOut.cancel(reasonOrDefault(reason));
   }
+
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, {
+      [Symbol.toStringTag]: "Channel",
+      [INSPECT](...printer: Printer) {
+        return print("Broadcast", this.#fanOut.describe(), printer);
+      },
+    });
+  });
+}
+
+/** The members of `Broadcast` whose keys are symbols. */
+export interface Broadcast<T> {
+  /** `"Channel"`. The tag keeps Vue from wrapping it in a proxy. */
+  get [Symbol.toStringTag](): string;
 }
 
 /**

@@ -4,9 +4,11 @@ import { DISPOSE } from "../_core/dispose.ts";
 import { reasonOrDefault } from "../_core/failure.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { NONE } from "../_core/none.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { after } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { WaitOptions } from "../_core/types.ts";
+import type { ValueIterator } from "../_core/value_iterator.ts";
 import { checkChannelOptions, Queue } from "./_queue.ts";
 import {
   receive,
@@ -95,11 +97,6 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
     addCloseHandler(this.#queue, handler);
   }
 
-  /** `"Channel"`. The tag keeps Vue from wrapping it in a proxy. */
-  get [Symbol.toStringTag](): string {
-    return "Channel";
-  }
-
   /** True once the channel is closed and has nothing left to give. */
   get isClosedForReceive(): boolean {
     return this.isClosedForSend && !this.#queue.hasValue;
@@ -170,26 +167,33 @@ export class Channel<T> implements SendChannel<T>, ReceiveChannel<T> {
   }
 
   /** An iterator that takes a signal. The channel stays open if the loop ends early. */
-  values(
-    options?: WaitOptions<null>,
-  ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+  values(options?: WaitOptions<null>): ValueIterator<T> {
     return valuesOf(this.#queue, tokenOf("values", options));
   }
 
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, {
+      [Symbol.toStringTag]: "Channel",
+      [Symbol.asyncIterator]() {
+        return this.values();
+      },
+      [DISPOSE]() {
+        this.cancel();
+      },
+      [INSPECT](...printer: Printer) {
+        return print("Channel", this.#queue.describe(), printer);
+      },
+    });
+  });
+}
+
+/** The members of `Channel` whose keys are symbols. */
+export interface Channel<T> {
+  /** `"Channel"`. The tag keeps Vue from wrapping it in a proxy. */
+  get [Symbol.toStringTag](): string;
   /** The same as `values()`. */
-  [Symbol.asyncIterator]():
-    & AsyncIterableIterator<T, undefined>
-    & AsyncDisposable {
-    return this.values();
-  }
-
-  /** What `console.log` shows. */
-  [INSPECT](...printer: Printer): string {
-    return print("Channel", this.#queue.describe(), printer);
-  }
-
+  [Symbol.asyncIterator](): ValueIterator<T>;
   /** Cancels the channel. */
-  [DISPOSE](): void {
-    this.cancel();
-  }
+  [DISPOSE](): void;
 }

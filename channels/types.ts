@@ -1,4 +1,6 @@
+import type { DisposableLike } from "../_core/dispose.ts";
 import type { WaitOptions } from "../_core/types.ts";
+import type { ValueIterator } from "../_core/value_iterator.ts";
 import type { Scope } from "../scope/types.ts";
 
 /**
@@ -84,7 +86,8 @@ export interface SendChannel<in T> {
  *
  * @category Channels
  */
-export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
+export interface ReceiveChannel<out T>
+  extends AsyncIterable<T>, DisposableLike {
   /** True once the channel is closed and has nothing left to give. */
   readonly isClosedForReceive: boolean;
   /** True when `receive` would wait. It is false for a closed channel. */
@@ -111,9 +114,7 @@ export interface ReceiveChannel<out T> extends AsyncIterable<T>, Disposable {
   /** Waits for one value, and takes up to `max` of those that are ready. */
   receiveMany(max: number, options?: WaitOptions<null>): Promise<T[]>;
   /** The iterator for `for await`, with a signal. */
-  values(
-    options?: WaitOptions<null>,
-  ): AsyncIterableIterator<T, undefined> & AsyncDisposable;
+  values(options?: WaitOptions<null>): ValueIterator<T>;
   /** Closes the channel, discards its values and fails its waiting senders. */
   cancel(reason?: unknown): void;
 }

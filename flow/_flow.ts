@@ -2,9 +2,11 @@ import { badArgument, checkFunction } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { guardDepth } from "../_core/depth.ts";
 import type { StageName, StageObserver } from "../_core/stage.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { noop, type Sink, type Step, toStep } from "../_core/step.ts";
 import { type Run, runTerminal, type Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
+import type { ValueIterator } from "../_core/value_iterator.ts";
 import { iterate } from "./_iterate.ts";
 
 /** @internal */
@@ -65,17 +67,16 @@ export class Flow<out T> implements AsyncIterable<T> {
     this.#definition = definition;
   }
 
-  static {
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
     definitionOf = (source) => source.#definition;
-  }
-
-  /**
-   * Keeps Vue from wrapping a flow in a proxy, which would break its private
-   * fields.
-   */
-  get [Symbol.toStringTag](): string {
-    return "Flow";
-  }
+    defineMembers(this.prototype, {
+      [Symbol.toStringTag]: "Flow",
+      [Symbol.asyncIterator]() {
+        return this.values();
+      },
+    });
+  });
 
   /**
    * Runs the flow, and calls `action` with each value, one at a time. The
@@ -103,18 +104,9 @@ export class Flow<out T> implements AsyncIterable<T> {
    * computes a value only when one is asked for. Leaving the loop, or an abort,
    * cancels the flow and waits for its cleanup.
    */
-  values(
-    options?: WaitOptions<null>,
-  ): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+  values(options?: WaitOptions<null>): ValueIterator<T> {
     tokenOf("values", options);
     return iterate((sink, task) => run(this, sink, task), options);
-  }
-
-  /** The same as `values()`. */
-  [Symbol.asyncIterator]():
-    & AsyncIterableIterator<T, undefined>
-    & AsyncDisposable {
-    return this.values();
   }
 
   /** With no arguments, returns this flow. */
@@ -168,6 +160,17 @@ export class Flow<out T> implements AsyncIterable<T> {
     // The overloads have matched each function to the result of the one before.
     return functions.reduce<unknown>((input, fn) => fn(input as never), this);
   }
+}
+
+/** The members of `Flow` whose keys are symbols. */
+export interface Flow<out T> {
+  /**
+   * `"Flow"`. The tag keeps Vue from wrapping a flow in a proxy, which would
+   * break its private fields.
+   */
+  get [Symbol.toStringTag](): string;
+  /** The same as `values()`. */
+  [Symbol.asyncIterator](): ValueIterator<T>;
 }
 
 /** Makes a flow from its definition. */

@@ -5,6 +5,7 @@ import { pauseIfRefusedOften } from "../_core/refusal.ts";
 import { noop, Pause, RESOLVED, type Sink } from "../_core/step.ts";
 import { type Run, Task, throwToCaller } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
+import type { ValueIterator } from "../_core/value_iterator.ts";
 
 type Result<T> = IteratorResult<T, undefined>;
 /** Resolves the promise of one call of `next`. */
@@ -14,7 +15,7 @@ type Request<T> = (result: Result<T> | Promise<Result<T>>) => void;
 export function iterate<T>(
   source: Run<T>,
   options?: WaitOptions<null>,
-): AsyncIterableIterator<T, undefined> & AsyncDisposable {
+): ValueIterator<T> {
   /**
    * The oldest `next` that waits for a value. There is rarely a second, so this
    * one is kept out of the array.

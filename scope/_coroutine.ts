@@ -17,6 +17,7 @@ import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { type Link, List } from "../_core/list.ts";
 import { pauseIfRefusedOften } from "../_core/refusal.ts";
 import { addCallerStack } from "../_core/stack.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { after, RESOLVED } from "../_core/step.ts";
 import type { Token } from "../_core/token.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
@@ -40,17 +41,15 @@ class ScopeContext extends TokenContext {
     this.#coroutine = coroutine;
   }
 
-  /**
-   * Keeps Vue from wrapping the scope in a proxy, which would break its private
-   * fields.
-   */
-  get [Symbol.toStringTag](): string {
-    return "Scope";
-  }
-
-  [INSPECT](...printer: Printer): string {
-    return print("Scope", this.#coroutine.describe(), printer);
-  }
+  static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, {
+      // This keeps Vue from wrapping it in a proxy, which would break its private fields.
+      [Symbol.toStringTag]: "Scope",
+      [INSPECT](...printer: Printer) {
+        return print("Scope", this.#coroutine.describe(), printer);
+      },
+    });
+  });
 }
 
 /** A block and the jobs that it launches. Every `Scope` and `Job` wraps one. */
@@ -248,9 +247,14 @@ export class JobHandle<T> implements Job<T> {
     badArgument(name, "job", "a Job", job);
   }
 
-  get [Symbol.toStringTag](): string {
-    return "Job";
-  }
+  static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, {
+      [Symbol.toStringTag]: "Job",
+      [INSPECT](...printer: Printer) {
+        return print("Job", this.#coroutine.describe(), printer);
+      },
+    });
+  });
 
   get isActive(): boolean {
     return this.#coroutine.isActive;
@@ -258,10 +262,6 @@ export class JobHandle<T> implements Job<T> {
 
   get status(): Job["status"] {
     return this.#coroutine.status;
-  }
-
-  [INSPECT](...printer: Printer): string {
-    return print("Job", this.#coroutine.describe(), printer);
   }
 
   result(options?: WaitOptions<null>): Promise<T> {

@@ -1,5 +1,5 @@
 import { tokenOf } from "../_core/context.ts";
-import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { ASYNC_DISPOSE, type AsyncDisposableLike } from "../_core/dispose.ts";
 import { RESOLVED } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
@@ -11,7 +11,7 @@ import type { Scope, ScopeOptions } from "./types.ts";
  *
  * @category Scopes and jobs
  */
-export interface OwnedScope extends Scope, AsyncDisposable {
+export interface OwnedScope extends Scope, AsyncDisposableLike {
   /**
    * Waits until no job is running. It rejects only if the signal in `options`
    * aborts.

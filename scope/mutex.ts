@@ -1,3 +1,4 @@
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { priorityOf } from "./_demand.ts";
 import { Lock } from "./_lock.ts";
@@ -72,8 +73,14 @@ export class Mutex {
     return this.#lock.withPermit("withLock", block, demand, options);
   }
 
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, { [Symbol.toStringTag]: "Mutex" });
+  });
+}
+
+/** The members of `Mutex` whose keys are symbols. */
+export interface Mutex {
   /** `"Mutex"`. The tag keeps Vue from wrapping it in a proxy. */
-  get [Symbol.toStringTag](): string {
-    return "Mutex";
-  }
+  get [Symbol.toStringTag](): string;
 }

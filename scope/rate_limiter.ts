@@ -5,6 +5,7 @@ import { areTimersReal } from "../_core/clock.ts";
 import { tokenOf } from "../_core/context.ts";
 import { isWorkerd } from "../_core/host.ts";
 import { refuseWait } from "../_core/refusal.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { toPromise } from "../_core/step.ts";
 import { optionsAmong, priorityOf, weightOf } from "./_demand.ts";
 import { SlidingWindow } from "./_sliding_window.ts";
@@ -112,10 +113,10 @@ export class RateLimiter {
     if (this.#queue.size > 0) this.#serveAfter(ms);
   }
 
-  /** `"RateLimiter"`. The tag keeps Vue from wrapping it in a proxy. */
-  get [Symbol.toStringTag](): string {
-    return "RateLimiter";
-  }
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, { [Symbol.toStringTag]: "RateLimiter" });
+  });
 
   get #firstWeight(): number {
     return this.#queue.first?.demand.weight ?? 0;
@@ -172,4 +173,10 @@ export class RateLimiter {
     this.#alarms.clear();
     if (this.#queue.size > 0) this.#awaitFirst();
   }
+}
+
+/** The members of `RateLimiter` whose keys are symbols. */
+export interface RateLimiter {
+  /** `"RateLimiter"`. The tag keeps Vue from wrapping it in a proxy. */
+  get [Symbol.toStringTag](): string;
 }

@@ -1,4 +1,5 @@
 import { checkLimit } from "../_core/check.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { optionsAmong, priorityOf, weightOf } from "./_demand.ts";
 import { Lock } from "./_lock.ts";
@@ -139,8 +140,14 @@ export class Semaphore {
     this.#lock.resize(permits);
   }
 
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, { [Symbol.toStringTag]: "Semaphore" });
+  });
+}
+
+/** The members of `Semaphore` whose keys are symbols. */
+export interface Semaphore {
   /** `"Semaphore"`. The tag keeps Vue from wrapping it in a proxy. */
-  get [Symbol.toStringTag](): string {
-    return "Semaphore";
-  }
+  get [Symbol.toStringTag](): string;
 }

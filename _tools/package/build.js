@@ -1,13 +1,6 @@
 /** Builds `dist/` for npm: the declarations with tsc, and then the code. */
 import { spawnSync } from "node:child_process";
-import {
-  copyFileSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { join, sep } from "node:path";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { bundle } from "./bundle.js";
 
@@ -19,14 +12,11 @@ const { status } = spawnSync("tsc --project _tools/package", {
 if (status !== 0) process.exit(1);
 await bundle();
 
-// Each declaration file imports `lib.d.ts`. The import goes below the code, so
-// that the lines stay where the file's map says that they are.
-copyFileSync("_tools/package/lib.d.ts", "dist/_lib.d.ts");
-for (const name of readdirSync("dist", { recursive: true })) {
-  if (!name.endsWith(".d.ts.map")) continue;
-  const file = join("dist", name.slice(0, -".map".length));
-  const root = "../".repeat(name.split(sep).length - 1) || "./";
-  const line = `import type { AsyncIterableIterator } from "${root}_lib.js";\n`;
-  const text = readFileSync(file, "utf8");
-  writeFileSync(file, text.replace(/^(?=\/\/# sourceMappingURL)/m, line));
-}
+// This line lets a program write `using` without naming that library in its own
+// `lib`. The source cannot hold it, because JSR forbids the directive.
+const DIRECTIVE = '/// <reference lib="esnext.disposable" />\n';
+const FILE = "dist/_core/dispose.d.ts";
+const map = JSON.parse(readFileSync(`${FILE}.map`, "utf8"));
+map.mappings = `;${map.mappings}`;
+writeFileSync(FILE, DIRECTIVE + readFileSync(FILE, "utf8"));
+writeFileSync(`${FILE}.map`, JSON.stringify(map));

@@ -6,7 +6,6 @@
 import { readFileSync } from "node:fs";
 import { relative, sep } from "node:path";
 import { build, RolldownMagicString } from "rolldown";
-import { wrapClasses } from "./wrap_classes.js";
 
 const { exports } = JSON.parse(readFileSync("deno.json", "utf8"));
 
@@ -52,7 +51,7 @@ export async function bundle() {
     tsconfig: "_tools/package/tsconfig.json",
     transform: { target: "es2022" },
     preserveEntrySignatures: "allow-extension",
-    plugins: [wrapClasses, dropBareImports],
+    plugins: [dropBareImports],
     output: {
       dir: "dist",
       chunkFileNames: "[name].js",

@@ -1,5 +1,6 @@
 import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
 import type { StageName } from "../../_core/stage.ts";
+import { defineMembers, staticBlock } from "../../_core/static_block.ts";
 import { Flow } from "../_flow.ts";
 import { type HotSource, hotSources } from "./_hot_source.ts";
 
@@ -24,12 +25,15 @@ export class SharedFlow<out T> extends Flow<T> {
     return this.#hotSource.replayCache;
   }
 
-  /** What `console.log` shows. */
-  [INSPECT](...printer: Printer): string {
-    return print(
-      this.constructor.name,
-      { replayCache: this.replayCache },
-      printer,
-    );
-  }
+  /** @internal */
+  protected static override readonly setUp: void = /* @__PURE__ */ staticBlock(
+    () => {
+      defineMembers(this.prototype, {
+        [INSPECT](...printer: Printer) {
+          const { replayCache } = this;
+          return print(this.constructor.name, { replayCache }, printer);
+        },
+      });
+    },
+  );
 }

@@ -1,6 +1,7 @@
 import { checkFunction } from "../../_core/check.ts";
 import { INSPECT, print, type Printer } from "../../_core/inspect.ts";
 import type { StageName } from "../../_core/stage.ts";
+import { defineMembers, staticBlock } from "../../_core/static_block.ts";
 import type { State } from "./_state.ts";
 import { SharedFlow } from "./shared_flow.ts";
 
@@ -38,12 +39,18 @@ export class StateFlow<out T> extends SharedFlow<T> {
     return this.#state.read();
   }
 
-  /** What `console.log` shows. */
-  override [INSPECT](...printer: Printer): string {
-    try {
-      return print(this.constructor.name, { value: this.value }, printer);
-    } catch (error) {
-      return print(this.constructor.name, { error }, printer);
-    }
-  }
+  /** @internal */
+  protected static override readonly setUp: void = /* @__PURE__ */ staticBlock(
+    () => {
+      defineMembers(this.prototype, {
+        [INSPECT](...printer: Printer) {
+          try {
+            return print(this.constructor.name, { value: this.value }, printer);
+          } catch (error) {
+            return print(this.constructor.name, { error }, printer);
+          }
+        },
+      });
+    },
+  );
 }

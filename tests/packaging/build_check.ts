@@ -137,10 +137,9 @@ async function surplus(
     declaredIn(await bundle(`export { ${name} } from "${from}";`));
   const needed = await take(join(ROOT, "mod.ts"));
   assert(needed.length > 0);
-  // The static block of `Cancellation` keeps it in the few programs that use
-  // `_core/` and never cancel.
-  return (await take(join(DIST, "mod.js")))
-    .filter((it) => !needed.includes(it) && it !== "Cancellation");
+  return (await take(join(DIST, "mod.js"))).filter((it) =>
+    !needed.includes(it)
+  );
 }
 
 /** Some from each folder, which leave out the larger classes beside them. */

@@ -33,6 +33,18 @@ coldflow satisfies () => unknown;
 // @ts-expect-error Its iterator gives numbers.
 squares[Symbol.asyncIterator] satisfies () => AsyncIterator<string>;
 
+channel satisfies Disposable;
+app satisfies AsyncDisposable;
+squares.values() satisfies AsyncIterableIterator<number> & AsyncDisposable;
+
+/** The members whose keys are symbols are methods, so a subclass can call them. */
+class LoggedChannel extends Channel<string> {
+  override [Symbol.dispose](): void {
+    super[Symbol.dispose]();
+  }
+}
+LoggedChannel satisfies new () => Disposable;
+
 let elapsed = 0;
 await runTest(async (test) => {
   await delay(60_000, test);

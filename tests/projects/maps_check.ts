@@ -19,7 +19,7 @@ test("every built file with code has a map whose sources are installed", () => {
   using project = new Project("module", {});
   const dist = join(project.path, PACKAGE, "dist");
   const built = readdirSync(dist, { recursive: true, encoding: "utf8" })
-    .filter((name) => /\.(js|d\.ts)$/.test(name) && name !== "_lib.d.ts")
+    .filter((name) => /\.(js|d\.ts)$/.test(name))
     .map((name) => join(dist, name))
     .filter((file) => !lines(file).every((line) => ONLY_NAMES.test(line)));
   assert(built.some((file) => file.endsWith(".js")));
@@ -38,7 +38,6 @@ test("every built file with code has a map whose sources are installed", () => {
 for (
   const [call, source, name, code] of [
     ["take(-1)", "operators/take.ts", "take", '("take", "count"'],
-    // The build wraps this class in a call.
     ["new Channel(7)", "channels/channel.ts", "new Channel", "options"],
   ]
 ) {
