@@ -3,13 +3,18 @@ import { noop } from "../../_core/step.ts";
 import { sendEnds } from "../../channels/_registry.ts";
 import type { SendEnd } from "../../channels/_send_end.ts";
 import type { Opener } from "./_destination.ts";
+import { fileSinkOpenerOf, isFileSink } from "./_file_sink.ts";
 import { isNodeWritable, nodeOpenerOf } from "./_node_writable.ts";
 import { has } from "./_shapes.ts";
 import { webOpenerOf } from "./_web_streams.ts";
 
-/** @internal */
+/**
+ * A Node stream, or a `FileSink` of Bun, whose `write` counts bytes.
+ *
+ * @internal
+ */
 export interface NodeWritableLike {
-  write(chunk: never): boolean;
+  write(chunk: never): boolean | number | Promise<number>;
   end(): unknown;
 }
 
@@ -19,6 +24,7 @@ export function openerOf<T>(target: object): Opener<T> {
   if (sendEnd) return channelOpenerOf(sendEnd);
   if (has(target, "getWriter")) return webOpenerOf(target as WritableStream<T>);
   if (isNodeWritable<T>(target)) return nodeOpenerOf(target);
+  if (isFileSink<T>(target)) return fileSinkOpenerOf(target);
   const expected = "a writable stream or a SendChannel";
   badArgument("pipeTo", "destination", expected, target);
 }
