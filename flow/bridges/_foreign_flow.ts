@@ -3,15 +3,14 @@ import { withGroup } from "../../_core/group.ts";
 import type { Sink, Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
 import type { Flow } from "../_flow.ts";
-import { has } from "./_shapes.ts";
+import { has, tagOf } from "./_shapes.ts";
 
 /**
- * Whether `input` is a flow of another copy of this library. A Minipass stream,
- * as `tar` and `glob` return, has the same three methods, but no flow has `on`.
+ * Whether `input` is a flow of another copy of this library. Its methods alone
+ * would not show that: other objects have a `collect` that returns their values.
  */
 export function isForeignFlow<T>(input: unknown): input is Flow<T> {
-  return has(input, "collect") && has(input, "pipe") &&
-    has(input, Symbol.asyncIterator) && !has(input, "on");
+  return has(input, "collect") && tagOf(input) === "Flow";
 }
 
 /**

@@ -33,7 +33,8 @@ export interface NodeReadable<T> extends NodeStream {
 }
 
 export function isNodeReadable<T>(value: unknown): value is NodeReadable<T> {
-  return isNodeEmitter(value) && has(value, "read") && has(value, "destroy");
+  return isNodeEmitter(value) && has(value, "read") && has(value, "pipe") &&
+    has(value, "destroy");
 }
 
 const sources = /* @__PURE__ */ new WeakMap<object, NodeSource<unknown>>();
@@ -90,7 +91,9 @@ export class NodeSource<T> {
     observer.onClose = () => this.#wake();
     observer.onError = (error) => {
       // A Minipass stream emits this if its producer writes after our `destroy`.
-      if (task.cancelled && codeOf(error) === "ERR_STREAM_DESTROYED") return;
+      const isLateWrite = task.cancelled && !stream._readableState &&
+        codeOf(error) === "ERR_STREAM_DESTROYED";
+      if (isLateWrite) return;
       this.#hasFailed = true;
       task.recordFailure(error);
       this.#wake();
@@ -151,6 +154,7 @@ export class NodeSource<T> {
     if (error && !this.#hasFailed) this.#observer.onError(error);
     const isGone = this.#observer.isGone || this.#hasTimedOut;
     if (this.#hasFailed) this.#isDone = true;
+    else if (wasCutShort(stream)) throw prematureClose();
     else if (this.#hasEnded) this.#isDone = isGone || !this.#willCloseItself();
     else if (isGone && this.#hasAllData()) this.#isDone = true;
     else if (isGone) throw prematureClose();
@@ -218,7 +222,7 @@ export class NodeSource<T> {
     // a socket, destroying it now would lose those writes.
     const writing = writings.get(this.#stream);
     if (writing && isUnder(token, writing.token)) writing.mustDestroy = true;
-    else destroy(this.#stream, reason);
+    else destroy(this.#stream, reason, this.#observer.isGone);
   }
 }
 
@@ -228,16 +232,26 @@ function prematureClose(): Error {
 
 /** The reading end of an HTTP request or response. */
 interface IncomingMessage {
+  readonly aborted?: boolean;
   readonly httpVersionMajor?: number;
   readonly statusCode?: number | null;
   socket?: unknown;
 }
 
+/** An HTTP/2 request whose client has left ends as if its body were whole. */
+function wasCutShort(stream: NodeStream & IncomingMessage): boolean {
+  return stream.httpVersionMajor === 2 && stream.aborted === true;
+}
+
 function destroy(
   stream: NodeReadable<unknown> & IncomingMessage,
   reason: unknown,
+  hasClosed: boolean,
 ): void {
   if (isDestroyed(stream)) return;
+  // An HTTP/2 request closes before it is destroyed. An error would come after
+  // that, when nothing listens for it.
+  if (hasClosed) return void stream.destroy();
   if (stream.httpVersionMajor === 1) {
     // An error would be emitted on the response's request, which has no listener.
     if (stream.statusCode) return void stream.destroy();

@@ -34,8 +34,8 @@ export function codeOf(error: unknown): unknown {
 
 /** The error of a stream that has failed, even if it has not emitted it yet. */
 export function errorOf(stream: NodeStream): unknown {
-  const error = stream.errored ??
-    (stream._readableState ?? stream._writableState)?.error;
+  if (stream.errored) return stream.errored;
+  const error = (stream._readableState ?? stream._writableState)?.error;
   // `streamx` sets this error when `destroy()` is called without one.
   if (codeOf(error) === "STREAM_DESTROYED") return;
   return error ?? undefined;

@@ -16,6 +16,8 @@ export interface NodeWritable<T> extends NodeStream {
   /** Only in Minipass: how much it holds that has not been read. */
   readonly bufferLength?: number;
   readonly fd?: unknown;
+  /** Only in an HTTP/2 response, which has no `destroyed` of its own. */
+  readonly stream?: { readonly destroyed?: boolean };
   readonly writableCorked?: number;
   readonly writableEnded?: boolean;
   readonly writableLength?: number;
@@ -106,6 +108,7 @@ function takesCallback(stream: NodeWritable<never>): boolean {
 
 function isOver(stream: NodeWritable<never>): boolean {
   const state = stream._writableState;
+  if (!state && stream.stream?.destroyed) return true;
   return isDestroyed(stream) || errorOf(stream) !== undefined ||
     Boolean(stream.writableEnded ?? (state?.ending || state?.ended));
 }

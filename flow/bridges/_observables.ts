@@ -8,6 +8,7 @@ interface Observable<T> {
   subscribe(
     observer: Observer<T>,
     options: { signal: AbortSignal },
+    complete?: () => void,
   ): { unsubscribe?(): void } | (() => void) | undefined;
 }
 
@@ -56,11 +57,16 @@ export function runObservable<T>(
       complete: pusher.complete,
     };
     const options = { signal: controller.signal };
-    // A store calls both of its arguments, so each is a function as well.
+    // A store calls its second argument before each change, and passes nothing.
+    // If this is an Observable after all, it may take these for its three callbacks.
+    const onError = (...args: unknown[]): void => {
+      if (args.length > 0) observer.error(args[0]);
+    };
     const subscription = !key && mayBeStore(observable)
       ? observable.subscribe(
         Object.assign((value: T) => observer.next(value), observer),
-        Object.assign(() => {}, options),
+        Object.assign(onError, options),
+        observer.complete,
       )
       : observable.subscribe(observer, options);
     return () => {

@@ -4,13 +4,12 @@ import { EarlyStop } from "../../_core/failure.ts";
 import { noop, type Sink, type Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
 import type { CloseTimeout } from "./_close_timer.ts";
-import { closedEarly, type Opener } from "./_destination.ts";
+import type { Opener } from "./_destination.ts";
 import {
   isNodeReadable,
   type NodeReadable,
   NodeSource,
 } from "./_node_readable.ts";
-import { PREMATURE_CLOSE } from "./_node_stream.ts";
 import {
   isNodeWritable,
   nodeOpenerOf,
@@ -59,15 +58,21 @@ export function sidesOf<T, R>(
   return sides;
 }
 
+/** What the writing side fails with when it has closed. No user ever sees it. */
+const CLOSED = /* @__PURE__ */ Symbol("closed");
+
+/** The words of each engine for a stream after `controller.terminate()`. */
+const TERMINATED =
+  /^(Invalid state: )?(the )?(transform ?)?stream (has been )?terminated\.?$|^Terminating the stream$/i;
+
 /**
  * Whether an error of the writing side says only that it takes no more values.
  * After `controller.terminate()`, only the message of a `TypeError` shows that.
+ * The whole message must match, so that any other error is thrown.
  */
 export function isClosedError(error: unknown): boolean {
-  const { code, name, message } = Object(error);
-  return code === PREMATURE_CLOSE ||
-    (name === "TypeError" &&
-      /stream.*terminat|terminat.*stream/i.test(message));
+  const { name, message } = Object(error);
+  return error === CLOSED || (name === "TypeError" && TERMINATED.test(message));
 }
 
 function nodeSides<T, R>(
@@ -77,7 +82,7 @@ function nodeSides<T, R>(
   return {
     open(token, fail) {
       // The reading side gets every error of a duplex too, and throws the failures.
-      const failAsClosed = (): void => fail(closedEarly());
+      const failAsClosed = (): void => fail(CLOSED);
       const destination = nodeOpenerOf<T>(duplex)(token, failAsClosed);
       const write: Sink<T> = (value) => {
         // The `end` event comes only once the collector has caught up.
@@ -102,7 +107,7 @@ function webSides<T, R>(
   let delivery: Step;
   const endDelivery = (): void => delivery = undefined;
   return {
-    open: webOpenerOf(pair.writable),
+    open: webOpenerOf(pair.writable, () => CLOSED),
     read(sink, task) {
       const deliver: Sink<R> = (value) => {
         const step = sink(value);

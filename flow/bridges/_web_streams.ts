@@ -52,7 +52,11 @@ export async function runWebStream<T>(
   }
 }
 
-export function webOpenerOf<T>(stream: WritableStream<T>): Opener<T> {
+/** `closedError` gives the failure for a stream that closes before the flow ends. */
+export function webOpenerOf<T>(
+  stream: WritableStream<T>,
+  closedError: () => unknown = closedEarly,
+): Opener<T> {
   return (token, fail) => {
     const writer = stream.getWriter();
     let written = RESOLVED;
@@ -67,7 +71,7 @@ export function webOpenerOf<T>(stream: WritableStream<T>): Opener<T> {
         "a WritableStream",
         (done) => void promise.then(done, onError),
       );
-    writer.closed.then(() => closing || onError(closedEarly()), onError);
+    writer.closed.then(() => closing || onError(closedError()), onError);
     return {
       write(value) {
         token.throwIfCancelled();
