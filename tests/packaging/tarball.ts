@@ -1,17 +1,34 @@
-/** The package as npm would publish it. */
+/** The package as npm and JSR would publish it. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { ROOT, run, scratch } from "../runtimes/processes.ts";
 
-/** Builds and packs it, and gives a path that lasts as long as the process. */
-export function pack(): string {
+/** A folder that lasts as long as the process. */
+function lastingFolder(): string {
   const folder = scratch();
   process.once("exit", () => folder[Symbol.dispose]());
+  return folder.path;
+}
+
+/** Builds and packs it for npm, and gives the path of the tarball. */
+export function pack(): string {
+  const folder = lastingFolder();
   return join(
-    folder.path,
-    run(ROOT, "npm", "pack", "--silent", "--pack-destination", folder.path),
+    folder,
+    run(ROOT, "npm", "pack", "--silent", "--pack-destination", folder),
   );
+}
+
+/**
+ * The same with `deno pack`. Like the package that JSR makes for Node and Bun,
+ * it has a file for each module and no `sideEffects`, and our build never ran.
+ */
+export function packLikeJsr(): string {
+  const path = join(lastingFolder(), "package.tgz");
+  const deno = join(ROOT, "node_modules/.bin/deno");
+  run(ROOT, deno, "pack", "--quiet", "--allow-dirty", "--output", path);
+  return path;
 }
 
 /** Makes `folder` a user's project, with the package installed from `source`. */

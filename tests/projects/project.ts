@@ -1,9 +1,16 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { install, pack } from "../packaging/tarball.ts";
+import { dirname, join } from "node:path";
+import { install, pack, packLikeJsr } from "../packaging/tarball.ts";
 import { ROOT, run, scratch } from "../runtimes/processes.ts";
 
-const tarball = pack();
+export const PACKAGES = ["npm", "JSR"] as const;
+export type Package = typeof PACKAGES[number];
+
+const tarballs: Partial<Record<Package, string>> = {};
+
+function tarballOf(name: Package): string {
+  return tarballs[name] ??= name === "npm" ? pack() : packLikeJsr();
+}
 
 /** The text of a file of this repository. */
 export function read(path: string): string {
@@ -12,14 +19,18 @@ export function read(path: string): string {
 
 /**
  * A user's project, outside the checkout. The package is installed in it from
- * the tarball. The folders above it lend it the tools that are locked here, and
+ * a tarball. The folders above it lend it the tools that are locked here, and
  * then the root's.
  */
 export class Project implements Disposable {
   readonly path: string;
   readonly #folder = scratch();
 
-  constructor(type: "module" | "commonjs", files: Record<string, string>) {
+  constructor(
+    type: "module" | "commonjs",
+    files: Record<string, string>,
+    from: Package = "npm",
+  ) {
     const tools = join(this.#folder.path, "tools");
     this.path = join(tools, "app");
     mkdirSync(this.path, { recursive: true });
@@ -28,9 +39,11 @@ export class Project implements Disposable {
       join(ROOT, "tests/projects/node_modules"),
       join(tools, "node_modules"),
     );
-    install(this.path, tarball, type);
+    install(this.path, tarballOf(from), type);
     for (const [name, text] of Object.entries(files)) {
-      writeFileSync(join(this.path, name), text);
+      const path = join(this.path, name);
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, text);
     }
   }
 

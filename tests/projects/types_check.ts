@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import { ROOT } from "../runtimes/processes.ts";
-import { Project, read } from "./project.ts";
+import { type Package, PACKAGES, Project, read } from "./project.ts";
 
 const TSC = {
   "5.4": join(ROOT, "tests/projects/node_modules/.bin/tsc"),
@@ -37,6 +37,7 @@ const TYPE_TESTS = Object.fromEntries(
 
 /** The compiler's errors, one in a line. */
 function compile(
+  from: Package,
   version: keyof typeof TSC,
   options: object,
   files: Record<string, string>,
@@ -51,7 +52,7 @@ function compile(
   using project = new Project("module", {
     ...files,
     "tsconfig.json": JSON.stringify({ compilerOptions }),
-  });
+  }, from);
   return project.run(`${TSC[version]} || test $? -le 2`)
     .split(/\n(?! )/).filter(Boolean);
 }
@@ -64,22 +65,53 @@ function needsNewer(error: string): boolean {
   return NEWER_THAN_5_4.some((pattern) => pattern.test(statement));
 }
 
-for (const [version, module, moduleResolution] of SET_UPS) {
-  test(`every entry point has its types under TypeScript ${version}, ${moduleResolution}`, () => {
-    const files = { "main.ts": read("tests/packaging/consumer.ts") };
-    const options = { module, moduleResolution, types: [] };
-    assertEquals(compile(version, options, files), []);
-  });
-}
+/** It uses no `using`, so it needs nothing that ES2022 lacks. */
+const PLAIN = `
+  import { Channel, createScope, flowOf } from "@coldflow/flow";
 
-for (const version of ["5.4", "newest"] as const) {
-  test(`the tests of types pass under TypeScript ${version}`, () => {
-    // The test above checks our declarations. Other packages' are their own affair.
-    const options = { module: "nodenext", types: ["node"], skipLibCheck: true };
-    const errors = compile(version, options, TYPE_TESTS);
-    assertEquals(
-      errors.filter((error) => version === "newest" || !needsNewer(error)),
-      [],
-    );
-  });
+  type IsAny<T> = 0 extends 1 & T ? true : false;
+  for (const source of [flowOf(1), flowOf(1).values(), new Channel<number>()]) {
+    for await (const n of source) {
+      n satisfies number;
+      false satisfies IsAny<typeof n>;
+    }
+  }
+  createScope().cancel();
+`;
+
+for (const from of PACKAGES) {
+  // Only the package for npm brings the types of `using` along.
+  const lib = ["es2022", "dom", ...from === "JSR" ? ["esnext.disposable"] : []];
+
+  for (const [version, module, moduleResolution] of SET_UPS) {
+    // `node10` does not read `exports`, and JSR writes no `typesVersions`.
+    if (from === "JSR" && moduleResolution === "node10") continue;
+
+    test(`${from}: every entry point has its types under TypeScript ${version}, ${moduleResolution}`, () => {
+      const files = { "main.ts": read("tests/packaging/consumer.ts") };
+      const options = { module, moduleResolution, lib, types: [] };
+      assertEquals(compile(from, version, options, files), []);
+    });
+  }
+
+  for (const version of ["5.4", "newest"] as const) {
+    test(`${from}: for await has its type under TypeScript ${version}, with only ES2022 and the DOM`, () => {
+      const options = { module: "nodenext", lib: ["es2022", "dom"], types: [] };
+      assertEquals(compile(from, version, options, { "main.ts": PLAIN }), []);
+    });
+
+    test(`${from}: the tests of types pass under TypeScript ${version}`, () => {
+      // The tests above check our declarations. Other packages' are their own affair.
+      const options = {
+        module: "nodenext",
+        types: ["node"],
+        skipLibCheck: true,
+      };
+      const errors = compile(from, version, options, TYPE_TESTS);
+      assertEquals(
+        errors.filter((error) => version === "newest" || !needsNewer(error)),
+        [],
+      );
+    });
+  }
 }
