@@ -123,3 +123,12 @@ export function failUncaught() {
     throw new Error("Nobody catches this");
   });
 }
+
+/** Each engine has its own words for a terminated stream, and `through` must know them. */
+export function terminated() {
+  const untilTwo = () =>
+    new TransformStream({
+      transform: (n, output) => n < 2 ? output.enqueue(n) : output.terminate(),
+    });
+  return f.range(0, 10).pipe(f.through(untilTwo), f.toArray());
+}

@@ -38,10 +38,11 @@ for (const [name, runInBrowser] of Object.entries(BROWSERS)) {
         await programs.sample(),
         await programs.nesting(),
         await programs.turns(() => fetch("/")),
+        await programs.terminated(),
       ];
     `);
 
-    assertEquals(await runInBrowser(page), [SAMPLE, NESTING, TURNS]);
+    assertEquals(await runInBrowser(page), [SAMPLE, NESTING, TURNS, [0, 1]]);
   });
 }
 

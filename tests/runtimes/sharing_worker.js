@@ -1,6 +1,6 @@
 /** A worker whose requests share one running flow, at its top level or in a Durable Object. */
 import * as f from "@coldflow/flow";
-import { turns } from "./engine_programs.js";
+import { terminated, turns } from "./engine_programs.js";
 
 function respondWith(ticks) {
   const encoder = new TextEncoder();
@@ -52,6 +52,8 @@ export default {
         return Response.json(
           await turns(() => SELF.fetch("http://127.0.0.1/")),
         );
+      case "/terminated":
+        return Response.json(await terminated());
       default:
         return new Response();
     }

@@ -115,3 +115,10 @@ test("workerd runs timers and I/O between turns of the event loop", () =>
 
     assertEquals(await response.json(), ["response", "timer"]);
   }));
+
+test("workerd ends a flow quietly when its transform terminates", () =>
+  serveSharing(async (url) => {
+    const response = await fetch(`${url}/terminated`);
+
+    assertEquals(await response.json(), [0, 1]);
+  }));
