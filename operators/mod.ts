@@ -1,6 +1,26 @@
 /**
- * The functions to pass to `pipe`. An operator is a function from a flow to a
- * flow, and a terminal is a function from a flow to a result.
+ * The functions to pass to `pipe`. An operator, such as {@linkcode map}, turns a
+ * flow into another flow. A terminal, such as {@linkcode toArray}, runs a flow
+ * and returns its result. Callbacks may be `async`.
+ *
+ * ```ts
+ * import { range } from "@coldflow/flow/flow";
+ * import { filter, map, take, toArray } from "@coldflow/flow/operators";
+ *
+ * const squares = await range(1, 1000).pipe(
+ *   filter((n) => n % 2 === 1),
+ *   map((n) => n * n),
+ *   take(3), // stops the source
+ *   toArray(),
+ * );
+ *
+ * console.log(squares); // [ 1, 9, 25 ]
+ * ```
+ *
+ * Values pass one at a time, unless you ask for more with an operator such as
+ * {@linkcode mapConcurrent} or {@linkcode buffer}.
+ *
+ * `@coldflow/flow` exports all of this too.
  *
  * @module
  */

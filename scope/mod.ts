@@ -1,6 +1,25 @@
 /**
- * Structured concurrency for `async` functions: scopes, jobs and waits that an
- * `AbortSignal` can end.
+ * Structured concurrency for `async` functions. A {@linkcode scope} ends only
+ * when all the jobs that it launched have ended. If one of them fails, the
+ * others are cancelled.
+ *
+ * ```ts
+ * import { delay, scope } from "@coldflow/flow/scope";
+ *
+ * const sum = await scope(async ({ launch }) => {
+ *   const a = launch((ctx) => delay(20, ctx).then(() => 1));
+ *   const b = launch((ctx) => delay(10, ctx).then(() => 2));
+ *   return await a.result() + await b.result();
+ * });
+ *
+ * console.log(sum); // 3
+ * ```
+ *
+ * {@linkcode createScope} makes a scope that lasts until you cancel it.
+ * {@linkcode withTimeout} limits time, and {@linkcode Mutex},
+ * {@linkcode Semaphore} and {@linkcode RateLimiter} limit work.
+ *
+ * `@coldflow/flow` exports all of this too.
  *
  * @module
  */
