@@ -33,10 +33,20 @@ import type { BacklogOptions, CloseOptions, FlowInput } from "./types.ts";
  *
  * A function is called again for each collection, like RxJS's `defer`, and may
  * return any of those. Use one to open a file: a stream that is never collected
- * stays open.
+ * stays open. An unread stream is closed only if you collect with a signal that
+ * has already aborted, or cancel `toReadableStream()` before its first read. The
+ * same holds for the channel of `consumeAsFlow`. Even then, it is not closed if
+ * its flow is an input of `concat`, `zip`, `combine`, `race` or `share`, or an
+ * operator's argument.
+ *
+ * Minipass streams, such as those of `tar` and `glob`, work as Node streams do.
+ * While it reads a Node stream, `from` wraps its `destroy` method, because Node
+ * has no event for the start of a close.
  *
  * An Observable cannot be slowed down, so its values wait for a busy collector
  * in a buffer. `capacity` and `overflow` set that buffer, as for `fromEvent`.
+ * A flow cannot stop an RxJS source that emits forever inside `subscribe`, as
+ * there is no subscription yet. Limit such a source with an RxJS operator.
  *
  * @example A cold flow from a generator
  * ```ts

@@ -30,7 +30,8 @@ export interface FromEventOptions extends BacklogOptions {
  *
  * Call `preventDefault` in an `onEach` directly after `fromEvent`. It works only
  * during the dispatch, so it is too late after `merge`, `share` or
- * `flatMapLatest`, and for an event that had to wait in the buffer.
+ * `flatMapLatest`, and for an event that had to wait in the buffer. If every
+ * event must be prevented, add a plain listener for that.
  *
  * An emitter's event gives its argument, or an array if it has several. Its
  * `"error"` event fails the flow, unless that is the type asked for. That also

@@ -59,7 +59,7 @@ export interface CloseOptions {
   /**
    * The longest wait for a close, in milliseconds. After it the collection
    * settles as if the close had succeeded. If the close fails later, its error
-   * is reported as uncaught.
+   * is reported as uncaught. `through` gives each side of a web pair this long.
    *
    * If this is left out, the first close that takes five seconds prints a
    * warning. Pass `Infinity` to wait without one.
