@@ -21,6 +21,7 @@ export class Alarm implements Registration {
   #id: ReturnType<typeof setTimeout> | undefined;
   /** The one that belongs to `#id`. A test may swap the global timers meanwhile. */
   readonly #clearTimeout = globalThis.clearTimeout;
+  #isUnrefed = false;
 
   constructor(ms: number, callback: () => void) {
     this.#callback = callback;
@@ -29,6 +30,7 @@ export class Alarm implements Registration {
 
   /** Lets the process exit while this alarm is set, where the host allows that. */
   unref(): void {
+    this.#isUnrefed = true;
     unrefTimer(this.#id);
   }
 
@@ -67,6 +69,7 @@ export class Alarm implements Registration {
     this.#id = ms <= MAX_TIMEOUT
       ? setTimer(() => this.onTimer(), Math.max(ms, 0))
       : setTimer(() => this.#set(ms - MAX_TIMEOUT, setTimer), MAX_TIMEOUT);
+    if (this.#isUnrefed) unrefTimer(this.#id);
   }
 }
 

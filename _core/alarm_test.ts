@@ -6,6 +6,7 @@ import * as f from "@coldflow/flow";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import { standIn } from "../tests/support/harness.ts";
+import { Alarm } from "./alarm.ts";
 
 test("a real timer is cleared after the timers have been faked", async () => {
   const { setTimeout, clearTimeout } = globalThis;
@@ -113,4 +114,18 @@ test("a late time limit still comes before a longer delay", async () => {
   for (const result of await results) {
     assert("reason" in result && result.reason instanceof f.TimeoutError);
   }
+});
+
+test("an unrefed alarm stays so when its wait takes several timers", () => {
+  const timers: { fire(): void; isRefed: boolean }[] = [];
+  using _set = standIn(globalThis, "setTimeout", (fire: () => void) => {
+    const timer = { fire, isRefed: true, unref: () => timer.isRefed = false };
+    timers.push(timer);
+    return timer;
+  });
+
+  new Alarm(2 ** 32, () => {}).unref();
+  timers[0].fire();
+
+  assertEquals(timers.map(({ isRefed }) => isRefed), [false, false]);
 });

@@ -1,36 +1,45 @@
-import { isWorkerd } from "./host.ts";
+/** Calling back on the next turn of the event loop, without using a timer. */
+import { askHost, isWorkerd } from "./host.ts";
 import { findMessageChannel, findScheduler } from "./host_timers.ts";
 import { noop } from "./step.ts";
 
-/**
- * Calls `callback` on the next turn of the event loop, without using a timer.
- * Returns nothing on a host that has no way to do that.
- */
-export function onNextTurn(
-  callback: () => void,
-): { unlink(): void } | undefined {
+interface Turn {
+  /** Calls the callback off. */
+  unlink(): void;
+}
+
+/** Returns nothing on a host that has no way to let timers fire in between. */
+export function onNextTurn(callback: () => void): Turn | undefined {
   // On workerd, no timer can fire between two messages.
   if (isWorkerd()) return undefined;
+  return askHost(() => onYield(callback)) ??
+    askHost(() => onMessage(callback, findMessageChannel()!));
+}
 
+function onYield(callback: () => void): Turn | undefined {
   const scheduler = findScheduler();
-  if (scheduler) {
-    let action = callback;
-    scheduler.yield().then(() => action());
-    return { unlink: () => action = noop };
-  }
+  if (!scheduler) return undefined;
+  let action = callback;
+  scheduler.yield().then(() => action(), noop);
+  return { unlink: () => action = noop };
+}
 
-  const Channel = findMessageChannel();
-  if (!Channel) return undefined;
+/** Sends itself a message. It throws if there is no `Channel` that works. */
+export function onMessage(
+  callback: () => void,
+  Channel: typeof MessageChannel = MessageChannel,
+): Turn {
   const { port1, port2 } = new Channel();
-  const close = (): void => {
+  const unlink = (): void => {
     port1.onmessage = null;
     port1.close();
     port2.close();
   };
-  port1.onmessage = () => {
-    close();
+  const receive = (): void => {
+    unlink();
     callback();
   };
+  port1.onmessage = receive;
   port2.postMessage(undefined);
-  return { unlink: close };
+  return { unlink };
 }

@@ -3,7 +3,8 @@
  * tries again would run on microtasks alone, and freeze the whole process.
  */
 
-import { onNextTurn } from "./next_turn.ts";
+import { askHost } from "./host.ts";
+import { onMessage } from "./next_turn.ts";
 import { RESOLVED } from "./step.ts";
 import type { Token } from "./token.ts";
 import { warnOnce } from "./warn.ts";
@@ -46,7 +47,7 @@ export function pauseIfRefusedOften(token: Token): Promise<void> | undefined {
       if (refusals.rounds < MAX_ROUNDS) refusals.rounds = 0;
     };
     // A timer would outlive the scope of the refusals, so it is the last resort.
-    if (!onNextTurn(reset)) setTimeout(reset);
+    if (!askHost(() => onMessage(reset))) setTimeout(reset);
   }
 }
 

@@ -32,10 +32,12 @@ export interface PipeToOptions<NoSignal extends null = never>
 }
 
 /**
- * Writes every value to a web stream, a Node stream or a channel, as fast as it
- * takes them, and then closes it. A failure of the flow aborts the destination
- * once the earlier values are written, and an abort does so at once. A
- * destination that fails or closes cancels the flow, and its error is thrown.
+ * Writes every value to a web stream, a Node stream, a channel or the `stdin` of
+ * `Bun.spawn`, as fast as it takes them, and then closes it.
+ *
+ * A failure of the flow aborts the destination once the earlier values are
+ * written, and an abort does so at once. A destination that fails or closes
+ * cancels the flow, and its error is thrown.
  * One that closes early gives the `code` `ERR_STREAM_PREMATURE_CLOSE`. Node's
  * standard output and error are never ended or destroyed.
  *

@@ -8,6 +8,7 @@ import {
 } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { runTerminal } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { createFlow, type Flow } from "../flow/_flow.ts";
@@ -221,10 +222,22 @@ export class WorkerPool<
     return this.#scheduler.close();
   }
 
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, {
+      [ASYNC_DISPOSE]() {
+        return this.close();
+      },
+    });
+  });
+}
+
+/** The members of `WorkerPool` whose keys are symbols. */
+export interface WorkerPool<
+  Handlers extends Record<keyof Handlers, WorkerHandler>,
+> {
   /** The same as `close()`. */
-  [ASYNC_DISPOSE](): Promise<void> {
-    return this.close();
-  }
+  [ASYNC_DISPOSE](): Promise<void>;
 }
 
 function checkName(caller: string, name: unknown): void {

@@ -23,7 +23,7 @@ import { bundleWithVite } from "./vite.ts";
 const BUDGET = 5_700;
 
 /** These entry points are for development, so their size does not matter. */
-const NEVER_BUNDLED = ["./testing", "./lint", "./worker"];
+const NEVER_BUNDLED = ["./testing", "./lint"];
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
 
