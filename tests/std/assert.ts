@@ -1,15 +1,28 @@
-/** The part of `@std/assert` that the tests use, for runs without JSR. */
-import nodeAssert from "node:assert";
+/**
+ * The part of `@std/assert` that the tests use, for runs without JSR. The types
+ * are as narrow as the original's, so that a test compiles with both or neither.
+ */
+import { AssertionError } from "node:assert";
+import { equal } from "./_equal.ts";
 
-type ErrorClass<E> = abstract new (...args: never[]) => E;
-
-/** Node 26 prints no diff if it is passed a message, even `undefined`. */
-function given(message?: string): [string?] {
-  return message === undefined ? [] : [message];
-}
+// deno-lint-ignore no-explicit-any
+type Class<T> = abstract new (...args: any[]) => T;
 
 export function assert(value: unknown, message?: string): asserts value {
-  nodeAssert.ok(value, message ?? "Expected a truthy value");
+  if (value) return;
+  throw new AssertionError({ message: message ?? "Expected a truthy value" });
+}
+
+/** Throws with Node's diff of the two values, under `message` if there is one. */
+function failWithDiff(
+  actual: unknown,
+  expected: unknown,
+  operator: "deepStrictEqual" | "strictEqual",
+  message?: string,
+): never {
+  const diff = new AssertionError({ actual, expected, operator });
+  if (message === undefined) throw diff;
+  throw new AssertionError({ message: `${message}\n${diff.message}` });
 }
 
 export function assertEquals<T>(
@@ -17,76 +30,98 @@ export function assertEquals<T>(
   expected: T,
   message?: string,
 ): void {
-  nodeAssert.deepStrictEqual(actual, expected, ...given(message));
+  if (equal(actual, expected)) return;
+  failWithDiff(actual, expected, "deepStrictEqual", message);
 }
 
 export function assertStrictEquals<T>(
   actual: unknown,
   expected: T,
   message?: string,
-): void {
-  nodeAssert.strictEqual(actual, expected, ...given(message));
+): asserts actual is T {
+  if (Object.is(actual, expected)) return;
+  failWithDiff(actual, expected, "strictEqual", message);
 }
 
 export function assertMatch(
   actual: string,
   expected: RegExp,
-  message?: string,
+  message = "Expected a match",
 ): void {
-  nodeAssert.match(actual, expected, ...given(message));
+  assert(expected.test(actual), `${message}: ${expected} in "${actual}"`);
 }
 
-export function assertStringIncludes(actual: string, expected: string): void {
-  assert(
-    actual.includes(expected),
-    `Expected "${actual}" to contain "${expected}"`,
-  );
+export function assertStringIncludes(
+  actual: string,
+  expected: string,
+  message = "Expected to find",
+): void {
+  assert(actual.includes(expected), `${message}: "${expected}" in "${actual}"`);
 }
 
-export function assertInstanceOf<E>(
+export function assertInstanceOf<T>(
   actual: unknown,
-  type: ErrorClass<E>,
-): asserts actual is E {
-  assert(
-    actual instanceof type,
-    `Expected a ${type.name}, got ${String(actual)}`,
-  );
+  type: Class<T>,
+  message = "Expected an instance",
+): asserts actual is T {
+  if (actual instanceof type) return;
+  assert(false, `${message}: ${String(actual)} is no ${type.name}`);
 }
 
-function matchError<E>(
+/** A string in place of the class is only a message, and checks nothing. */
+function checkError(
   error: unknown,
-  type?: ErrorClass<E>,
+  type?: Class<Error> | string,
   includes?: string,
-): E {
-  if (type) {
-    assertInstanceOf(error, Error);
-    assertInstanceOf(error, type);
-    if (includes) assertStringIncludes(error.message, includes);
-  }
-  return error as E;
+): unknown {
+  if (typeof type !== "function") return error;
+  assertInstanceOf(error, Error);
+  assertInstanceOf(error, type);
+  if (includes) assertStringIncludes(error.message, includes);
+  return error;
 }
 
-export function assertThrows<E = unknown>(
+export function assertThrows(fn: () => unknown, message?: string): unknown;
+export function assertThrows<E extends Error = Error>(
   fn: () => unknown,
-  type?: ErrorClass<E>,
+  type: Class<E>,
   includes?: string,
-): E {
+  message?: string,
+): E;
+export function assertThrows(
+  fn: () => unknown,
+  type?: Class<Error> | string,
+  includes?: string,
+): unknown {
   try {
     fn();
   } catch (error) {
-    return matchError(error, type, includes);
+    return checkError(error, type, includes);
   }
-  nodeAssert.fail("Expected the function to throw");
+  assert(false, "Expected the function to throw");
 }
 
-/** As in `@std/assert`, a function that throws at once has not rejected. */
-export async function assertRejects<E = unknown>(
+/** A function that throws at once has not rejected. */
+export function assertRejects(
   fn: () => PromiseLike<unknown>,
-  type?: ErrorClass<E>,
+  message?: string,
+): Promise<unknown>;
+export function assertRejects<E extends Error = Error>(
+  fn: () => PromiseLike<unknown>,
+  type: Class<E>,
   includes?: string,
-): Promise<E> {
-  return await fn().then(
-    () => nodeAssert.fail("Expected the function to reject"),
-    (error) => matchError(error, type, includes),
-  );
+  message?: string,
+): Promise<E>;
+export async function assertRejects(
+  fn: () => PromiseLike<unknown>,
+  type?: Class<Error> | string,
+  includes?: string,
+): Promise<unknown> {
+  const promise = fn();
+  try {
+    await promise;
+  } catch (error) {
+    return checkError(error, type, includes);
+  }
+  assert(false, "Expected the function to reject");
 }

@@ -1,5 +1,4 @@
 /** The part of `@std/async` that the tests use, for runs without JSR. */
-import { addAbortListener } from "node:events";
 
 export function delay(
   ms: number,
@@ -7,13 +6,15 @@ export function delay(
 ): Promise<void> {
   if (signal?.aborted) return Promise.reject(signal.reason);
   return new Promise((resolve, reject) => {
-    const id = setTimeout(() => {
-      listener?.[Symbol.dispose]();
-      resolve();
-    }, ms);
-    const listener = signal && addAbortListener(signal, () => {
+    const onAbort = (): void => {
       clearTimeout(id);
-      reject(signal.reason);
-    });
+      reject(signal?.reason);
+    };
+    // The original keeps its timer as a number, also where timers are objects.
+    const id = Number(setTimeout(() => {
+      signal?.removeEventListener("abort", onAbort);
+      resolve();
+    }, ms));
+    signal?.addEventListener("abort", onAbort, { once: true });
   });
 }
