@@ -24,6 +24,11 @@ export function install(
   };
   const dateNow = (): number => started.date + Math.floor(clock.now);
   const VirtualDate = new Proxy(RealDate, {
+    // `RealDate` may be a proxy that hides the `now` which is put on it below,
+    // as that of `FakeTime` in `@std/testing` does.
+    get: (target, key, receiver) =>
+      Object.getOwnPropertyDescriptor(target, key)?.value ??
+        Reflect.get(target, key, receiver),
     apply: () => String(new RealDate(dateNow())),
     construct: (target, args, type) =>
       Reflect.construct(target, args.length > 0 ? args : [dateNow()], type),

@@ -5,7 +5,7 @@ import fakeTimers from "@sinonjs/fake-timers";
 import { assertEquals, assertRejects } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import { delay, interval, take, TimeoutError } from "@coldflow/flow";
-import { runTest } from "@coldflow/flow/testing";
+import { runTest, timeline } from "@coldflow/flow/testing";
 import { standIn } from "../tests/support/harness.ts";
 
 /** Each turns a fake clock on at time 0, and gives how to move it and stop it. */
@@ -74,6 +74,14 @@ for (const [name, turnOn] of Object.entries(CLOCKS)) {
       assertEquals(fired, [10]);
     });
   }
+
+  test(`timeline() gives virtual times under ${name} fake timers`, async () => {
+    using _clock = turnOn();
+    const { values } = await runTest(() =>
+      interval(100).pipe(take(2), timeline())
+    );
+    assertEquals(values, [[100, 0], [200, 1]]);
+  });
 
   test(`runTest() times out in real time under ${name} fake timers`, async () => {
     using _clock = turnOn();

@@ -19,7 +19,7 @@ import {
   withTimeout,
 } from "@coldflow/flow";
 import { runTest, type TestScope } from "@coldflow/flow/testing";
-import { captureReports, settle } from "../tests/support/harness.ts";
+import { captureReports, settle, standIn } from "../tests/support/harness.ts";
 
 const forever = (): Promise<never> => new Promise(() => {});
 const SHORT = { timeout: 20 };
@@ -344,3 +344,9 @@ test("runTest() keeps Date the constructor of every date", async () => {
   });
   assertStrictEquals(older.constructor, Date);
 });
+
+test("runTest() lets its block replace Date.now", () =>
+  runTest(() => {
+    using _now = standIn(Date, "now", () => 42);
+    assertEquals(Date.now(), 42);
+  }));
