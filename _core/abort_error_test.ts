@@ -4,18 +4,19 @@ import { assertEquals } from "@std/assert";
 
 const reason = new Error("Enough");
 const aborted = { signal: AbortSignal.abort(reason) };
-const errorWith = (fields) => Object.assign(new Error("Failed"), fields);
+const errorWith = (fields: object) =>
+  Object.assign(new Error("Failed"), fields);
 const abort = errorWith({ name: "AbortError" });
 const failure = new Error("Disk full");
 
-function assertVerdict(errors, expected) {
+function assertVerdict(errors: object, expected: boolean) {
   for (const [name, error] of Object.entries(errors)) {
     assertEquals(isCancellation(error, aborted), expected, name);
     assertEquals(isCancellation(error, new AbortController()), false, name);
   }
 }
 
-function wrapped(cause, times) {
+function wrapped(cause: unknown, times: number) {
   for (let n = 0; n < times; n++) cause = { message: "Wrapped", cause };
   return cause;
 }
@@ -58,7 +59,7 @@ test("an abort is found anywhere in a chain of causes", () =>
   }, true));
 
 test("an AggregateError is a cancellation if it holds nothing else", () => {
-  const all = (...errors) => new AggregateError(errors);
+  const all = (...errors: unknown[]) => new AggregateError(errors);
   assertVerdict({
     "aborts": all(abort, reason, abort),
     "nested": wrapped(all(all(abort), wrapped(reason, 2)), 1),

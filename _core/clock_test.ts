@@ -34,7 +34,7 @@ for (const [name, { install, fakesClock }] of Object.entries(FAKE_TIMERS)) {
 test("the clock that timers follow is found in runTest, which it leaves as it was", async () => {
   await runTest(async (t) => {
     assert(!areTimersReal());
-    const read = findTimerClock();
+    const read = findTimerClock()!;
     const start = read();
     await delay(5000, t);
     assertEquals([read() - start, t.now], [5000, 5000]);
@@ -53,7 +53,11 @@ test("timers are real when only Date is faked", () => {
 
 test("timers are real behind a wrapper, such as a spy's", () => {
   const real = setTimeout;
-  using _spy = standIn(globalThis, "setTimeout", (...args) => real(...args));
+  using _spy = standIn(
+    globalThis,
+    "setTimeout",
+    (...args: Parameters<typeof real>) => real(...args),
+  );
   assertReal();
 });
 

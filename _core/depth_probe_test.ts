@@ -5,7 +5,7 @@ import { assert } from "@std/assert";
 import { PROBE_CALLS } from "./depth.ts";
 
 /** Collects `source`, and counts probes by their calls with many arguments. */
-async function countProbes(source) {
+async function countProbes(source: f.Flow<unknown>) {
   const { apply } = Function.prototype;
   let calls = 0;
   Function.prototype.apply = function (self, args = []) {
@@ -18,9 +18,9 @@ async function countProbes(source) {
 
 const VALUES = 20;
 const same = f.map((it) => it);
-const chain = (source, length, stage = same) =>
+const chain = (source: f.Flow<unknown>, length: number, stage = same) =>
   Array(length).fill(stage).reduce((it, next) => next(it), source);
-const flatMapped = (inner) =>
+const flatMapped = (inner: f.Flow<unknown>) =>
   f.range(0, VALUES).pipe(f.flatMapConcat(() => inner));
 
 test("at no depth do the stages after flatMapConcat cause a probe for each value", async () => {

@@ -10,7 +10,7 @@ import { reactive, ref } from "vue";
 
 /** As `console.log` prints it on this runtime, in one line and one kind of quote. */
 function print(value: unknown): string {
-  const { Deno, Bun } = globalThis as Record<
+  const { Deno, Bun } = globalThis as unknown as Record<
     string,
     { inspect?: typeof inspect }
   >;

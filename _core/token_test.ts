@@ -105,7 +105,7 @@ test("a promise that stays pending gets one reaction, which keeps no collection"
   let reactions = 0;
   shutdown.then = (
     ...handlers
-  ) => (reactions++, Promise.prototype.then.apply(shutdown, handlers));
+  ) => (reactions++, Reflect.apply(Promise.prototype.then, shutdown, handlers));
   const signals: WeakRef<object>[] = [];
   for (let n = 0; n < 10; n++) {
     await f.flow((ctx) => signals.push(new WeakRef(ctx.signal))).pipe(

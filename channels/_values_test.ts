@@ -33,7 +33,10 @@ test("a channel's iterator takes return(value), throw(error) and disposal", asyn
     disposed.next(),
   ]);
 
-  assertEquals(await returned.return!(7 as never), { done: true, value: 7 });
+  assertEquals<object>(await returned.return!(7 as never), {
+    done: true,
+    value: 7,
+  });
   assertEquals(
     await assertRejects(() => thrownInto.throw!("Thrown")),
     "Thrown",

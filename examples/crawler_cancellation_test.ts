@@ -11,17 +11,21 @@ const HOME = ["a", "busy", "hung"].map((it) => `<a href="/${it}">`).join("");
 test("a cancelled crawl leaves no request, and lists none as failed", async (t) => {
   let refusals = 0;
   let hangs = 0;
-  t.mock.method(globalThis, "fetch", async ({ pathname }, { signal }) => {
-    const isHung = pathname === "/hung" && hangs++ === 0;
-    await delay(isHung ? 60_000 : 150, { signal });
-    if (pathname === "/busy" && refusals++ === 0) {
-      const headers = { "retry-after": "1" };
-      return new Response(null, { status: 429, headers });
-    }
-    const bytes = () =>
-      delay(20, { signal }).then(() => new TextEncoder().encode(HOME));
-    return { ok: true, status: 200, headers: new Headers(HTML), bytes };
-  });
+  t.mock.method(
+    globalThis,
+    "fetch",
+    async ({ pathname }: URL, { signal }: RequestInit) => {
+      const isHung = pathname === "/hung" && hangs++ === 0;
+      await delay(isHung ? 60_000 : 150, { signal });
+      if (pathname === "/busy" && refusals++ === 0) {
+        const headers = { "retry-after": "1" };
+        return new Response(null, { status: 429, headers });
+      }
+      const bytes = () =>
+        delay(20, { signal }).then(() => new TextEncoder().encode(HOME));
+      return { ok: true, status: 200, headers: new Headers(HTML), bytes };
+    },
+  );
   const statuses = new Set<string>();
 
   // A request that was not aborted would leave its timer.

@@ -4,7 +4,7 @@ import { delay } from "@coldflow/flow";
 import { testCancellation } from "@coldflow/flow/testing";
 import { matches } from "./grep.ts";
 
-const FOLDERS = {
+const FOLDERS: Record<string, string[]> = {
   ".": ["a", "d/", "e/", "f/", "g/", "z"],
   "d/": ["binary", "c"],
   "e/": [],
@@ -12,7 +12,7 @@ const FOLDERS = {
   "g/": [],
 };
 /** What each read of a file gives. */
-const FILES = {
+const FILES: Record<string, string[]> = {
   "a": ["hit 1\nmi", "ss\n", "miss\n", "miss\n", "miss\nhit 2"],
   "d/binary": ["hit\0"],
   "d/c": ["long ", "long ", "long ", "long ", "hit 3\n"],
@@ -24,7 +24,7 @@ const CALL_MS = 10;
 for (const max of [3, Infinity]) {
   test(`a cancelled search for ${max} matches closes its file, and reports nothing`, async (t) => {
     let open = 0;
-    t.mock.method(Deno, "readDir", async function* (path) {
+    t.mock.method(Deno, "readDir", async function* (path: string) {
       await delay(CALL_MS);
       for (const entry of FOLDERS[path]) {
         const isDirectory = entry.endsWith("/");
@@ -35,16 +35,16 @@ for (const max of [3, Infinity]) {
         };
       }
     });
-    t.mock.method(Deno, "open", async (path) => {
+    t.mock.method(Deno, "open", async (path: string) => {
       await delay(CALL_MS);
       const reads = [...FILES[path]];
       open++;
       return {
         stat: () => Promise.resolve({}),
-        async read(buffer) {
+        async read(buffer: Uint8Array) {
           await delay(CALL_MS);
           if (reads.length === 0) return null;
-          return new TextEncoder().encodeInto(reads.shift(), buffer).written;
+          return new TextEncoder().encodeInto(reads.shift()!, buffer).written;
         },
         [Symbol.dispose]: () => open--,
       };

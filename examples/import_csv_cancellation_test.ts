@@ -32,8 +32,11 @@ async function run(stop: AbortSignal, signal: AbortSignal) {
     stored.push(...batch.map(({ line }) => line));
     return write(batch);
   };
-  const watch = onEach(({ line }) => read.push(line));
-  return await importRows(ROWS, table, { stop, signal, watch });
+  return await importRows(ROWS, table, {
+    stop,
+    signal,
+    watch: onEach(({ line }) => read.push(line)),
+  });
 }
 
 test("wherever the stop comes, each row that was read is stored", async (t) => {

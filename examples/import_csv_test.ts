@@ -9,24 +9,25 @@ import { finish, folderOf, start } from "../tests/support/run_example.ts";
 const PEOPLE = 'id,name\n007,"Zoë, ""Z"" "\n2,"two\nlines"\n3,\n';
 const TABLE = [["007", 'Zoë, "Z" '], ["2", "two\nlines"], ["3", ""]];
 
-const numbered = (length, name = "n") =>
+const numbered = (length: number, name = "n") =>
   Array.from({ length }, (_, id) => [`${id}`, name]);
-const csvOf = (rows) => `id,name\n${rows.join("\n")}\n`;
+const csvOf = (rows: unknown[]) => `id,name\n${rows.join("\n")}\n`;
 
 /** A folder with `in.csv`, which is imported into the table `in` of `out.db`. */
-function importer(content) {
+function importer(content: string | Uint8Array) {
   const dir = folderOf({ "in.csv": content });
   const db = new DatabaseSync(`${dir.path}/out.db`);
-  const begin = (...args) =>
+  const begin = (...args: string[]) =>
     start("import_csv.ts", ["-RW"], ["in.csv", "out.db", ...args], dir.path);
-  const query = (sql) => db.prepare(sql).all().map(Object.values);
+  const query = (sql: string) => db.prepare(sql).all().map(Object.values);
   return {
     db,
     begin,
     query,
-    run: (...args) => finish(begin(...args)),
+    run: (...args: string[]) => finish(begin(...args)),
     rows: () => query('SELECT * FROM "in"'),
-    replace: (text) => Deno.writeTextFileSync(`${dir.path}/in.csv`, text),
+    replace: (text: string) =>
+      Deno.writeTextFileSync(`${dir.path}/in.csv`, text),
     rejects: () =>
       Deno.readTextFileSync(`${dir.path}/out.db.rejects.jsonl`).trim()
         .split("\n").map((line) => Object.values(JSON.parse(line)).slice(1)),
@@ -38,7 +39,7 @@ function importer(content) {
 }
 
 /** Starts an import whose first batch has to wait, and presses Ctrl-C once. */
-async function interruptWhileLocked(it) {
+async function interruptWhileLocked(it: ReturnType<typeof importer>) {
   it.db.exec(`
     CREATE TABLE "in" (id, name);
     CREATE TABLE csv_imports (name PRIMARY KEY, line, hash);
@@ -76,7 +77,7 @@ for (
       Buffer.from(`People\n${PEOPLE}`, "latin1"),
       ...["--header-line=2", "--encoding=latin1"],
     ],
-  ]
+  ] as const
 ) {
   test(`a file with ${form} gives the same table`, async () => {
     using it = importer(content);
@@ -90,7 +91,7 @@ for (
 }
 
 test("what cannot be imported gets one line that names the cause", async () => {
-  await Promise.all([
+  await Promise.all(([
     ["is empty", ""],
     ["Line 1 is no header", "People\nid;name\n1;a\n2;b\n"],
     ["column 2 has no name", "a,,c\n1,2,3\n"],
@@ -99,7 +100,7 @@ test("what cannot be imported gets one line that names the cause", async () => {
     ["UTF-16", Buffer.from("a,b\n1,2\n", "utf16le")],
     ["Cannot unzip", gzipSync(PEOPLE).subarray(0, -10)],
     ["Usage:", PEOPLE, "extra"],
-  ].map(async ([cause, content, ...args]) => {
+  ] as const).map(async ([cause, content, ...args]) => {
     using it = importer(content);
     const { code, err } = await it.run(...args);
     assertStringIncludes(err.join(), cause);
@@ -128,7 +129,7 @@ test("a file of another kind or encoding gets advice that fits the command", asy
       ["longer than 16777216 characters", gzipSync("x".repeat(2 ** 24 + 10))],
       ['Unknown --encoding "klingon"', PEOPLE, "--encoding=klingon"],
       ["--delimiter must", PEOPLE, "--delimiter="],
-    ]
+    ] as const
   ) {
     using it = importer(content);
     const { code, err } = await it.run(...args);
@@ -152,7 +153,7 @@ test("a comma in a column's name is not taken for the delimiter", async () => {
       ["id,a;b;c\n1,x\n", ["1", "x"]],
       ["id,\tname\n1,\tx\n", ["1", "x"]],
       ["a, b\tc\n1, 2\t3\n", ["1, 2", "3"], "--delimiter=\\t"],
-    ]
+    ] as [string, string[], ...string[]][]
   ) {
     using it = importer(content);
     assertEquals(

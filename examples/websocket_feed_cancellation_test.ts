@@ -39,7 +39,9 @@ function fakeSocket(after: number): Duplex {
 }
 
 /** Takes the place of `http.request`, so that the real `ws` runs on top of it. */
-function fakeRequest({ path, headers }) {
+function fakeRequest(
+  { path, headers }: { path: string; headers: Record<string, string> },
+) {
   const after = Number(path.split("after=")[1]);
   const accept = createHash("sha1").update(headers["Sec-WebSocket-Key"] + GUID);
   const response = {

@@ -19,6 +19,7 @@ import {
 } from "@std/assert";
 import { FakeTime } from "@std/testing/time";
 import { once } from "node:events";
+import type { AddressInfo } from "node:net";
 import { test } from "node:test";
 import { WebSocketServer } from "ws";
 import { settle, standIn } from "../tests/support/harness.ts";
@@ -125,7 +126,9 @@ test("a connection that lasts resets the backoff, with heartbeats alone", async 
   });
   await once(peer, "listening");
   try {
-    const url = new URL(`ws://127.0.0.1:${peer.address().port}`);
+    const url = new URL(
+      `ws://127.0.0.1:${(peer.address() as AddressInfo).port}`,
+    );
     const waits = waitsOf(url, { silence: 20_000 });
     const [lasting] = await once(peer, "connection");
     for (; time <= 20_000; time += 5000) {
@@ -165,7 +168,7 @@ test("a close or a refusal that no retry would mend fails the feed, and says why
       ...[200, 401, 403, 404].map((
         status,
       ) => [new Response("No", { status }), `HTTP ${status}`]),
-    ]
+    ] as [Script, string][]
   ) {
     await using peer = server(script, [1]);
     await assertRejects(
@@ -179,9 +182,12 @@ test("a close or a refusal that no retry would mend fails the feed, and says why
 
 test("`when` decides which failures are retried", async () => {
   await using peer = server([{ code: 4000 }], [99]);
-  assertEquals(await waitsOf(peer.url, { when: ({ code }) => code === 4000 }), [
-    1,
-  ]);
+  assertEquals(
+    await waitsOf(peer.url, { when: ({ code }: Close) => code === 4000 }),
+    [
+      1,
+    ],
+  );
 });
 
 test("a normal close ends the feed after its last message", async () => {
@@ -257,11 +263,14 @@ test("a frame that breaks the protocol fails the feed", async () => {
     (socket) => socket.send(Uint8Array.of(0xff), { binary: false }),
   );
   try {
-    const messages = feed(new URL(`ws://127.0.0.1:${peer.address().port}`), {
-      onRetry: () => {
-        throw new Error("Retried");
+    const messages = feed(
+      new URL(`ws://127.0.0.1:${(peer.address() as AddressInfo).port}`),
+      {
+        onRetry: () => {
+          throw new Error("Retried");
+        },
       },
-    });
+    );
     await assertRejects(() => messages.collect(), Error, "invalid UTF-8");
   } finally {
     await new Promise((resolve) => peer.close(resolve));
@@ -293,7 +302,7 @@ test("the command says why the server ended the feed", async () => {
       [{ code: 4001, reason: "Bad key" }, 1, [
         "Error: The connection was closed with 4001: Bad key",
       ]],
-    ]
+    ] as [Close, number, string[]][]
   ) {
     await using peer = server([1, close], ["not JSON"]);
     assertEquals(await finish(run(peer.url.href)), {

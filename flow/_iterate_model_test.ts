@@ -97,7 +97,9 @@ test("a flow's iterator answers any calls as a native generator does", () =>
               isComputing = false;
             }
             isComputing ||= name === "next";
-            const answer = CALLS[name](iterator).catch((error) => ({ error }));
+            const answer = (CALLS[name](iterator) as Promise<unknown>).catch((
+              error,
+            ) => ({ error }));
             // A disposal wraps `return`, and so takes longer by some microtasks.
             answers.push(
               name === "dispose"

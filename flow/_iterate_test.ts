@@ -176,7 +176,10 @@ test("throw() under yield* rejects with its error after the cleanup, and return(
     assertStrictEquals(await assertRejects(() => thrownInto.throw(boom)), boom);
     assertEquals(log, [1, "closed"]);
     await returned.next();
-    assertEquals(await returned.return(7 as never), { done: true, value: 7 });
+    assertEquals<object>(await returned.return(7 as never), {
+      done: true,
+      value: 7,
+    });
   }));
 
 test("values() rejects with the reason after the cleanup, asked or not, and lets go of the signal", () =>

@@ -61,13 +61,17 @@ test("a step that buffers or shares refuses what is not a flow at once", () => {
       share(),
     ]
   ) {
-    assertThrows(() => step([1]), TypeError, "the source must be a Flow");
+    assertThrows(
+      () => step([1] as never),
+      TypeError,
+      "the source must be a Flow",
+    );
   }
 });
 
 test("pipe() refuses a terminal that was not called", () => {
   assertThrows(
-    () => flowOf(1).pipe(toArray),
+    () => flowOf(1).pipe(toArray as never),
     TypeError,
     "write pipe(toArray())",
   );

@@ -122,7 +122,7 @@ test("combine() makes each result only when the collector is ready for it", asyn
   let unread = 0;
   let mostUnread = 0;
   const sums: number[] = [];
-  Object.fromEntries = (entries) => {
+  Object.fromEntries = (entries: Iterable<[string, unknown]>) => {
     mostUnread = Math.max(mostUnread, ++unread);
     return fromEntries(entries);
   };

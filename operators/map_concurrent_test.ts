@@ -166,7 +166,8 @@ test("mapConcurrent() keeps no values beside a stuck call when unordered", () =>
           ordered: false,
         },
       ),
-    ), 200_000));
+    )
+  ));
 
 test("mapConcurrent() starts a call whenever the collector has taken a result", () => {
   const cases = fc.record({

@@ -17,7 +17,7 @@ test("settled() gives each outcome with its input, and a synchronous one at once
     if (n === 0) throw "Zero";
     return 1 / n;
   };
-  const expected = [{ status: "fulfilled", value: 0.5, input: 2 }, {
+  const expected: object[] = [{ status: "fulfilled", value: 0.5, input: 2 }, {
     status: "rejected",
     reason: "Zero",
     input: 0,

@@ -152,7 +152,11 @@ test("through() closes both sides of a pair, and waits for them", async () => {
 test("through() fails with either side of a pair, while the other is silent", async () => {
   const boom = new TypeError("boom");
   const fail = () => Promise.reject(boom);
-  for (const [source, sink] of [[{ pull: fail }, {}], [{}, { write: fail }]]) {
+  for (
+    const [source, sink] of [[{ pull: fail }, {}], [{}, {
+      write: fail,
+    }]] as const
+  ) {
     const done = new Probe(1).flow.pipe(through(() => ({
       readable: new ReadableStream(source),
       writable: new WritableStream(sink),

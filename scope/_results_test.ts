@@ -5,6 +5,8 @@ import {
   delay,
   Mutex,
   raceOf,
+  type ResultOptions,
+  type Scope,
   TimeoutError,
   withTimeout,
   withTimeoutOrUndefined,
@@ -18,9 +20,9 @@ import { withStorage } from "../tests/support/storage.ts";
 const gives = (ms: number, value: unknown) => () => delay(ms).then(() => value);
 
 /** Options whose handler takes 100 ms, and then does `then`. */
-function recording(then = (_result) => {}) {
-  const undelivered = [];
-  const onUndelivered = async (result) => {
+function recording(then = (_result: unknown) => {}) {
+  const undelivered: unknown[] = [];
+  const onUndelivered = async (result: unknown) => {
     await delay(100);
     undelivered.push(result);
     then(result);
@@ -33,7 +35,13 @@ const throwing = (error: unknown) =>
     throw error;
   });
 
-const CALLS = {
+type Call = (
+  block: (scope: Scope) => unknown,
+  options: ResultOptions<unknown>,
+) => Promise<unknown>;
+type Failure = AggregateError & { suppressed: unknown[] };
+
+const CALLS: Record<string, Call> = {
   withTimeout: (block, options) => withTimeout(50, block, options),
   withTimeoutOrUndefined: (block, options) =>
     withTimeoutOrUndefined(50, block, options),
@@ -71,7 +79,7 @@ for (const [name, call] of Object.entries(CALLS)) {
           launch(() => delay(5).then(() => Promise.reject(new Error("Job"))));
           return 1;
         }, options)
-      );
+      ) as Failure;
       assertEquals((error.errors?.[0] ?? error).message, "Job");
       assertEquals([error.suppressed, options.undelivered], [["Handler"], [1]]);
     }));
@@ -85,7 +93,7 @@ for (const [name, call] of Object.entries(CALLS)) {
 
   test(`${name}() checks onUndelivered at the call`, () => {
     assertThrows(
-      () => call(() => {}, { onUndelivered: 1 }),
+      () => call(() => {}, { onUndelivered: 1 as never }),
       TypeError,
       `Cannot ${name}: onUndelivered`,
     );
@@ -137,7 +145,8 @@ for (const race of [raceOf, anyOf]) {
   test(`${race.name}() passes on the winner's result if a loser's cleanup fails`, () =>
     inFakeTime(async () => {
       const options = recording();
-      const loser = (ctx) => delay(99, ctx).finally(() => Promise.reject("No"));
+      const loser = (ctx: Scope) =>
+        delay(99, ctx).finally(() => Promise.reject("No"));
       const racing = race([loser, gives(10, "a")], options);
       assertEquals(await assertRejects(() => racing), "No");
       assertEquals(options.undelivered, ["a"]);
@@ -146,10 +155,12 @@ for (const race of [raceOf, anyOf]) {
   test(`${race.name}() passes on every result if onUndelivered fails`, () =>
     inFakeTime(async () => {
       const options = recording((result) => {
-        throw new Error(result);
+        throw new Error(String(result));
       });
-      const error = await assertRejects(() => race(blocks, options));
-      const messages = [error, ...error.suppressed].map((it) => it.message);
+      const error = await assertRejects(() => race(blocks, options)) as Failure;
+      const messages = [error, ...error.suppressed as Error[]].map((it) =>
+        it.message
+      );
       assertEquals(messages, ["b", "c", "a"]);
     }));
 

@@ -2,13 +2,16 @@ import { test } from "node:test";
 import * as f from "@coldflow/flow";
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
 
+type Failure = Error & { suppressed?: unknown[] };
+
 const tooMany = new Error("429");
 const request = () => Promise.reject(tooMany);
 const broken = () => JSON.parse("{");
 
 const RETRIES = {
-  withRetry: (options) => f.withRetry(1, request, options),
-  retry: (options) => f.flow(request).pipe(f.retry(1, options)).collect(),
+  withRetry: (options: object) => f.withRetry(1, request, options),
+  retry: (options: object) =>
+    f.flow(request).pipe(f.retry(1, options)).collect(),
 };
 
 for (const [name, retry] of Object.entries(RETRIES)) {
@@ -20,11 +23,11 @@ for (const [name, retry] of Object.entries(RETRIES)) {
         [{ delay: broken }, SyntaxError],
         [{ when: broken }, SyntaxError],
         [{ onRetry: () => Promise.resolve().then(broken) }, SyntaxError],
-      ]
+      ] as const
     ) {
       const error = await assertRejects(() => retry(options), kind);
 
-      assertEquals(error.suppressed, [tooMany]);
+      assertEquals((error as Failure).suppressed, [tooMany]);
     }
   });
 
@@ -33,7 +36,7 @@ for (const [name, retry] of Object.entries(RETRIES)) {
       const when = () => Promise.reject(thrown);
 
       assertStrictEquals(await assertRejects(() => retry({ when })), thrown);
-      assertEquals(thrown.suppressed, undefined);
+      assertEquals((thrown as Failure).suppressed, undefined);
     }
   });
 }

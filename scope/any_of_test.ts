@@ -57,7 +57,7 @@ test("anyOf() throws the failures that follow a success or an abort", () =>
           cleansUp(() => delay(30).then(fail(second))),
           after(10, () => 1),
         ], { signal: abortAfter(ms, "Enough") })
-      );
+      ) as { suppressed?: unknown };
       assertEquals([thrown, thrown.suppressed], [first, [second]]);
     }
   }));
@@ -78,5 +78,9 @@ test("anyOf() starts no block after one that succeeds at once", async () => {
 
 test("anyOf() checks its blocks at the call", () => {
   assertThrows(() => anyOf([]), RangeError, "anyOf: the number of blocks");
-  assertThrows(() => anyOf([Promise.resolve()]), TypeError, "each block");
+  assertThrows(
+    () => anyOf([Promise.resolve() as never]),
+    TypeError,
+    "each block",
+  );
 });

@@ -89,7 +89,7 @@ test("dumpJobs() shows what is cancelled until it has cleaned up", () =>
 
 test("dumpJobs() tells of no wait in a scope with nothing to do", () => {
   assertEquals(dumpJobs(createScope()), "scope");
-  assertThrows(() => dumpJobs({}), TypeError, "dumpJobs: scope");
+  assertThrows(() => dumpJobs({} as never), TypeError, "dumpJobs: scope");
 });
 
 test("dumpJobs() works at any depth, in a text of linear size", async () => {

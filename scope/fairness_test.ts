@@ -34,7 +34,7 @@ function lockOf(count: number) {
     : [it.acquire, it.tryAcquire, it.release, it.withPermit];
   const [take, tryTake, give, around] = methods.map((method) =>
     method.bind(it)
-  );
+  ) as [Mutex["lock"], Mutex["tryLock"], Mutex["unlock"], Mutex["withLock"]];
   const free = () =>
     it instanceof Mutex ? Number(!it.isLocked) : it.availablePermits;
   return { take, tryTake, give, around, free };

@@ -26,7 +26,7 @@ const ERRORS = [
 test("isCancellation() knows the reason, its wrappers and an AbortError, once aborted", () => {
   const controller = new AbortController();
   const owned = createScope(controller);
-  const verdicts = (context) =>
+  const verdicts = (context: object) =>
     ERRORS.map((error) => isCancellation(error, context));
   const contexts = [controller, owned, { ...owned }];
   for (const context of [...contexts, {}]) {
@@ -56,12 +56,12 @@ test("an AbortError from a signal that is not the job's own fails the scope", as
 
 test("isCancellation() needs a context", () => {
   assertThrows(
-    () => isCancellation(reason),
+    () => isCancellation(reason, undefined as never),
     TypeError,
     "isCancellation: context",
   );
   assertThrows(
-    () => isCancellation(reason, AbortSignal.abort()),
+    () => isCancellation(reason, AbortSignal.abort() as never),
     TypeError,
     "bare signal",
   );

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { delay, scope } from "@coldflow/flow";
+import { type Context, delay, scope } from "@coldflow/flow";
 import { CountingController, inFakeTime } from "../tests/support/harness.ts";
 
 function fail(): never {
@@ -90,7 +90,8 @@ test("status is active while only a child runs, and then completed", () =>
 test("status is cancelling until the cleanup ends, and then tells how it went", () =>
   inFakeTime(() =>
     scope(async ({ launch }) => {
-      const slow = (ctx) => delay(Infinity, ctx).finally(() => delay(50));
+      const slow = (ctx: Context) =>
+        delay(Infinity, ctx).finally(() => delay(50));
       const jobs = [
         launch(slow),
         launch((ctx) => slow(ctx).catch(() => Promise.reject("Cleanup"))),
@@ -118,9 +119,17 @@ test("launch() checks a name, but serves as the callback of a collection", () =>
     const block = () => runs++;
     [block].map(launch);
     Array.from([block], launch);
-    new Set([block]).forEach(launch);
-    new Map([["key", block]]).forEach(launch);
-    assertThrows(() => launch(block, "name"), TypeError, "launch: options");
-    assertThrows(() => launch(block, { name: 1 }), TypeError, "launch: name");
+    new Set([block]).forEach(launch as never);
+    new Map([["key", block]]).forEach(launch as never);
+    assertThrows(
+      () => launch(block, "name" as never),
+      TypeError,
+      "launch: options",
+    );
+    assertThrows(
+      () => launch(block, { name: 1 as never }),
+      TypeError,
+      "launch: name",
+    );
     assertEquals(runs, 4);
   }));

@@ -173,14 +173,18 @@ test("the locks check their arguments at the call", () => {
       `Semaphore: permits must be a positive integer, received ${permits}`,
     );
   }
-  assertThrows(() => new Mutex().withLock(1), TypeError, "withLock: block");
   assertThrows(
-    () => new Mutex().lock(AbortSignal.abort()),
+    () => new Mutex().withLock(1 as never),
+    TypeError,
+    "withLock: block",
+  );
+  assertThrows(
+    () => new Mutex().lock(AbortSignal.abort() as never),
     TypeError,
     "lock: options",
   );
   assertThrows(
-    () => new Semaphore(1).withPermit(() => {}, 1),
+    () => new Semaphore(1).withPermit(() => {}, 1 as never),
     TypeError,
     "withPermit: options",
   );

@@ -57,7 +57,7 @@ test("raceOf() throws a loser's failure in place of a result, and attaches it to
       await assertRejects(() => raceOf([loser, fails(1, first)])),
       first,
     );
-    assertEquals(first.suppressed, [cleanup]);
+    assertEquals(Reflect.get(first, "suppressed"), [cleanup]);
   }));
 
 test("raceOf() rejects with the reason of an abort, also during the cleanup", () =>
@@ -77,9 +77,9 @@ test("raceOf() rejects with the reason of an abort, also during the cleanup", ()
 test("raceOf() checks its blocks before it starts one", () => {
   let started = false;
   assertThrows(() => raceOf([]), RangeError, "raceOf: the number of blocks");
-  assertThrows(() => raceOf(() => {}), TypeError, "raceOf: blocks");
+  assertThrows(() => raceOf((() => {}) as never), TypeError, "raceOf: blocks");
   assertThrows(
-    () => raceOf([() => started = true, Promise.resolve()]),
+    () => raceOf([() => started = true, Promise.resolve() as never]),
     TypeError,
     "each block",
   );

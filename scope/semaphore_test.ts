@@ -99,7 +99,7 @@ test("Semaphore refuses a bad weight or size, and changes nothing", () => {
   const semaphore = new Semaphore(3);
   semaphore.tryAcquire({ weight: 2 });
   for (const weight of [4, 0, -1, 1.5, NaN, Infinity]) {
-    for (const name of ["acquire", "tryAcquire", "release"]) {
+    for (const name of ["acquire", "tryAcquire", "release"] as const) {
       assertThrows(
         () => semaphore[name]({ weight }),
         RangeError,
@@ -108,7 +108,11 @@ test("Semaphore refuses a bad weight or size, and changes nothing", () => {
     }
     assertThrows(() => semaphore.withPermit(() => {}, { weight }), RangeError);
   }
-  assertThrows(() => semaphore.acquire({ weight: "1" }), TypeError, "weight");
+  assertThrows(
+    () => semaphore.acquire({ weight: "1" as never }),
+    TypeError,
+    "weight",
+  );
   assertThrows(() => semaphore.resize(0), RangeError, "resize: permits");
   assertEquals(stateOf(semaphore), [1, 0]);
 });

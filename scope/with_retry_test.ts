@@ -1,5 +1,6 @@
 import { test } from "node:test";
 import {
+  type Context,
   delay,
   flow,
   take,
@@ -68,7 +69,7 @@ test("withRetry() does not retry an abort, in a try or in a wait", () =>
   inFakeTime(async (now) => {
     const reason = new Error("Enough");
     let tries = 0;
-    for (const block of [fail, (ctx) => delay(Infinity, ctx)]) {
+    for (const block of [fail, (ctx: Context) => delay(Infinity, ctx)]) {
       const retrying = withRetry(9, (ctx) => (tries++, block(ctx)), {
         signal: abortAfter(10, reason),
         backoff: {},
@@ -106,7 +107,7 @@ test("withRetry() lets a timeout end tries that never wait", async () => {
 
 test("withRetry() checks its arguments at the call", () => {
   assertThrows(() => withRetry(-1, fail), RangeError, "withRetry: times");
-  assertThrows(() => withRetry(1, 1), TypeError, "withRetry: block");
+  assertThrows(() => withRetry(1, 1 as never), TypeError, "withRetry: block");
   for (const name of ["when", "delay", "onRetry", "backoff", "signal"]) {
     assertThrows(
       () => withRetry(1, fail, { [name]: 1 }),

@@ -34,13 +34,13 @@ test("withTimeoutOrUndefined() starts nothing when its time is already up", asyn
 });
 
 test("withTimeoutOrUndefined() throws a timeout from inside", () =>
-  inFakeTime(() =>
-    assertRejects(
+  inFakeTime(async () => {
+    await assertRejects(
       () => withTimeoutOrUndefined(100, (ctx) => withTimeout(10, stuck, ctx)),
       TimeoutError,
       "10 ms",
-    )
-  ));
+    );
+  }));
 
 test("withTimeoutOrUndefined() throws a timeout from outside, also during its own cleanup", () =>
   inFakeTime(async () => {
@@ -72,12 +72,12 @@ test("withTimeoutOrUndefined() checks its arguments under its own name", () => {
     "OrUndefined: ms",
   );
   assertThrows(
-    () => withTimeoutOrUndefined(1, 1),
+    () => withTimeoutOrUndefined(1, 1 as never),
     TypeError,
     "OrUndefined: block",
   );
   assertThrows(
-    () => withTimeoutOrUndefined(1, stuck, 1),
+    () => withTimeoutOrUndefined(1, stuck, 1 as never),
     TypeError,
     "OrUndefined: options",
   );

@@ -42,8 +42,8 @@ for (const [name, wait] of Object.entries(WAITS)) {
 }
 
 test("immediates run in order, with their arguments, unless cleared", async () => {
-  const log = [];
-  const note = (word) => log.push(word);
+  const log: string[] = [];
+  const note = (word: string) => log.push(word);
   const real = setImmediate(note, "real");
   await runTest(async (t) => {
     clearImmediate(real);

@@ -12,8 +12,9 @@ import { standIn } from "../tests/support/harness.ts";
 const CLOCKS = {
   "sinon's"() {
     // The runner that reports this test needs those two.
-    const toNotFake = ["nextTick", "queueMicrotask"];
-    const clock = fakeTimers.install({ toNotFake });
+    const clock = fakeTimers.install({
+      toNotFake: ["nextTick", "queueMicrotask"],
+    });
     return { tick: clock.tick, [Symbol.dispose]: clock.uninstall };
   },
   "@std/testing's": () => new FakeTime(0),
@@ -22,21 +23,23 @@ const CLOCKS = {
     "node:test's"() {
       mock.timers.enable();
       return {
-        tick: (ms) => mock.timers.tick(ms),
+        tick: (ms: number) => mock.timers.tick(ms),
         [Symbol.dispose]: () => mock.timers.reset(),
       };
     },
   },
 };
 
+type Member = [owner: object, name: string];
+
 /** Takes members away from their owners, until disposed of. */
-function without(...members) {
+function without(...members: Member[]) {
   const gaps = members.map(([owner, name]) => standIn(owner, name, undefined));
   return { [Symbol.dispose]: () => gaps.forEach((it) => it[Symbol.dispose]()) };
 }
 
-const BUILTINS = [process, "getBuiltinModule"];
-const HOSTS = {
+const BUILTINS: Member = [process, "getBuiltinModule"];
+const HOSTS: Record<string, Member[]> = {
   "": [],
   ", with no built-in modules": [BUILTINS],
   ", with no MessageChannel": [[globalThis, "MessageChannel"]],
@@ -56,7 +59,7 @@ for (const [name, turnOn] of Object.entries(CLOCKS)) {
       using _host = without(...missing);
       using clock = turnOn();
       const parts = [setTimeout, clearTimeout, setImmediate, Date, Date.now];
-      const fired = [];
+      const fired: number[] = [];
       setTimeout(() => fired.push(Date.now()), 10);
 
       await runTest(async (t) => {

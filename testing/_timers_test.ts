@@ -23,19 +23,19 @@ test("promisify(setTimeout) takes a signal, and rejects as Node's does", () =>
     const signal = AbortSignal.abort("why");
     const error = await assertRejects(() => sleep(1, 0, { signal }), Error);
     assertEquals(
-      [error.name, error.code, error.cause, t.now],
+      [error.name, Reflect.get(error, "code"), error.cause, t.now],
       ["AbortError", "ABORT_ERR", "why", 10],
     );
   }));
 
 test("a virtual timer can be closed or disposed of, also by its own callback", () =>
   runTest(async (t) => {
-    const fired = [];
+    const fired: string[] = [];
     setTimeout(() => fired.push("closed"), 1).close().refresh();
     {
       using _timer = setInterval(() => fired.push("disposed"), 1);
     }
-    setInterval(function () {
+    setInterval(function (this: NodeJS.Timeout) {
       fired.push("once");
       this.close();
     }, 1);
@@ -52,13 +52,17 @@ test("a virtual timer knows whether it has a ref", () =>
 test("a virtual timer refuses a callback that is no function, at the call", () =>
   runTest(() => {
     for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
-      assertThrows(() => globalThis[name](1), TypeError, `${name}: callback`);
+      assertThrows(
+        () => Reflect.get(globalThis, name)(1),
+        TypeError,
+        `${name}: callback`,
+      );
     }
   }));
 
 test("a virtual timer's callback runs in the async context in which it was set", async () => {
   const storage = new AsyncLocalStorage();
-  const seen = [];
+  const seen: unknown[] = [];
   const note = () => seen.push(storage.getStore());
   await storage.run("test", () =>
     runTest(async (t) => {

@@ -281,8 +281,8 @@ test("subscribers that leave a silent MutableSharedFlow leave nothing in it", as
   // A reaction to a promise that stays pending is a leak too, though it may
   // refer to nothing of the subscriber's. Each reaction makes a new promise.
   const tracker = new Tracker();
-  class TrackedPromise extends Promise {
-    constructor(executor) {
+  class TrackedPromise extends Promise<unknown> {
+    constructor(executor: () => void) {
       super(executor);
       tracker.track(this);
     }

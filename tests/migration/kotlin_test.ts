@@ -60,7 +60,7 @@ test("awaitAll, joinAll, invokeOnCompletion and getCompleted", () =>
 
 test("CompletableDeferred, suspendCancellableCoroutine and NonCancellable", () =>
   runTest(async (t) => {
-    let complete;
+    let complete!: (value: string) => void;
     const deferred = new Promise((resolve) => complete = resolve);
     const log: unknown[] = [];
     const job = t.launch(async (ctx) => {
@@ -92,12 +92,14 @@ test("ensureActive in a loop that yields", () =>
 test("associateBy, combineTransform, first with a test, and collectIndexed", async () => {
   const words = flowOf("a", "bb", "cc");
   assertEquals(
-    await words.pipe(lib.map((it) => [it.length, it]), lib.toMap()),
+    await words.pipe(lib.map((it) => [it.length, it] as const), lib.toMap()),
     new Map([[1, "a"], [2, "cc"]]),
   );
   assertEquals(
     await lib.combine(flowOf(1), flowOf(2)).pipe(
-      lib.transform(([a, b], { emit }) => emit(a + b)),
+      lib.transform<[number, number], number>(([a, b], { emit }) =>
+        emit(a + b)
+      ),
       lib.toArray(),
     ),
     [3],
@@ -140,7 +142,7 @@ test("whileSelect, onAwait, ChannelResult and toList", () =>
 test("catching TimeoutError in place of withTimeoutOrNull takes an outer one too", () =>
   runTest(async (t) => {
     const caught: unknown[] = [];
-    const wait = (ctx) => delay(Infinity, ctx);
+    const wait = (ctx: lib.Context) => delay(Infinity, ctx);
     const outer = await assertRejects(
       () =>
         lib.withTimeout(

@@ -80,7 +80,11 @@ test("concurrency has no limit there, and must be stated here", () => {
   let started = 0;
   rx.range(0, 100).pipe(rx.mergeMap(() => (started++, rx.NEVER))).subscribe();
   assertEquals(started, 100);
-  assertThrows(() => lib.flatMapMerge(lib.flowOf), TypeError, "concurrency");
+  assertThrows(
+    () => lib.flatMapMerge(lib.flowOf, undefined as never),
+    TypeError,
+    "concurrency",
+  );
 });
 
 test("a subject calls its observers at once, and a shared flow in a microtask", () =>

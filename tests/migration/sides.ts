@@ -52,12 +52,15 @@ export const RXJS: Side = {
         rx.mergeMap(() => fails ? rx.throwError(() => error) : []),
       ),
     ),
-  adapt(made, source) {
+  adapt(
+    made: Partial<rx.Connectable<unknown>>,
+    source: rx.Observable<unknown>,
+  ) {
     if (made instanceof rx.Subject) source.subscribe(made);
     made.connect?.();
     return made;
   },
-  watch: (source, log) =>
+  watch: (source: rx.Observable<unknown>, log) =>
     source.pipe(rx.takeUntil(rx.timer(HORIZON + 1))).subscribe({
       next: (value) => log(show(value)),
       error: (it) => log(showError(it)),
@@ -72,14 +75,18 @@ export const HERE: Side = {
       timed(values, { end }),
       here.flow(() => fails && Promise.reject(error)),
     ),
-  adapt(made, source, test) {
+  adapt(
+    made: Partial<here.MutableSharedFlow<unknown>>,
+    source: here.Flow<unknown>,
+    test,
+  ) {
     const publish = made instanceof here.MutableStateFlow
-      ? (value) => made.value = value
+      ? (value: unknown) => made.value = value
       : made.emit?.bind(made);
     if (publish) source.collect(publish, test.background).catch(() => {});
     return made;
   },
-  watch(source, log, test) {
+  watch(source: here.FlowInput<unknown>, log, test) {
     const values = source instanceof here.Flow ? source : here.from(source);
     values.collect((value) => log(show(value)), test.background).then(
       () => log("end"),
@@ -98,7 +105,7 @@ function placeholders(side: Side, input: Input, test: TestScope) {
     add: (sum: number, n: number) => sum + n,
     array: [1, 2],
     // RxJS passes an index where the context goes.
-    call: (n: number, context) =>
+    call: (n: number, context: here.Context) =>
       here.delay(47, side === HERE ? context : undefined).then(() => -n),
     cleanup: () => {},
     error,
@@ -137,7 +144,9 @@ export function play(
       const parts = new Function("names", `with (names) return [${code}]`)(
         names,
       );
-      return typeof parts[0] === "function" ? given.a.pipe(...parts) : parts[0];
+      return typeof parts[0] === "function"
+        ? (given.a as { pipe(...parts: unknown[]): unknown }).pipe(...parts)
+        : parts[0];
     };
     const made = side.adapt(make(), given.a, test);
     const logs = ARRIVALS.map((): string[] => []);

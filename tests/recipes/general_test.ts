@@ -7,10 +7,13 @@ import pMap, { pMapIterable } from "p-map";
 import { load } from "./recipe.ts";
 
 /** Cancels `source` at every point, while each `fetch` takes 100 ms. */
-async function cancelFetching(source, respond) {
+async function cancelFetching(
+  source: f.Flow<unknown>,
+  respond: (url: string) => object,
+) {
   const original = globalThis.fetch;
   globalThis.fetch = (url, options) =>
-    f.delay(100, options).then(() => respond(url));
+    f.delay(100, options).then(() => respond(String(url)) as Response);
   try {
     await testCancellation((ctx) =>
       source.collect(() => f.delay(10, ctx), ctx)
@@ -57,7 +60,9 @@ test("an SDK's list can be cancelled anywhere", async () => {
 
 test("polling can be cancelled anywhere", async () => {
   const { poll } = await load("poll until", "poll");
-  const statuses = poll((ctx) => f.delay(100, ctx).then(() => "running"));
+  const statuses = poll((ctx: f.Context) =>
+    f.delay(100, ctx).then(() => "running")
+  );
   await testCancellation((ctx) => statuses.pipe(f.count(ctx)), {
     runFor: 3000,
   });
@@ -65,7 +70,9 @@ test("polling can be cancelled anywhere", async () => {
 
 test("reconnecting can be cancelled anywhere", async () => {
   const { follow } = await load("reconnect", "follow");
-  const feed = follow((after) => timed([[5, "heartbeat"], [10, after + 1]]));
+  const feed = follow((after: number) =>
+    timed<unknown>([[5, "heartbeat"], [10, after + 1]])
+  );
   await testCancellation(
     (ctx) => feed.pipe(f.count(ctx)).catch(ignore(/closed the connection/)),
     { runFor: 2000 },
@@ -73,13 +80,13 @@ test("reconnecting can be cancelled anywhere", async () => {
 });
 
 /** A cancellation that comes just after a fake has failed gives that failure. */
-const ignore = (expected) => (error) => {
+const ignore = (expected: RegExp) => (error: Error) => {
   if (!expected.test(error.message)) throw error;
 };
 
 test("a heartbeat does not start the backoff over, and a message does", async () => {
   const { follow } = await load("reconnect", "follow");
-  const connectionsInAMinute = (message) =>
+  const connectionsInAMinute = (message: unknown) =>
     runTest(async () => {
       let connections = 0;
       const feed = follow(() => (connections++, f.flowOf(message)));
@@ -98,12 +105,12 @@ test("a heartbeat does not start the backoff over, and a message does", async ()
 
 test("a cancelled call is never kept as a failure", async () => {
   const { tryEach } = await load("keep failures", "tryEach");
-  const results = tryEach(f.range(0, 6), async (n, ctx) => {
+  const results = tryEach(f.range(0, 6), async (n: number, ctx: f.Context) => {
     await f.delay(n % 2 ? 10 : 30, ctx);
     if (n === 2) throw new Error("Refused");
   });
   const failed = new Set();
-  const keep = ({ status, input }) =>
+  const keep = ({ status, input }: { status: string; input: number }) =>
     status === "rejected" && failed.add(input);
   await testCancellation((ctx) => results.collect(keep, ctx));
   assertEquals([...failed], [2]);
@@ -112,7 +119,12 @@ test("a cancelled call is never kept as a failure", async () => {
 test("the replacement for p-map can be cancelled anywhere", async () => {
   const { mapAll } = await load("p-map", "mapAll");
   await testCancellation((ctx) =>
-    mapAll([50, 10, 10, 10], (ms, ctx) => f.delay(ms, ctx), 2, ctx)
+    mapAll(
+      [50, 10, 10, 10],
+      (ms: number, ctx: f.Context) => f.delay(ms, ctx),
+      2,
+      ctx,
+    )
   );
 });
 
@@ -121,7 +133,7 @@ test("shared limits can be cancelled anywhere", async () => {
   const headers = new Headers({ "retry-after": "5" });
   await testCancellation(async (ctx) => {
     let requests = 0;
-    const call = limited(async (_id, ctx) => {
+    const call = limited(async (_id: number, ctx: f.Context) => {
       const ok = requests++ > 0;
       await f.delay(100, ctx);
       return { ok, status: ok ? 200 : 429, headers, text: () => "" };
@@ -148,10 +160,16 @@ test("a held resource is closed wherever the cancellation comes", async () => {
   );
 });
 
+type MapAll = (
+  inputs: number[],
+  call: (n: number) => Promise<number>,
+  concurrency: number,
+) => Promise<number[]>;
+
 /** When each call starts, if one in five is slow. */
-const startsOf = (mapAll) =>
+const startsOf = (mapAll: MapAll) =>
   runTest(async (clock) => {
-    const starts = [];
+    const starts: number[] = [];
     const inputs = Array.from({ length: 40 }, (_, n) => n);
     const results = await mapAll(inputs, (n) => {
       starts.push(clock.now);
@@ -183,7 +201,7 @@ test("after a failure, pMap leaves the other calls running", async () => {
   const { mapAll } = await load("p-map", "mapAll");
   await runTest(async () => {
     let running = 0;
-    const call = async (ms, ctx?) => {
+    const call = async (ms: number, ctx?: f.Context) => {
       running++;
       await f.delay(ms, ctx).finally(() => running--);
       if (ms === 10) throw new Error("Failed");
@@ -202,8 +220,8 @@ test("after a failure, pMap leaves the other calls running", async () => {
 
 test("a sorted merge is stable, and takes empty flows", async () => {
   const { mergeSorted } = await load("merge sorted", "mergeSorted");
-  const byDigit = (x, y) => x[0] - y[0];
-  const lists = (tag) =>
+  const byDigit = (x: string, y: string) => Number(x[0]) - Number(y[0]);
+  const lists = (tag: string) =>
     ["", "1", "113", "0245"].map((it) => [...it].map((n) => n + tag));
   for (const a of lists("a")) {
     for (const b of lists("b")) {
@@ -216,13 +234,17 @@ test("a sorted merge is stable, and takes empty flows", async () => {
 test("a sorted merge closes both flows, however it ends", async () => {
   const { mergeSorted } = await load("merge sorted", "mergeSorted");
   let open = 0;
-  const source = (...values) =>
+  const source = (...values: number[]) =>
     f.from(values).pipe(
       f.delayEach(10),
       f.onStart(() => void open++),
       f.onCompletion(() => f.delay(1).then(() => void open--)),
     );
-  const merged = mergeSorted(source(1, 4), source(2, 3, 5), (x, y) => x - y);
+  const merged = mergeSorted(
+    source(1, 4),
+    source(2, 3, 5),
+    (x: number, y: number) => x - y,
+  );
   for (const count of [2, Infinity]) {
     await testCancellation((ctx) => merged.pipe(f.take(count), f.count(ctx)), {
       within: 2,

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import * as f from "@coldflow/flow";
 import { testCancellation } from "@coldflow/flow/testing";
 import { assertEquals } from "@std/assert";
-import { readonly } from "svelte/store";
+import { type Readable, readonly } from "svelte/store";
 import { effectScope, shallowRef } from "vue";
 import { load, loadWith } from "./recipe.ts";
 
@@ -18,17 +18,17 @@ async function mountUntilCancelled(mount: () => () => void, ctx: f.Context) {
  * timers, and so cannot run on the virtual clock. react_check.ts uses that one.
  */
 function fakeReact() {
-  let cleanup, isMounted;
+  let cleanup: () => void, isMounted: boolean;
   const React = {
     updates: 0,
     lateUpdates: 0,
-    useMemo: (make) => make(),
-    useRef: (current) => ({ current }),
+    useMemo: (make: () => unknown) => make(),
+    useRef: (current: unknown) => ({ current }),
     useState: (
-      initial,
+      initial: unknown,
     ) => [initial, () => isMounted ? React.updates++ : React.lateUpdates++],
-    useEffect: (effect) => cleanup = effect(),
-    mount(component) {
+    useEffect: (effect: () => () => void) => cleanup = effect(),
+    mount(component: () => unknown) {
       isMounted = true;
       component();
       return () => {
@@ -60,7 +60,7 @@ test("React's useLaunch takes no cancellation for a failure", async () => {
   const component = () => {
     const launch = useLaunch();
     for (const ms of [10, 20]) {
-      launch((ctx) => f.delay(ms, ctx).then(() => saves++));
+      launch((ctx: f.Context) => f.delay(ms, ctx).then(() => saves++));
     }
   };
   await testCancellation((ctx) =>
@@ -72,7 +72,7 @@ test("React's useLaunch takes no cancellation for a failure", async () => {
 test("Vue's useFlow stops the flow of each source, and shows no error", async () => {
   const { useFlow } = await load("in Vue", "useFlow");
   const seen = new Set();
-  let state;
+  let state: { error: { value: unknown } };
   await testCancellation(async (ctx) => {
     const period = shallowRef(10);
     const component = effectScope();
@@ -93,7 +93,7 @@ test("Vue's useFlow stops the flow of each source, and shows no error", async ()
 test("the Svelte store stops with its last subscriber, and is never offline for it", async () => {
   const { headlineIn } = await load("in Svelte", "headlineIn");
   const shown = new Set();
-  let headline;
+  let headline: Readable<string>;
   await testCancellation((ctx) => {
     headline = readonly(headlineIn(f.createScope()));
     return mountUntilCancelled(

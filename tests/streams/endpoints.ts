@@ -46,7 +46,14 @@ export interface Bench extends Cleanups {
 }
 
 type Table<T> = Record<string, (bench: Bench) => T | Promise<T>>;
-type Stream = node.Readable | node.Writable;
+
+/** What is used here of a stream, whether it is Node's or a package's. */
+interface Stream {
+  readonly destroyed?: boolean;
+  readonly destroying?: boolean;
+  on(event: string, listener: (chunk: unknown) => void): unknown;
+  destroy(error?: Error): unknown;
+}
 
 const ignore = (): void => {};
 const FLUSHING = { flush: zlib.constants.Z_SYNC_FLUSH };
@@ -54,8 +61,7 @@ const FLUSHING = { flush: zlib.constants.Z_SYNC_FLUSH };
 function nodeEndpoint(stream: Stream, last: "end" | "finish"): Endpoint {
   let hasEnded = false;
   stream.on(last, () => hasEnded ||= !stream.destroyed || last === "end");
-  const isDestroyed = (): boolean =>
-    (stream as { destroying?: boolean }).destroying ?? stream.destroyed;
+  const isDestroyed = () => stream.destroying ?? stream.destroyed;
   return {
     stream,
     state: () => hasEnded ? "ended" : isDestroyed() ? "destroyed" : "open",
@@ -64,7 +70,7 @@ function nodeEndpoint(stream: Stream, last: "end" | "finish"): Endpoint {
   };
 }
 
-function pushed(stream: node.Readable): Source {
+function pushed(stream: Stream & { push(chunk: unknown): unknown }): Source {
   return {
     ...nodeEndpoint(stream, "end"),
     send: (chunk) => void stream.push(chunk),
@@ -72,7 +78,7 @@ function pushed(stream: node.Readable): Source {
   };
 }
 
-function fedBy(far: node.Writable, stream: node.Readable): Source {
+function fedBy(far: node.Writable, stream: Stream): Source {
   far.on("error", ignore);
   return {
     ...nodeEndpoint(stream, "end"),
@@ -174,14 +180,15 @@ export const SOURCES: Table<Source> = {
   },
 };
 
-function emptiedBy(far: node.Readable, stream: node.Writable): Destination {
+function emptiedBy(far: Stream, stream: Stream): Destination {
   const chunks: Uint8Array[] = [];
-  far.on("data", (chunk) => chunks.push(chunk)).on("error", ignore);
+  far.on("data", (chunk) => chunks.push(chunk as Uint8Array));
+  far.on("error", ignore);
   const received = () => Buffer.concat(chunks);
   return { ...nodeEndpoint(stream, "finish"), received };
 }
 
-function writable(Writable: typeof node.Writable, options = {}) {
+function writable(Writable: new (options: object) => Stream, options = {}) {
   return (): Destination => {
     const chunks: Uint8Array[] = [];
     // `streamx` has no `encoding` before the callback.
@@ -268,7 +275,7 @@ export const DESTINATIONS: Table<Destination> = {
 };
 
 /** Whether a duplex ended as well as it was destroyed is a race, so is not told. */
-function duplex(stream: node.Duplex): Endpoint {
+function duplex(stream: Stream): Endpoint {
   const endpoint = nodeEndpoint(stream, "end");
   const state = () => endpoint.state() === "open" ? "open" : "destroyed";
   return { ...endpoint, state };
@@ -281,6 +288,7 @@ export const TRANSFORMS: Table<Endpoint> = {
   "a PassThrough without emitClose": () =>
     duplex(new node.PassThrough({ emitClose: false })),
   "zlib": () =>
+    // @ts-ignore: the types of Node 22 lack `compose`.
     duplex(node.compose(zlib.createGzip(FLUSHING), zlib.createGunzip())),
   async "an echoing socket"(bench) {
     const { near, far } = await socketPair(bench, true);
