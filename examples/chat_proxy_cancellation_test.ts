@@ -6,13 +6,13 @@ import { HttpError } from "./_http_error.ts";
 import { chatProxy } from "./chat_proxy.ts";
 
 /** An answer that takes 100 ms for each token. */
-function answer(signal: AbortSignal): Response {
+function answer(): Response {
   const body = flowOf("a", "b", "[DONE]").pipe(
     map(async (data, ctx) => {
       await delay(100, ctx);
       return new TextEncoder().encode(`data: ${data}\n\n`);
     }),
-    toReadableStream({ signal }),
+    toReadableStream(),
   );
   return new Response(body, {
     headers: { "content-type": "text/event-stream" },
@@ -29,7 +29,7 @@ for (const failures of [0, 1]) {
       await delay(50, { signal });
       if (requests++ < failures) return new Response("busy", { status: 503 });
       answers++;
-      return answer(signal);
+      return answer();
     };
     const url = new URL("http://127.0.0.1/");
     const proxy = chatProxy(url, { heartbeat: 80 });

@@ -1,18 +1,23 @@
 import { test } from "node:test";
 import { assert, assertEquals } from "@std/assert";
-import { delay } from "@coldflow/flow";
+import { type Context, delay } from "@coldflow/flow";
 import { testCancellation } from "@coldflow/flow/testing";
 import { serveWorker } from "@coldflow/flow/worker";
 import { findDuplicates } from "./duplicates.ts";
 
-const FOLDERS = {
+const FOLDERS: Record<string, string[]> = {
   ".": ["a", "d/", "e/", "f/", "g/", "z"],
   "d": ["b", "c"],
   "e": [],
   "f": [],
   "g": [],
 };
-const FILES = { "a": "one", "d/b": "two", "d/c": "one", "z": "three" };
+const FILES: Record<string, string> = {
+  "a": "one",
+  "d/b": "two",
+  "d/c": "one",
+  "z": "three",
+};
 /** The time of a call to the file system, which takes no signal. */
 const CALL_MS = 10;
 
@@ -24,13 +29,13 @@ const deliver = (to: EventTarget, data: unknown) =>
 /** Runs on this thread, and so on the virtual clock. */
 class FakeWorker extends EventTarget {
   readonly #inside = Object.assign(new EventTarget(), {
-    postMessage: (data) => deliver(this, data),
+    postMessage: (data: unknown) => deliver(this, data),
   });
 
   constructor() {
     super();
     running++;
-    const hashFile = (path, ctx) =>
+    const hashFile = (path: string, ctx: Context) =>
       delay(100, ctx).then(() => ({ path, hash: FILES[path] }));
     serveWorker({ hashFile }, { port: this.#inside });
   }
@@ -45,7 +50,7 @@ class FakeWorker extends EventTarget {
 }
 
 test("a cancelled search ends its workers, and reports nothing", async (t) => {
-  t.mock.method(Deno, "readDir", async function* (path) {
+  t.mock.method(Deno, "readDir", async function* (path: string) {
     await delay(CALL_MS);
     for (const entry of FOLDERS[path]) {
       const isDirectory = entry.endsWith("/");
@@ -55,11 +60,11 @@ test("a cancelled search ends its workers, and reports nothing", async (t) => {
   t.mock.method(
     Deno,
     "stat",
-    (path) => delay(CALL_MS).then(() => ({ size: FILES[path].length })),
+    (path: string) => delay(CALL_MS).then(() => ({ size: FILES[path].length })),
   );
   const errors = t.mock.method(console, "error", () => {});
   const RealWorker = globalThis.Worker;
-  globalThis.Worker = FakeWorker;
+  globalThis.Worker = FakeWorker as unknown as typeof Worker;
   let isEverDone = false;
   try {
     await testCancellation(async ({ signal }) => {

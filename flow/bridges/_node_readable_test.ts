@@ -35,7 +35,7 @@ import { settle } from "../../tests/support/harness.ts";
 
 const REASONS = [new Error("Shutdown"), "enough", 0, null];
 
-const closing = (stream: Readable) =>
+const closing = (stream: NodeJS.EventEmitter) =>
   new Promise<void>((resolve) => stream.on("close", () => resolve()));
 const codeOf = async (promise: Promise<unknown>) =>
   (await failureOf(promise) as { code?: string }).code;
@@ -123,7 +123,8 @@ test("from() says so when a child's output has ended unread", async () => {
 test("from() refuses a stream that is spilling what nobody has read", async () => {
   const stream = new PassThrough();
   const source = from(stream);
-  stream.resume().write("lost");
+  stream.resume();
+  stream.write("lost");
   await settle();
   stream.end("rest");
   await assertRejects(() => source.collect(), Error, "ended unread");

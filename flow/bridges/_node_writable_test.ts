@@ -37,7 +37,7 @@ function corked<T extends Writable>(stream: T): T {
 
 /** Streams that never say that a write is done. */
 const UNCONFIRMING = {
-  "a streamx stream": () => new streamx.Writable(),
+  "a streamx stream": () => new streamx.Writable() as unknown as Writable,
   "a compressed response": compressedResponse,
   "a corked stream": () => corked(new Writable({ write })),
   "a corked response": async (after: Cleanups) => {

@@ -5,17 +5,20 @@ import { test } from "node:test";
 import * as f from "@coldflow/flow";
 import { runTest, testCancellation, timed } from "@coldflow/flow/testing";
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { createPool } from "generic-pool";
+import { createPool, type Pool } from "generic-pool";
 import { load, loadWith } from "./recipe.ts";
 
-const answer = (ms) => (ctx) => f.delay(ms, ctx).then(() => ms);
-const fail = (ms) => (ctx) =>
+const answer = (ms: number) => (ctx: f.Context) =>
+  f.delay(ms, ctx).then(() => ms);
+const fail = (ms: number) => (ctx: f.Context) =>
   f.delay(ms, ctx).then(() => Promise.reject(new Error("HTTP 500")));
 
 test("each backend has a result, and asking can be cancelled anywhere", async () => {
   const { askAll } = await load("several backends", "askAll");
   const backends = [answer(5000), fail(50), answer(100)];
-  const results = await runTest((ctx) => askAll(backends, 300, ctx));
+  const results: { value?: number; reason: Error }[] = await runTest((ctx) =>
+    askAll(backends, 300, ctx)
+  );
   assertEquals(results.map((it) => it.value ?? it.reason.name), [
     "TimeoutError",
     "Error",
@@ -33,7 +36,7 @@ test("the two other ways to ask backends lose the answers", () =>
       f.takeUntil(f.timer(300)),
     );
     assertEquals(await ordered.pipe(f.toArray()), []);
-    const settle = ({ launch }) =>
+    const settle = ({ launch }: f.Scope) =>
       Promise.allSettled(
         [fail(50), answer(100)].map((it) => launch(it).result()),
       );
@@ -42,10 +45,14 @@ test("the two other ways to ask backends lose the answers", () =>
 
 test("a hedge sends the second request only if the first has not succeeded", async () => {
   const { hedge } = await load("hedge", "hedge");
-  const outcome = (...requests) =>
+  const outcome = (...requests: ReturnType<typeof answer>[]) =>
     runTest(async (clock) => {
-      const result = await hedge((ctx) => requests.shift()(ctx), 200, clock)
-        .catch((error) => error.name);
+      const result = await hedge(
+        (ctx: f.Context) => requests.shift()!(ctx),
+        200,
+        clock,
+      )
+        .catch((error: Error) => error.name);
       return [result, clock.now, requests.length];
     });
   assertEquals(await outcome(answer(100), answer(1)), [100, 100, 1]);
@@ -57,8 +64,8 @@ test("a hedge sends the second request only if the first has not succeeded", asy
 
 test("a caller that leaves a batch does not end it for the others", async () => {
   const { batching } = await load("batch requests", "batching");
-  const batches = [];
-  const loadMany = (keys, ctx) => {
+  const batches: number[][] = [];
+  const loadMany = (keys: number[], ctx: f.Context) => {
     batches.push(keys);
     return f.delay(100, ctx).then(() => keys);
   };
@@ -78,13 +85,14 @@ test("a caller that leaves a batch does not end it for the others", async () => 
 
 test("a pool gets its resource back wherever the cancellation comes", async () => {
   const { borrow } = await load("resource pool", "borrow");
-  let pool;
+  let pool: Pool<object>;
   await testCancellation((ctx) => {
     pool = createPool({
       create: () => Promise.resolve({}),
       destroy: () => Promise.resolve(),
     }, { max: 1 });
-    const use = (_, ctx) => borrow(pool, (_, ctx) => f.delay(100, ctx), ctx);
+    const use = (_: number, ctx: f.Context) =>
+      borrow(pool, (_: object, ctx: f.Context) => f.delay(100, ctx), ctx);
     return f.range(0, 3).pipe(
       f.mapConcurrent(use, { concurrency: 3 }),
       f.count(ctx),
@@ -99,7 +107,7 @@ test("a graceful stop loses no value, wherever it comes", async () => {
     "shut down",
     "batchesUntil",
   );
-  let read, saved;
+  let read: number[], saved: number[];
   await testCancellation(({ signal }) => {
     [read, saved] = [[], []];
     const source = f.flow(async (ctx) => {
@@ -109,7 +117,7 @@ test("a graceful stop loses no value, wherever it comes", async () => {
         read.push(n);
       }
     });
-    return batchesUntil(source, signal).collect((batch) =>
+    return batchesUntil(source, signal).collect((batch: number[]) =>
       f.delay(30).then(() => saved.push(...batch))
     );
   }, {
@@ -120,16 +128,17 @@ test("a graceful stop loses no value, wherever it comes", async () => {
 
 test("wherever SIGTERM comes, the worker commits what it began, and disconnects", async () => {
   const process = new EventEmitter();
-  let open = 0, begun, offset;
+  let open = 0, begun: string | undefined, offset: string | undefined;
   const createClient = () => {
     const connection = new AbortController();
-    const reply = (value, ms = 5) => f.delay(ms, connection).then(() => value);
+    const reply = (value: unknown, ms = 5) =>
+      f.delay(ms, connection).then(() => value);
     const client = Object.assign(new EventEmitter(), {
       connect: () => (open++, reply(client)),
       destroy: () => (open--, connection.abort(new Error("Disconnected"))),
       get: () => reply(null),
-      set: (_key, id) => reply("OK").then(() => offset = id),
-      xRead({ id }) {
+      set: (_key: string, id: string) => reply("OK").then(() => offset = id),
+      xRead({ id }: { id: number }) {
         const messages = [1, 2].map((n) => ({ id: `${Number(id) + n}` }));
         return reply([{ messages }], id < 4 ? 20 : 60_000);
       },
@@ -140,7 +149,10 @@ test("wherever SIGTERM comes, the worker commits what it began, and disconnects"
     { process, createClient },
     "queue worker",
   );
-  const handle = ({ id }, ctx) => (begun = id, f.delay(30, ctx));
+  const handle = (
+    { id }: { id: string },
+    ctx: f.Context,
+  ) => (begun = id, f.delay(30, ctx));
   // With no listener, a real SIGTERM would end the process, so this one waits for one.
   const terminate = () => process.emit("SIGTERM") || setTimeout(terminate, 1);
 
@@ -167,11 +179,13 @@ test("reading events can be cancelled anywhere", async () => {
   const seen = new Set();
   const original = globalThis.fetch;
   globalThis.fetch = (_, options) =>
-    f.delay(100, options).then(() => ({ ok: true, headers, body }));
+    f.delay(100, options).then(() =>
+      ({ ok: true, headers, body }) as unknown as Response
+    );
   try {
     await testCancellation((ctx) =>
       readEvents("").collect(
-        ({ data }) => (seen.add(data), f.delay(5, ctx)),
+        ({ data }: { data: string }) => (seen.add(data), f.delay(5, ctx)),
         ctx,
       )
     );
@@ -185,7 +199,7 @@ test("sending events stops whenever the client leaves", async () => {
   const { sendEvents } = await load("send server-sent");
   let writes = 0;
   await testCancellation(({ signal }) => {
-    let timer;
+    let timer: ReturnType<typeof setTimeout>;
     const response = new Writable({
       highWaterMark: 1,
       write: (
@@ -195,7 +209,7 @@ test("sending events stops whenever the client leaves", async () => {
       ) => (writes++, timer = setTimeout(done, 30)),
       destroy: (error, done) => (clearTimeout(timer), done(error)),
     });
-    response.setHeader = () => {};
+    Object.assign(response, { setHeader() {} });
     signal.addEventListener("abort", () => response.destroy());
     return sendEvents(f.interval(20), response);
   }, { runFor: 150 });
