@@ -3,7 +3,14 @@ import { test } from "node:test";
 import * as f from "@coldflow/flow";
 import { assertEquals } from "@std/assert";
 import { Window } from "happy-dom";
-import { act, Component, createElement as h, StrictMode } from "react";
+import {
+  act,
+  Component,
+  createElement as h,
+  StrictMode,
+  useEffect,
+  useLayoutEffect,
+} from "react";
 import { createRoot } from "react-dom/client";
 import { renderToString } from "react-dom/server";
 import { load } from "./recipe.ts";
@@ -119,6 +126,30 @@ test("each click starts the work once, and the unmount cancels it", async () => 
   launch(work);
   assertEquals(running, 0);
 });
+
+for (
+  const [name, useMountEffect] of Object.entries({ useEffect, useLayoutEffect })
+) {
+  test(`work that a child launches in ${name} runs once, until the unmount`, async () => {
+    let running = 0;
+    const work = (ctx) => {
+      running++;
+      return f.delay(Infinity, ctx).finally(() => running--);
+    };
+    function Child({ launch }) {
+      useMountEffect(() => launch(work), [launch]);
+      return null;
+    }
+    const Parent = () => h(Child, { launch: useLaunch() });
+
+    const view = await mount(h(Parent));
+    assertEquals(running, 1);
+    await view.show(h(Parent));
+    assertEquals(running, 1);
+    await view.unmount();
+    assertEquals(running, 0);
+  });
+}
 
 test("a failure of that work reaches the error boundary", async () => {
   class Boundary extends Component {

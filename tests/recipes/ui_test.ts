@@ -1,9 +1,9 @@
 /** The recipes of `docs/ui_recipes.md`, with an unmount at every point. */
 import { test } from "node:test";
 import * as f from "@coldflow/flow";
-import { testCancellation } from "@coldflow/flow/testing";
+import { runTest, testCancellation } from "@coldflow/flow/testing";
 import { assertEquals } from "@std/assert";
-import { type Readable, readonly } from "svelte/store";
+import { get, type Readable, readonly } from "svelte/store";
 import { effectScope, shallowRef } from "vue";
 import { load, loadWith } from "./recipe.ts";
 
@@ -69,6 +69,19 @@ test("React's useLaunch takes no cancellation for a failure", async () => {
   assertEquals([saves > 0, React.updates, React.lateUpdates], [true, 0, 0]);
 });
 
+test("Vue's useFlow shows the latest value, until the unmount", async () => {
+  const { useFlow } = await load("in Vue", "useFlow");
+  const news = new f.MutableSharedFlow<string>();
+  const component = effectScope();
+  const { latest } = component.run(() => useFlow(() => news, "Loading"));
+  await news.emit("Hello");
+  assertEquals(latest.value, "Hello");
+
+  component.stop();
+  await f.yieldNow();
+  assertEquals(news.subscriptionCount.value, 0);
+});
+
 test("Vue's useFlow stops the flow of each source, and shows no error", async () => {
   const { useFlow } = await load("in Vue", "useFlow");
   const seen = new Set();
@@ -90,8 +103,22 @@ test("Vue's useFlow stops the flow of each source, and shows no error", async ()
   assertEquals([...seen], [10, 15]);
 });
 
+test("the Svelte store runs only while it is shown, and keeps its value", async () => {
+  const { headlineIn } = await load("in Svelte");
+  await runTest(async (t) => {
+    const headline: f.StateFlow<string> = headlineIn(t.background);
+    const shown: string[] = [];
+    const unmount = readonly(headline).subscribe((text) => shown.push(text));
+    await t.advance(1500);
+    unmount();
+    await t.advance(5000);
+
+    assertEquals([shown, get(headline)], [["Loading", "Story 0"], "Story 0"]);
+  });
+});
+
 test("the Svelte store stops with its last subscriber, and is never offline for it", async () => {
-  const { headlineIn } = await load("in Svelte", "headlineIn");
+  const { headlineIn } = await load("in Svelte");
   const shown = new Set();
   let headline: Readable<string>;
   await testCancellation((ctx) => {
