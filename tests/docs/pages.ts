@@ -1,12 +1,13 @@
 /** Reads the manual's pages and their links, in a clone or an installed package. */
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 
-/** The paths of the README and the pages, relative to `root`. */
+/** The paths of the pages in `root` and in its `docs/`, relative to `root`. */
 export function pagesOf(root: URL): string[] {
-  const pages = readdirSync(new URL("docs/", root)).filter((name) =>
-    name.endsWith(".md")
+  return ["", "docs/"].flatMap((folder) =>
+    readdirSync(new URL(`./${folder}`, root))
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => folder + name)
   );
-  return ["README.md", ...pages.map((name) => `docs/${name}`)];
 }
 
 export function read(file: URL): string {

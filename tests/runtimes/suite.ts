@@ -1,13 +1,13 @@
 /**
- * The suite as one module. `node --test` and `deno test` give each file a
- * process or an isolate, and spend much of their time loading the library again.
+ * The suite as one module, for Node. `node --test` gives each file a process,
+ * and spends much of its time loading the library again.
  */
 import { readdirSync } from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
 import { assert } from "@std/assert";
 
-/** The examples are Deno programs, so `test:deno` names their tests itself. */
+/** The examples are Deno programs, and only Deno runs their tests. */
 const PASSED_OVER = /^(\.|node_modules$|dist$|examples$)/;
 
 function findTests(folder: URL): URL[] {

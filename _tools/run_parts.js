@@ -6,7 +6,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import process from "node:process";
 
-const PARTS = ["test:node", "test:deno", "test:docs", "check"];
+const PARTS = ["test:deno", "test:node", "check"];
 
 const waiting = [...PARTS];
 const failed = [];
