@@ -47,6 +47,19 @@ export interface RunTestOptions {
  * it at a time. A test runner's fake timers may be on, and are left as they
  * were. The clock does not wait for real I/O.
  *
+ * - The clock stands still while a `setImmediate` callback is pending. After
+ *   1,000 of them in a row, it takes them for a polling loop, and moves anyway.
+ * - Timers stay real if they were imported from `node:timers` or
+ *   `node:timers/promises`, or saved in a variable before the test. A timeout
+ *   around one fires at once. Use `delay`, or call `promisify(setTimeout)`
+ *   inside the test. The clock does wait for an imported `setImmediate`, except
+ *   on Bun.
+ * - `Intl.DateTimeFormat` reads the real clock unless it is given a date, so
+ *   pass it `new Date()`.
+ * - Under a runner's fake timers, the clock starts from their date. If they
+ *   also fake `process.nextTick` and `queueMicrotask`, as Jest's do, those two
+ *   stay under their control.
+ *
  * @example An hour in no time
  * ```ts
  * import { delay } from "@coldflow/flow";
