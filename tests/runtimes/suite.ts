@@ -25,9 +25,7 @@ function findTests(folder: URL): URL[] {
 
 async function load(files: URL[]): Promise<void> {
   assert(files.length > 0);
-  const { deno, node } = process.versions;
-  const runtime = deno ? `Deno ${deno}` : `Node ${node}`;
-  console.log(`${files.length} test files on ${runtime}`);
+  console.log(`${files.length} test files on Node ${process.versions.node}`);
   for (const file of files) await import(file.href);
 }
 
@@ -35,5 +33,3 @@ async function load(files: URL[]): Promise<void> {
 // Loading starts outside it, or they would become its subtests.
 const loading = load(findTests(new URL("../../", import.meta.url)));
 test("every test file loads", () => loading);
-// Deno takes only the tests that are declared while this module loads.
-await loading;
