@@ -2,8 +2,9 @@
  * Holds `from`, `through` and `pipeTo` to `stream.pipeline` on real Node streams,
  * and to the standard's `pipeTo` on web streams.
  */
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { execPath, versions } from "node:process";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
@@ -52,6 +53,10 @@ const HERE = isNode
   ? ON_NODE
   : [execPath, "run", ...versions.deno ? ["-A", "--no-check"] : []];
 
+/** The reference runs on Node, with `tsx`. A clone with only Deno has neither. */
+const skip = !existsSync(`${ROOT}/node_modules/.bin/tsx`) ||
+  spawnSync(ON_NODE[0], ["--version"]).status !== 0;
+
 function start(runtime: string[], script: string, ...args: string[]) {
   const [command, ...flags] = runtime;
   const path = `./tests/streams/${script}`;
@@ -89,28 +94,32 @@ function agrees(ours: Outcome, expected: Partial<Outcome>): boolean {
   );
 }
 
-test("real streams end as under the reference, whatever ends them", async () => {
-  const [library, reference] = await Promise.all([
-    play(HERE, "library"),
-    play(HERE, "reference"),
-  ]);
-  assert(Object.keys(library).length > 500);
-  const expected = (name: string) => expectation(name, reference[name]);
-  let faults = Object.keys(library).filter((name) =>
-    !isSound(name, library[name]) || !agrees(library[name], expected(name))
-  );
-  // Another runtime's `pipeline` is a reference only where it agrees with Node's.
-  if (!isNode && faults.length > 0) {
-    const onNode = await play(ON_NODE, "reference", faults);
-    faults = faults.filter((name) =>
-      isDeepStrictEqual(expected(name), expectation(name, onNode[name]))
+test(
+  "real streams end as under the reference, whatever ends them",
+  { skip },
+  async () => {
+    const [library, reference] = await Promise.all([
+      play(HERE, "library"),
+      play(HERE, "reference"),
+    ]);
+    assert(Object.keys(library).length > 500);
+    const expected = (name: string) => expectation(name, reference[name]);
+    let faults = Object.keys(library).filter((name) =>
+      !isSound(name, library[name]) || !agrees(library[name], expected(name))
     );
-  }
-  const report = faults.map((name) =>
-    `${name}: ${JSON.stringify([library[name], expected(name)])}`
-  );
-  assert(faults.length === 0, report.join("\n"));
-});
+    // Another runtime's `pipeline` is a reference only where it agrees with Node's.
+    if (!isNode && faults.length > 0) {
+      const onNode = await play(ON_NODE, "reference", faults);
+      faults = faults.filter((name) =>
+        isDeepStrictEqual(expected(name), expectation(name, onNode[name]))
+      );
+    }
+    const report = faults.map((name) =>
+      `${name}: ${JSON.stringify([library[name], expected(name)])}`
+    );
+    assert(faults.length === 0, report.join("\n"));
+  },
+);
 
 async function reportOf(child: ChildProcess): Promise<unknown[]> {
   const [report, [code]] = await Promise.all([
