@@ -1,5 +1,5 @@
 /** Describes a bad argument without running any of its code. */
-function show(value: unknown): string {
+export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "function") return "a function";
   return value && typeof value === "object" ? "an object" : String(value);
