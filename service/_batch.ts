@@ -21,6 +21,7 @@ export class Batch<T, R> implements CallOwner<T, R> {
   #calls: BatchedCall<T, R>[];
   /** Is set while `run` or `isolate` is at work. */
   #task: Task | undefined;
+  /** How many callers still wait for `#task`. */
   #uncancelled = 0;
   /** The group of the last caller, which is kept open during the cleanup. */
   #heldOpen: Group | undefined;
@@ -46,12 +47,16 @@ export class Batch<T, R> implements CallOwner<T, R> {
 
   /** Runs the batch, and settles each of its calls. It never rejects. */
   async run(): Promise<void> {
-    const calls = this.#calls = this.#calls.filter((call) => call.isWanted());
+    // Finding one caller cancelled runs its listeners, which may cancel another.
+    while (!this.#calls.every(isWanted)) {
+      this.#calls = this.#calls.filter(isWanted);
+    }
+    const calls = this.#calls;
     if (calls.length === 0) return;
     const { run } = this.#settings;
     const task = this.#task = new Task();
     this.#uncancelled = calls.length;
-    let halves: Batch<T, R>[] | undefined;
+    let halves: Batch<T, R>[] = [];
     try {
       const results = await run(calls.map((call) => call.item!), task.context);
       if (task.cancelled) this.#reject(task.reason);
@@ -61,7 +66,7 @@ export class Batch<T, R> implements CallOwner<T, R> {
     }
     task.detach();
     this.#heldOpen?.leave();
-    if (halves) { for (const half of halves) await half.run(); }
+    for (const half of halves) await half.run();
   }
 
   #resolve(results: readonly R[] | void): void {
@@ -88,7 +93,7 @@ export class Batch<T, R> implements CallOwner<T, R> {
   async #recover(
     error: unknown,
     task: Task,
-  ): Promise<Batch<T, R>[] | undefined> {
+  ): Promise<Batch<T, R>[]> {
     const { isolate } = this.#settings;
     const calls = this.#calls;
     let splits = false;
@@ -105,12 +110,16 @@ export class Batch<T, R> implements CallOwner<T, R> {
     }
     if (!splits || task.cancelled) {
       this.#reject(task.isCancellation(error) ? task.reason : error);
-      return;
+      return [];
     }
     const middle = Math.ceil(calls.length / 2);
     return [calls.slice(0, middle), calls.slice(middle)]
       .map((half) => new Batch(this.#settings, half));
   }
+}
+
+function isWanted<T, R>(call: BatchedCall<T, R>): boolean {
+  return call.isWanted();
 }
 
 function badResults(results: unknown, count: number): TypeError {

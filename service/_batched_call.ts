@@ -1,5 +1,6 @@
 import type { Link } from "../_core/list.ts";
 import type { CancelListener, Token } from "../_core/token.ts";
+import { MessageGroup } from "./_message_group.ts";
 
 /** Where a call is: in the queue, or in a batch. */
 export interface CallOwner<T, R> {
@@ -40,7 +41,9 @@ export class BatchedCall<T, R> implements CancelListener {
     this.time = time;
     this.#resolve = resolve;
     this.#reject = reject;
-    this.#linkInToken = token?.addListener(this);
+    if (!token) return;
+    this.#linkInToken = token.addListener(this);
+    if (token instanceof MessageGroup) token.enter();
   }
 
   get waitingFor(): string {
@@ -74,8 +77,11 @@ export class BatchedCall<T, R> implements CancelListener {
   }
 
   #forgetCaller(): void {
-    this.#linkInToken?.unlink();
-    this.#resolve = this.#reject = this.#linkInToken = undefined;
-    this.item = this.token = undefined;
+    const { token } = this;
+    this.item = this.#resolve = this.#reject = undefined;
+    if (!token) return;
+    this.#linkInToken!.unlink();
+    this.token = this.#linkInToken = undefined;
+    if (token instanceof MessageGroup) token.leave();
   }
 }

@@ -18,12 +18,18 @@ export interface BatcherSettings<T, R> extends BatchSettings<T, R> {
 /** The calls that wait for a batch. It starts one when it is full or due. */
 export class Batcher<T, R> implements CallOwner<T, R> {
   readonly #settings: BatcherSettings<T, R>;
+  /** Batches and timers start in it, so that they keep no caller's context. */
   readonly #inContext = captureContext();
   #oldest: BatchedCall<T, R> | undefined;
   #newest: BatchedCall<T, R> | undefined;
   #waiting = 0;
   #running = 0;
+  /**
+   * Gives each call its time. There is none if `timeout` is 0, or if no clock
+   * follows the timers. The time is then the number of timers that have fired.
+   */
   #clock: (() => number) | undefined;
+  /** The calls that were made up to this time have waited long enough. */
   #dueUntil = -1;
   #timer: Registration | undefined;
   #isTimerPlanned = false;
@@ -42,6 +48,7 @@ export class Batcher<T, R> implements CallOwner<T, R> {
   add(item: T, token: Token | undefined): Promise<R> {
     const { size, timeout } = this.#settings;
     if (this.#waiting === 0) {
+      // A test may have faked the clock since the last call.
       this.#clock = timeout > 0 ? findTimerClock() : undefined;
       this.#dueUntil = -1;
     }
@@ -77,6 +84,22 @@ export class Batcher<T, R> implements CallOwner<T, R> {
     this.#waiting--;
   }
 
+  #takeOldest(count: number): BatchedCall<T, R>[] {
+    const calls = new Array<BatchedCall<T, R>>(count);
+    let next = this.#oldest;
+    for (let index = 0; index < count; index++) {
+      const call = calls[index] = next!;
+      next = call.next;
+      call.previous = call.next = undefined;
+    }
+    this.#oldest = next;
+    if (next) next.previous = undefined;
+    else this.#newest = undefined;
+    this.#waiting -= count;
+    return calls;
+  }
+
+  /** Starts each batch that can start, and sets a timer for the calls that are left. */
   #update(): void {
     const { size, concurrency } = this.#settings;
     while (
@@ -88,6 +111,7 @@ export class Batcher<T, R> implements CallOwner<T, R> {
     if (!this.#oldest) this.#clearTimer();
     else if (this.#settings.timeout > 0) this.#setTimer();
     else if (!this.#isTimerPlanned) {
+      // The code that is running may yet fill the batch, and then needs no timer.
       this.#isTimerPlanned = true;
       RESOLVED.then(() => {
         this.#isTimerPlanned = false;
@@ -97,11 +121,10 @@ export class Batcher<T, R> implements CallOwner<T, R> {
   }
 
   #startBatch(): void {
-    const calls: BatchedCall<T, R>[] = [];
-    while (this.#oldest && calls.length < this.#settings.size) {
-      calls.push(this.#oldest);
-      this.#remove(this.#oldest);
-    }
+    const calls = this.#takeOldest(
+      Math.min(this.#waiting, this.#settings.size),
+    );
+    // `run` may make a call, which must not find the timer of these.
     if (!this.#oldest) this.#clearTimer();
     this.#running++;
     new Batch(this.#settings, calls).run().then(() => {
@@ -110,12 +133,13 @@ export class Batcher<T, R> implements CallOwner<T, R> {
     });
   }
 
+  /** A timer for a call that has left is kept. When it fires, the next is set. */
   #setTimer(): void {
     if (this.#timer || !this.#oldest) return;
     const { time } = this.#oldest;
     if (time <= this.#dueUntil) return;
     const { timeout } = this.#settings;
-    const left = this.#clock ? time + timeout - this.#clock() : timeout;
+    const left = this.#clock ? timeout - (this.#clock() - time) : timeout;
     const ring = (): void => {
       this.#clearTimer();
       this.#dueUntil = time;

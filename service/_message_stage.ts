@@ -9,7 +9,7 @@ import { type Flow, run } from "../flow/_flow.ts";
 import { callbackSink } from "../operators/_callback_sink.ts";
 import { captureCollectionContext } from "../operators/_collection_context.ts";
 import { KeyedStarts } from "../operators/_keyed_starts.ts";
-import type { SerialEmitter } from "../operators/_serial_emitter.ts";
+import { SerialEmitter } from "../operators/_serial_emitter.ts";
 import { slotsFor } from "../operators/_slots.ts";
 import { decideRetry } from "../scope/_retry_policy.ts";
 import { Calls } from "./_calls.ts";
@@ -53,16 +53,17 @@ export class MessageStage<T> implements CancelListener {
   readonly #inContext: (work: () => void) => void;
   /** How many messages are finished and not yet emitted. */
   #finished = 0;
-  #isEmitting = false;
+  /** While it is above 0, `#emit` leaves its work to a call further up the stack. */
+  #emitBlocks = 0;
 
   constructor(
     settings: MessageSettings<T>,
-    emitter: SerialEmitter<T>,
+    downstream: Sink<T>,
     group: Group,
   ) {
     const { name, handle, concurrency, key, acknowledge, commits } = settings;
     this.#settings = settings;
-    this.#emitter = emitter;
+    this.#emitter = new SerialEmitter(downstream, group);
     this.#group = group;
     this.#held = new HeldMessages(group, settings);
     this.#slots = slotsFor(concurrency);
@@ -84,7 +85,7 @@ export class MessageStage<T> implements CancelListener {
       (held, error) =>
         commits ? this.#commitFailed(held, error) : this.#fail(held, error),
     );
-    emitter.onFree = this.#emit.bind(this);
+    this.#emitter.onFree = this.#emit.bind(this);
     group.addListener(this);
     group.stage?.describe({
       running: () => this.#handleCalls.count,
@@ -95,6 +96,7 @@ export class MessageStage<T> implements CancelListener {
     });
   }
 
+  /** The stage is a listener of its group only so that `dumpJobs` finds this. */
   get waitingFor(): string | undefined {
     return this.#partitions?.describeHoldUps();
   }
@@ -150,6 +152,7 @@ export class MessageStage<T> implements CancelListener {
     this.#handleCalls.start(held);
   }
 
+  /** Gives the failure of `handle` to `onFailure`, or else fails the flow. */
   #recover(held: HeldMessage<T>, error: unknown): void {
     const group = this.#group;
     const { onFailure } = this.#settings;
@@ -177,6 +180,9 @@ export class MessageStage<T> implements CancelListener {
     // An aborted call may have returned with its work cut short.
     if (this.#group.cancelled) return this.#held.abandon(held);
     const fitsInBuffer = ++this.#finished <= this.#settings.buffer;
+    // Its key must be free before its slot is. Or a later message could take the
+    // last slot, and then wait for ever to be committed after the next of this key.
+    this.#emitBlocks++;
     if (this.#partitions) {
       held.state = "finished";
       this.#commit(this.#partitions.of(held));
@@ -186,6 +192,8 @@ export class MessageStage<T> implements CancelListener {
       this.#ackCalls.start(held);
     }
     held.freeKey?.();
+    this.#emitBlocks--;
+    this.#emit();
     if (fitsInBuffer) this.#releaseSlot();
   }
 
@@ -195,6 +203,7 @@ export class MessageStage<T> implements CancelListener {
     this.#emit();
   }
 
+  /** Starts a commit, if the partition has none under way and can advance. */
   #commit(partition: Partition<T>): void {
     if (partition.isCommitting || this.#group.cancelled) return;
     const newest = partition.cover();
@@ -206,8 +215,7 @@ export class MessageStage<T> implements CancelListener {
   #committed(newest: HeldMessage<T>): void {
     const partitions = this.#partitions!;
     const partition = partitions.of(newest);
-    for (let held; held !== newest;) {
-      held = partitions.shift(partition);
+    for (const held of partitions.removeUpTo(newest)) {
       this.#outbox.push(held.value);
       this.#held.remove(held);
     }
@@ -217,17 +225,15 @@ export class MessageStage<T> implements CancelListener {
   }
 
   #commitFailed(newest: HeldMessage<T>, error: unknown): void {
-    const partitions = this.#partitions!;
-    const partition = partitions.of(newest);
     this.#group.fail(error);
-    for (let held; held !== newest;) {
-      this.#held.abandon(held = partitions.shift(partition));
+    for (const held of this.#partitions!.removeUpTo(newest)) {
+      this.#held.abandon(held);
     }
   }
 
   #emit(): void {
-    if (this.#isEmitting) return;
-    this.#isEmitting = true;
+    if (this.#emitBlocks > 0) return;
+    this.#emitBlocks++;
     const emitter = this.#emitter;
     while (this.#outbox.size > 0 && !emitter.isBusy && !emitter.isClosed) {
       const hasSlot = this.#finished-- > this.#settings.buffer;
@@ -235,7 +241,7 @@ export class MessageStage<T> implements CancelListener {
       if (hasSlot) this.#releaseSlot();
       this.#group.deadline?.tick();
     }
-    this.#isEmitting = false;
+    this.#emitBlocks--;
   }
 
   #releaseSlot(): void {

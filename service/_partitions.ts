@@ -52,34 +52,40 @@ export class Partitions<T> {
     return this.#byName.get(held.partition)!;
   }
 
-  /** Removes the oldest message of `partition`, and returns it. */
-  shift(partition: Partition<T>): HeldMessage<T> {
-    const held = partition.oldest;
-    if (held.nextInPartition) partition.oldest = held.nextInPartition;
-    else this.#byName.delete(held.partition);
-    held.nextInPartition = undefined;
-    return held;
+  /** Removes `newest` and all before it in its partition, and returns them. */
+  removeUpTo(newest: HeldMessage<T>): HeldMessage<T>[] {
+    const partition = this.of(newest);
+    const removed: HeldMessage<T>[] = [];
+    while (removed.at(-1) !== newest) {
+      const held = partition.oldest;
+      if (held.nextInPartition) partition.oldest = held.nextInPartition;
+      else this.#byName.delete(held.partition);
+      held.nextInPartition = undefined;
+      removed.push(held);
+    }
+    return removed;
   }
 
-  /** Names the messages that keep finished ones from being committed. */
+  /** Names the messages that keep a position from advancing, oldest first. */
   describeHoldUps(): string | undefined {
     const holdUps = [...this.#byName.values()]
       .filter(({ isCommitting }) => !isCommitting)
-      .map((it) => ({ held: it.oldest, count: it.countFinished() }))
-      .filter(({ count }) => count > 0)
-      .sort((a, b) => a.held.serial - b.held.serial);
-    const parts = holdUps.slice(0, MAX_DESCRIBED).map(({ held, count }) =>
-      `${describe(held)} (it holds back the commit of ${count} more)`
-    );
+      .sort((a, b) => a.oldest.serial - b.oldest.serial);
+    const parts = holdUps.slice(0, MAX_DESCRIBED).map(describeOldest);
     const others = holdUps.length - parts.length;
-    if (others > 0) parts.push(`${others} more such messages`);
+    if (others > 0) parts.push(`${others} more in other partitions`);
     return parts.join(", ") || undefined;
   }
 }
 
-function describe({ serial, partition, key }: HeldMessage<unknown>): string {
+function describeOldest(messages: Partition<unknown>): string {
+  const { serial, partition, key } = messages.oldest;
   const place = label("in partition", partition) + label("with key", key);
-  return `message number ${serial}${place}`;
+  const count = messages.countFinished();
+  const effect = count > 0
+    ? ` (it holds back the commit of ${count} more)`
+    : "";
+  return `message number ${serial}${place}${effect}`;
 }
 
 /** Leaves out an object, as printing it would run its code. */

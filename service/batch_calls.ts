@@ -119,8 +119,10 @@ export function batchCalls<T, R = void>(
     concurrency,
     isolate,
   });
-  return (item, callOptions) => {
+  const batched = (item: T, callOptions?: WaitOptions<null>): Promise<R> => {
     const token = tokenOf("batchCalls", callOptions);
     return token?.cancelled ? refuseWait(token) : batcher.add(item, token);
   };
+  // `monitor` and `dumpJobs` call a stage by the name of its callback.
+  return Object.defineProperty(batched, "name", { value: name });
 }

@@ -7,9 +7,10 @@ import {
 } from "../_core/check.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithEmitter } from "../operators/_operator.ts";
+import { operator } from "../operators/_operator.ts";
 import { checkConcurrency } from "../operators/_slots.ts";
 import type { ConcurrencyOptions } from "../operators/types.ts";
+import { MessageGroup } from "./_message_group.ts";
 import { type MessageSettings, MessageStage } from "./_message_stage.ts";
 
 /**
@@ -158,11 +159,13 @@ export function handleMessages<T>(
   options: HandleMessagesOptions<T>,
 ): Operator<T> {
   const settings = checkArguments(handle, options);
-  return operatorWithEmitter(
-    settings.name,
-    (source, emitter, group) =>
-      new MessageStage(settings, emitter, group).collect(source),
-  );
+  return operator(settings.name, (source, downstream, task) => {
+    const group = new MessageGroup(task);
+    group.spawn(() =>
+      new MessageStage(settings, downstream, group).collect(source)
+    );
+    return group.join();
+  });
 }
 
 function checkArguments<T>(
