@@ -9,6 +9,7 @@ import { test } from "node:test";
 import { assertEquals } from "@std/assert";
 import * as lib from "@coldflow/flow";
 import * as operators from "@coldflow/flow/operators";
+import { handleMessages } from "@coldflow/flow/service";
 import { testContract } from "../tests/contract/clauses.ts";
 import { builder, operator, SOURCE, terminal } from "../tests/contract/row.ts";
 
@@ -95,6 +96,8 @@ const TABLE = [
   operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2, ordered: false } }, { form: "unordered", reads: 3 }),
   operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2, key: nothing } }, { form: "key", reads: 3 }),
   operator(lib.mapConcurrent, { transform: same, options: { concurrency: 2, onUndelivered: nothing } }, { form: "onUndelivered", notCallback: "onUndelivered", reads: 3 }),
+  operator(handleMessages, { handle: nothing, options: { concurrency: 2, ack: nothing, release: nothing } }, { form: "ack", notCallback: "release", reads: 3 }),
+  operator(handleMessages, { handle: nothing, options: { concurrency: 2, buffer: 0, key: nothing, commit: nothing, partition: nothing } }, { form: "commit", reads: 3 }),
   operator(lib.flatMapMerge, { transform: boxed, options: { concurrency: 2, ordered: true } }, { form: "ordered", reads: 3 }),
   operator(lib.expand, { transform: () => [], options: { concurrency: 2 } }),
   operator(lib.flattenLatest, {}, { input: lib.flowOf, keeps: BUFFERED }),
