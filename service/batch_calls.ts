@@ -63,6 +63,9 @@ export interface BatchCallsOptions {
  * caller of a running batch is cancelled, the batch's signal aborts, and that
  * caller waits for its cleanup.
  *
+ * `dumpJobs` says what each caller waits for: more items, a free slot or its
+ * batch. In `monitor`, that time is work of the stage that made the call.
+ *
  * @example One query for three calls
  * ```ts
  * import { batchCalls } from "@coldflow/flow/service";

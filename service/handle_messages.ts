@@ -92,6 +92,10 @@ export interface HandleMessagesOptions<T = unknown> extends ConcurrencyOptions {
  * early. To split it, await all of its parts. To batch the parts of many
  * messages, await a function that `batchCalls` has made.
  *
+ * `Promise.all` rejects with the first part that fails, so `onFailure` may be
+ * called while other parts are under way. Batched calls that were given the
+ * context still go on, and the flow ends after them.
+ *
  * A message is _held_ from when the source emits it. Every held message is
  * either acknowledged or released, and never both.
  *
@@ -103,6 +107,9 @@ export interface HandleMessagesOptions<T = unknown> extends ConcurrencyOptions {
  *
  * A message counts towards `concurrency` until it is emitted. Messages are
  * emitted in the order in which they were acknowledged.
+ *
+ * With `commit`, `dumpJobs` names the message that each position waits for. It
+ * gives its partition, its key and its number, counted from 1 in this collection.
  *
  * A message that is still in a `buffer` before this stage is not held. Nor is
  * one that a `filter` before it has dropped. The source may end before the last
