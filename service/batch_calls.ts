@@ -66,6 +66,9 @@ export interface BatchCallsOptions {
  * `dumpJobs` says what each caller waits for: more items, a free slot or its
  * batch. In `monitor`, that time is work of the stage that made the call.
  *
+ * On Cloudflare Workers, make the function inside a request. There, one request
+ * cannot wait for a batch that another has started.
+ *
  * @example One query for three calls
  * ```ts
  * import { batchCalls } from "@coldflow/flow/service";
