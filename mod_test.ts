@@ -34,6 +34,7 @@ const EXPORTS: Record<string, string> = {
     transformWhile whileSubscribed windowed withIndex withLatestFrom yieldEvery`,
   "./testing": `
     observe runTest testCancellation timed timeline`,
+  "./service": "batchCalls handleMessages",
   "./worker": `
     connectFlows serveFlows serveWorker transfer WorkerPool`,
   "./lint": "default",
@@ -46,6 +47,7 @@ const FOLDERS = [
   "channels",
   "flow",
   "operators",
+  "service",
   "workers",
   "testing",
 ];

@@ -39,6 +39,8 @@ export interface StageFacts {
   readonly isOrdered?: boolean;
   /** True if a call waits for earlier calls with the same key. */
   readonly isKeyed?: boolean;
+  /** What it waits for, in the words of `dumpJobs`. A report of a stall says it. */
+  readonly waitsFor?: () => readonly string[];
 }
 
 /** Watches one stage in one collection. */

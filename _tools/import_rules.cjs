@@ -7,6 +7,7 @@ const LAYERS = {
   monitor: "^monitor/",
   "flow/worker.ts": "^flow/worker\\.ts$",
   workers: "^workers/",
+  service: "^service/",
   operators: "^operators/",
   "flow/mod.ts": "^flow/mod\\.ts$",
   "flow/bridges": "^flow/bridges/",

@@ -3,6 +3,7 @@
  * show why a call is slow: it may wait for a limit that more calls would share.
  */
 
+import { listValues } from "../_core/list.ts";
 import type { Row } from "./_row.ts";
 import type { Line, Silence } from "./_stalls.ts";
 import { formatDuration } from "./_text.ts";
@@ -58,9 +59,15 @@ export function explainStall({ stage, row }: Line): string {
     }: it has neither emitted nor ended for ${time}.`;
   }
   const work = stage.running ? "one call" : "one value";
+  const waits = listValues(row.members)
+    .map(({ facts }) => facts.waitsFor?.() ?? []);
+  // Of several collections that share a row, only one may be stuck.
+  const cause = waits.length === 1 && waits[0].length > 0
+    ? ` It waits for ${waits[0].join(", ")}.`
+    : "";
   return `${
     subjectOf(row)
-  } may be stuck: it has been working on ${work} for ${time}.`;
+  } may be stuck: it has been working on ${work} for ${time}.${cause}`;
 }
 
 /** For a stage that reads an iterator or a stream, which may be idle or stuck. */

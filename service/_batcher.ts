@@ -1,4 +1,4 @@
-import { registerAlarm } from "../_core/alarm.ts";
+import { Alarm } from "../_core/alarm.ts";
 import { captureContext } from "../_core/async_context.ts";
 import { findTimerClock } from "../_core/clock.ts";
 import { onTurnOrTimer } from "../_core/event_loop.ts";
@@ -147,7 +147,7 @@ export class Batcher<T, R> implements CallOwner<T, R> {
     };
     if (timeout > 0 && left <= 0) return ring();
     this.#timer = this.#inContext(() =>
-      timeout === 0 ? onTurnOrTimer(ring) : registerAlarm(Math.ceil(left), ring)
+      timeout === 0 ? onTurnOrTimer(ring) : new Alarm(Math.ceil(left), ring)
     );
   }
 

@@ -1,5 +1,5 @@
 import type { Group } from "../_core/group.ts";
-import { RunningCalls } from "../_core/running_calls.ts";
+import { type ObservedCall, ObservedCalls } from "../_core/running_calls.ts";
 import type { StageName } from "../_core/stage.ts";
 import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
@@ -12,7 +12,7 @@ import type { HeldMessage } from "./_held_message.ts";
 export class Calls<T> {
   readonly #callback: Callback<T>;
   readonly #group: Group;
-  readonly #running: RunningCalls;
+  readonly #running: ObservedCalls;
   readonly #onDone: (held: HeldMessage<T>) => void;
   readonly #onError: (held: HeldMessage<T>, error: unknown) => void;
 
@@ -25,7 +25,7 @@ export class Calls<T> {
   ) {
     this.#callback = callback;
     this.#group = group;
-    this.#running = new RunningCalls(name, group);
+    this.#running = new ObservedCalls(name, group);
     this.#onDone = onDone;
     this.#onError = onError;
   }
@@ -36,32 +36,30 @@ export class Calls<T> {
 
   start(held: HeldMessage<T>): void {
     const callback = this.#callback;
-    const endObserved = this.#group.stage?.startCall();
-    this.#running.start();
+    const call = this.#running.start();
     try {
       const result = callback(held.value, this.#group.context);
       if (isThenable(result)) {
         Promise.resolve(result).then(
-          () => this.#end(held, endObserved, false),
-          (error) => this.#end(held, endObserved, true, error),
+          () => this.#end(held, call, false),
+          (error) => this.#end(held, call, true, error),
         );
         return;
       }
     } catch (error) {
-      return this.#end(held, endObserved, true, error);
+      return this.#end(held, call, true, error);
     }
-    this.#end(held, endObserved, false);
+    this.#end(held, call, false);
   }
 
   #end(
     held: HeldMessage<T>,
-    endObserved: (() => void) | undefined,
+    call: ObservedCall,
     hasFailed: boolean,
     error?: unknown,
   ): void {
     const group = this.#group;
-    this.#running.end();
-    endObserved?.();
+    this.#running.end(call);
     // The last held message may go, and the group must not end before it is emitted.
     group.enter();
     group.pollSignal();

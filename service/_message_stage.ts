@@ -1,4 +1,5 @@
 import type { Group } from "../_core/group.ts";
+import { listValues } from "../_core/list.ts";
 import { Ring } from "../_core/ring.ts";
 import type { StageName } from "../_core/stage.ts";
 import { type Sink, type Step, toStep } from "../_core/step.ts";
@@ -12,6 +13,7 @@ import { KeyedStarts } from "../operators/_keyed_starts.ts";
 import { SerialEmitter } from "../operators/_serial_emitter.ts";
 import { slotsFor } from "../operators/_slots.ts";
 import { decideRetry } from "../scope/_retry_policy.ts";
+import { BatchedCall } from "./_batched_call.ts";
 import { Calls } from "./_calls.ts";
 import type { HeldMessage } from "./_held_message.ts";
 import { HeldMessages, type HoldOptions } from "./_held_messages.ts";
@@ -93,6 +95,7 @@ export class MessageStage<T> implements CancelListener {
       concurrency,
       isOrdered: commits,
       isKeyed: key !== undefined,
+      waitsFor: () => this.#describeWaits(),
     });
   }
 
@@ -115,6 +118,14 @@ export class MessageStage<T> implements CancelListener {
       (message) => admit(this.#held.take(message)),
       this.#group,
     );
+  }
+
+  /** The messages that positions wait for, and the batches that calls wait for. */
+  #describeWaits(): string[] {
+    const waits = listValues(this.#group.listeners!)
+      .filter((it) => it === this || it instanceof BatchedCall)
+      .flatMap((it) => it.waitingFor ?? []);
+    return [...new Set(waits)];
   }
 
   /** A sink that stores what `callback` says of a message, and then calls `next`. */

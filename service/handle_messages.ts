@@ -110,6 +110,7 @@ export interface HandleMessagesOptions<T = unknown> extends ConcurrencyOptions {
  *
  * With `commit`, `dumpJobs` names the message that each position waits for. It
  * gives its partition, its key and its number, counted from 1 in this collection.
+ * So does `monitor`, once the stage seems to be stuck.
  *
  * A message that is still in a `buffer` before this stage is not held. Nor is
  * one that a `filter` before it has dropped. The source may end before the last

@@ -550,6 +550,8 @@ test("handleMessages() stops reading when a stuck message has filled the limits"
     assertEquals(handled, 14);
   }));
 
+const textOf = (report: MonitorReport) => String(report).replace(/\s+/g, " ");
+
 /** What `dumpJobs` and the monitor say after 10 seconds. */
 function inspect(messages: string, options: Options) {
   return runTest(async (test) => {
@@ -589,6 +591,17 @@ test("handleMessages() shows the message that keeps a position from advancing", 
     },
   );
   assertStringIncludes(String(report), "handleMessages(work) may be stuck");
+  assertStringIncludes(textOf(report), "It waits for message number 3 in");
+});
+
+test("handleMessages() shows the batch that a stuck call waits for", async () => {
+  const ack = batchCalls<string>(forever, { size: 2 });
+  const { report } = await inspect("a1", { ack });
+
+  assertStringIncludes(
+    textOf(report),
+    "It waits for a running batch of batchCalls(forever).",
+  );
 });
 
 test("handleMessages() names the oldest messages of a few partitions only", async () => {
