@@ -1,13 +1,8 @@
 import { test } from "node:test";
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { createClient } from "redis";
-import {
-  freePort,
-  onPath,
-  ROOT,
-  run,
-  Service,
-} from "../tests/runtimes/processes.ts";
+import { onPath, ROOT, run, Service } from "../tests/runtimes/processes.ts";
+import { startRedis } from "../tests/support/redis.ts";
 import {
   Channel,
   delay,
@@ -22,14 +17,9 @@ import { consume } from "./redis_streams.ts";
 const EXAMPLE = ["run", "-A", "examples/redis_streams.ts"];
 
 /** A server of its own, whose stream holds an entry for each of `keys`. */
-async function startRedis(keys) {
-  const port = await freePort();
-  const server = new Service(
-    onPath("redis-server"),
-    ...["--bind", "127.0.0.1", "--port", `${port}`, "--save", ""],
-  );
-  await server.until((line) => line.includes("Ready to accept connections"));
-  const url = `redis://127.0.0.1:${port}`;
+async function startStream(keys) {
+  const server = await startRedis();
+  const { url } = server;
   const client = await createClient({ url }).on("error", () => {}).connect();
   const add = (key) => client.xAdd("jobs", "*", { key, task: "resize" });
   await client.xGroupCreate("jobs", "workers", "0", { MKSTREAM: true });
@@ -57,7 +47,7 @@ async function startRedis(keys) {
         .map(({ id }) => id),
     async [Symbol.asyncDispose]() {
       client.destroy();
-      await server.stop("SIGKILL");
+      await server[Symbol.asyncDispose]();
     },
   };
 }
@@ -66,7 +56,7 @@ const firstIds = (outcomes, count) =>
   outcomes.pipe(take(count), map(({ input }) => input.id), toArray());
 
 test("a busy key holds up no other, and keeps its order", async () => {
-  await using redis = await startRedis("aabb");
+  await using redis = await startStream("aabb");
   const [a1, a2, b1, b2] = redis.ids;
   const gate = new Channel({ capacity: 1 });
   const outcomes = consume(
@@ -83,7 +73,7 @@ test("a busy key holds up no other, and keeps its order", async () => {
 });
 
 test("an entry that always fails is set aside, and no other repeats", async () => {
-  await using redis = await startRedis("aaa");
+  await using redis = await startStream("aaa");
   const [before, bad, after] = redis.ids;
   const calls = [];
   const outcomes = consume(redis.options, ({ id }) => {
@@ -103,7 +93,7 @@ test("an entry that always fails is set aside, and no other repeats", async () =
 });
 
 test("an empty page of XAUTOCLAIM does not end the search", async () => {
-  await using redis = await startRedis("a".repeat(152));
+  await using redis = await startStream("a".repeat(152));
   await redis.deliverTo("busy", 151);
   await redis.age("dead", [redis.ids[150]]);
 
@@ -113,7 +103,7 @@ test("an empty page of XAUTOCLAIM does not end the search", async () => {
 });
 
 test("a restart takes up its own entries first, but for deleted ones", async () => {
-  await using redis = await startRedis("a".repeat(30));
+  await using redis = await startStream("a".repeat(30));
   await redis.deliverTo("me", 25);
   await redis.client.xDel("jobs", redis.ids[0]);
 
@@ -124,7 +114,7 @@ test("a restart takes up its own entries first, but for deleted ones", async () 
 });
 
 test("a slow entry is not claimed again by its own consumer", async () => {
-  await using redis = await startRedis("a");
+  await using redis = await startStream("a");
   const { ids } = redis;
   const gate = new Channel({ capacity: 1 });
   const outcomes = consume(redis.options, async ({ id, message }, ctx) => {
@@ -151,7 +141,7 @@ for (
   ]
 ) {
   test(`healthy consumers do not take each other's entries that ${what}`, async () => {
-    await using redis = await startRedis(keys);
+    await using redis = await startStream(keys);
     const calls = [];
     const consumer = (name) =>
       consume({ ...redis.options, name, claimAfter: 500 }, ({ id }, ctx) => {
@@ -166,7 +156,7 @@ for (
 }
 
 test("an abort acknowledges nothing that is under way", async () => {
-  await using redis = await startRedis("ab");
+  await using redis = await startStream("ab");
   const stop = new AbortController();
   const outcomes = consume(redis.options, ({ id }, ctx) => {
     if (id === redis.ids[1]) stop.abort(new Error("Stop"));
@@ -180,7 +170,7 @@ test("an abort acknowledges nothing that is under way", async () => {
 });
 
 test("an XACK that gets no answer can be aborted", async () => {
-  await using redis = await startRedis("a");
+  await using redis = await startStream("a");
   const { client } = redis;
   const stop = new AbortController();
   const outcomes = consume(
@@ -195,7 +185,7 @@ test("an XACK that gets no answer can be aborted", async () => {
 });
 
 test("every entry is handled though a consumer is killed midway", async () => {
-  await using redis = await startRedis("a".repeat(200));
+  await using redis = await startStream("a".repeat(200));
   const { ids, options } = redis;
   await using victim = new Service(
     onPath("deno"),
@@ -222,8 +212,11 @@ test("every entry is handled though a consumer is killed midway", async () => {
 });
 
 test("the flow fails when its server goes away", async () => {
-  await using redis = await startRedis("a");
-  const outcomes = consume(redis.options, () => redis.server.stop("SIGKILL"));
+  await using redis = await startStream("a");
+  const outcomes = consume(
+    redis.options,
+    () => redis.server[Symbol.asyncDispose](),
+  );
 
   await assertRejects(() => outcomes.pipe(toArray()));
 
