@@ -1,74 +1,39 @@
 /** A throwaway PostgreSQL server on loopback, for the `*_check.ts` files. */
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import {
-  chownSync,
-  existsSync,
-  mkdtempSync,
-  readdirSync,
-  rmSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
+import { execFileSync } from "node:child_process";
+import { chownSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { freePort } from "../runtimes/processes.ts";
-
-/** A running server. Disposing of it stops it and deletes its data. */
-export interface Postgres extends AsyncDisposable {
-  /** The connection string of a superuser, who needs no password. */
-  readonly url: string;
-}
+import { type Server, startServer } from "./background.ts";
 
 /** Debian keeps the server's programs here, in a folder for each version. */
 const DEBIAN_FOLDER = "/usr/lib/postgresql";
 
-/** Starts an empty server, and resolves when it accepts connections. */
-export async function startPostgres(): Promise<Postgres> {
-  const folder = mkdtempSync(join(tmpdir(), "postgres-"));
-  try {
-    return await startIn(folder);
-  } catch (error) {
-    rmSync(folder, { recursive: true });
-    throw error;
-  }
-}
+/**
+ * Starts an empty server, and resolves when it accepts connections. Its URL is
+ * that of a superuser, who needs no password.
+ */
+export function startPostgres(): Promise<Server> {
+  return startServer(async (folder, launch) => {
+    const user = unprivilegedUser();
+    if (user) chownSync(folder, user.uid, user.gid);
+    const env = { ...process.env, LC_ALL: "C" };
+    execFileSync(
+      findProgram("initdb"),
+      ["-D", ".", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"],
+      { ...user, env, cwd: folder, stdio: "pipe" },
+    );
 
-async function startIn(folder: string): Promise<Postgres> {
-  const user = unprivilegedUser();
-  if (user) chownSync(folder, user.uid, user.gid);
-  const options = { ...user, cwd: folder };
-  execFileSync(
-    findProgram("initdb"),
-    ["-D", folder, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"],
-    { ...options, env: { ...process.env, LC_ALL: "C" }, stdio: "pipe" },
-  );
-
-  const port = await freePort();
-  const server = spawn(
-    findProgram("postgres"),
-    // `-k ""` makes no Unix socket, and `-F` turns fsync off.
-    ["-D", folder, "-h", "127.0.0.1", "-p", `${port}`, "-k", "", "-F"],
-    { ...options, stdio: ["ignore", "ignore", "pipe"] },
-  );
-  const exited = once(server, "exit");
-  await new Promise<void>((resolve, reject) => {
-    let log = "";
-    server.stderr.on("data", (text) => {
-      log += text;
-      if (log.includes("ready to accept connections")) resolve();
-    });
-    exited.then(() => reject(new Error(`PostgreSQL ended:\n${log}`)), reject);
-  });
-
-  return {
-    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
-    async [Symbol.asyncDispose]() {
+    const port = await freePort();
+    await launch(
+      findProgram("postgres"),
+      // `-k ""` makes no Unix socket, and `-F` turns fsync off.
+      ["-D", folder, "-h", "127.0.0.1", "-p", `${port}`, "-k", "", "-F"],
       // This signal does not wait for clients to disconnect.
-      server.kill("SIGINT");
-      await exited;
-      rmSync(folder, { recursive: true });
-    },
-  };
+      { ...user, env, killSignal: "SIGINT" },
+    ).printed("ready to accept connections");
+    return `postgres://postgres@127.0.0.1:${port}/postgres`;
+  });
 }
 
 /** The newest of Debian's versions, or else the name, to be found on the path. */
