@@ -3,6 +3,11 @@
  * acknowledges only what is done. Start as many consumers as you like, each with
  * a name of its own: what a dead one had not finished goes to another.
  *
+ * The order holds within one consumer, even if it restarts under the same name.
+ * It does not hold across consumers, because Redis ignores the key when it hands
+ * out entries. If you need that, choose the stream by key, and give each consumer
+ * a stream of its own.
+ *
  *     deno run -A examples/redis_streams.ts [URL] [NAME]
  *     redis-cli XADD jobs '*' key photo-1 task resize
  *
@@ -11,16 +16,13 @@
 import {
   abortable,
   type Context,
-  delay,
   type Flow,
   flow,
-  mapConcurrent,
-  onEach,
+  map,
   type Settled,
-  settled,
-  takeUntil,
   withRetry,
 } from "@coldflow/flow";
+import { handleMessages } from "@coldflow/flow/service";
 import { createClient } from "redis";
 
 /** An entry of a stream. Those with the same `message.key` are kept in order. */
@@ -52,125 +54,75 @@ export function consume(
   options: ConsumerOptions,
   handle: (entry: Entry, context: Context) => unknown,
 ): Flow<Settled<Entry, unknown>> {
-  const { url, stream, group, concurrency, retries } = options;
+  const { url, stream, group, name, concurrency, retries } = options;
   return flow(async (ctx) => {
     // A blocking read occupies its connection, so acknowledging needs another.
     using reader = clientFor(url);
     using writer = clientFor(url);
     await abortable(Promise.all([reader.connect(), writer.connect()]), ctx);
-    // The ids that this consumer has read and not yet acknowledged.
-    const held = new Set<string>();
+    const outcomes = new WeakMap<Entry, Settled<Entry, unknown>>();
 
-    await ctx.emitAll(
-      entries(reader, options, held).pipe(
-        mapConcurrent(
-          // Retry inside the call, so that later entries of its key wait for it.
-          settled((entry, { signal }) =>
-            withRetry(retries, (ctx) => handle(entry, ctx), {
-              backoff: {},
-              signal,
-            })
-          ),
-          {
-            concurrency,
-            key: ({ id, message }) => message.key ?? id,
-            ordered: false,
-          },
-        ),
-        onEach(async (outcome, ctx) => {
-          const { id, message } = outcome.input;
-          if (outcome.status === "rejected") {
-            const error = String(outcome.reason);
-            const deadLetter = { id, error, message: JSON.stringify(message) };
-            await abortable(
-              writer.xAdd(`${stream}:dead`, "*", deadLetter),
-              ctx,
-            );
-          }
-          await abortable(writer.xAck(stream, group, id), ctx);
-          held.delete(id);
-        }),
-        // It emits nothing, but runs as long as this flow and can fail it.
-        takeUntil(renewClaims(writer, options, held)),
-      ),
+    const acknowledged = entries(reader, options).pipe(
+      handleMessages(async (input, { signal }) => {
+        const attempt = (ctx: Context) => handle(input, ctx);
+        const value = await withRetry(retries, attempt, {
+          backoff: {},
+          signal,
+        });
+        outcomes.set(input, { status: "fulfilled", value, input });
+      }, {
+        concurrency,
+        key: ({ id, message }) => message.key ?? id,
+        ack: ({ id }, ctx) => abortable(writer.xAck(stream, group, id), ctx),
+        // This resets the idle time, and does not count as another delivery.
+        extend: ({ id }, ctx) =>
+          abortable(writer.xClaimJustId(stream, group, name, 0, id), ctx),
+        extendEvery: Math.max(options.claimAfter / 4, 1),
+        onFailure(input, reason, ctx) {
+          outcomes.set(input, { status: "rejected", reason, input });
+          const message = JSON.stringify(input.message);
+          const letter = { id: input.id, error: String(reason), message };
+          return abortable(writer.xAdd(`${stream}:dead`, "*", letter), ctx);
+        },
+      }),
     );
+    await ctx.emitAll(acknowledged.pipe(map((entry) => outcomes.get(entry)!)));
   });
 }
-
-/** Resets the idle time of held entries, so that they never look abandoned. */
-function renewClaims(
-  redis: ReturnType<typeof clientFor>,
-  { stream, group, name, claimAfter }: ConsumerOptions,
-  held: ReadonlySet<string>,
-): Flow<never> {
-  return flow(async (ctx) => {
-    while (true) {
-      await delay(Math.max(claimAfter / 4, 1), ctx);
-      if (held.size === 0) continue;
-      // With JUSTID, Redis does not count this as another delivery.
-      await abortable(
-        redis.xClaimJustId(stream, group, name, 0, [...held]),
-        ctx,
-      );
-    }
-  });
-}
-
-const COUNT = 10;
 
 /**
  * First the entries that an earlier run with this name left unfinished. Then,
- * in turn, those of dead consumers and new ones. Adds each id to `held`.
+ * in turn, those of dead consumers and new ones. It takes one at a time, because
+ * an entry's claim is extended only once it is emitted.
  */
 function entries(
   redis: ReturnType<typeof clientFor>,
   { stream, group, name, claimAfter }: ConsumerOptions,
-  held: Set<string>,
 ): Flow<Entry> {
   return flow(async (ctx) => {
-    const emitPage = async (page: (Entry | null)[], skip?: Set<string>) => {
-      const fresh = page.flatMap((it) => it && !skip?.has(it.id) ? [it] : []);
-      // The whole page is held at once, because `emit` may wait for a long time.
-      for (const { id } of fresh) held.add(id);
-      for (const entry of fresh) await ctx.emit(entry);
+    const pending = (filter: { consumer: string } | { IDLE: number }) =>
+      abortable(redis.xPendingRange(stream, group, "-", "+", 1e9, filter), ctx);
+    const claim = async (id: string, idle: number) => {
+      const claiming = redis.xClaim(stream, group, name, idle, id);
+      const [entry] = await abortable(claiming, ctx);
+      if (entry) await ctx.emit(entry); // unless it was deleted, or taken
     };
     const created = redis.xGroupCreate(stream, group, "0", { MKSTREAM: true });
     await abortable(created.catch(ignoreExistingGroup), ctx);
 
-    for (let start = "-";;) {
-      const own = await abortable(
-        redis.xPendingRange(stream, group, start, "+", COUNT, {
-          consumer: name,
-        }),
-        ctx,
-      );
-      if (own.length === 0) break;
-      const ids = own.map(({ id }) => id);
-      await emitPage(
-        await abortable(redis.xClaim(stream, group, name, 0, ids), ctx),
-      );
-      start = `(${ids.at(-1)}`;
-    }
-
-    for (let cursor = "0-0";;) {
-      // After a late renewal, Redis returns our own entries too. Copy the set,
-      // because one of them may be acknowledged while we wait for the reply.
-      const ours = new Set(held);
-      const { nextId, messages } = await abortable(
-        redis.xAutoClaim(stream, group, name, claimAfter, cursor, { COUNT }),
-        ctx,
-      );
-      await emitPage(messages, ours);
-      // An empty page is not always the last one. Only the cursor "0-0" says so.
-      if ((cursor = nextId) !== "0-0") continue;
-      const reply = await abortable(
-        redis.xReadGroup(group, name, { key: stream, id: ">" }, {
-          COUNT,
-          BLOCK: claimAfter,
-        }),
-        ctx,
-      );
-      await emitPage(reply?.[0].messages ?? []);
+    for (const { id } of await pending({ consumer: name })) await claim(id, 0);
+    const read = { COUNT: 1, BLOCK: Math.ceil(claimAfter / 2) };
+    while (true) {
+      for (const { id, consumer } of await pending({ IDLE: claimAfter })) {
+        if (consumer !== name) await claim(id, claimAfter);
+      }
+      const nextSearch = performance.now() + read.BLOCK;
+      do {
+        const unread = { key: stream, id: ">" };
+        const reading = redis.xReadGroup(group, name, unread, read);
+        const reply = await abortable(reading, ctx);
+        for (const entry of reply?.[0].messages ?? []) await ctx.emit(entry);
+      } while (performance.now() < nextSearch);
     }
   });
 }

@@ -53,9 +53,6 @@ test("a cancelled consumer closes its connections, and acknowledges only what is
     xPendingRange() {
       return reply(this, []);
     },
-    xAutoClaim() {
-      return reply(this, { nextId: "0-0", messages: [] });
-    },
     xClaimJustId() {
       return reply(this, []);
     },

@@ -17,11 +17,12 @@ import { consume } from "./redis_streams.ts";
 const EXAMPLE = ["run", "-A", "examples/redis_streams.ts"];
 
 /** A server of its own, whose stream holds an entry for each of `keys`. */
-async function startStream(keys) {
+async function startStream(keys: string) {
   const server = await startRedis();
   const { url } = server;
   const client = await createClient({ url }).on("error", () => {}).connect();
-  const add = (key) => client.xAdd("jobs", "*", { key, task: "resize" });
+  const add = (key: string) =>
+    client.xAdd("jobs", "*", { key, task: "resize" });
   await client.xGroupCreate("jobs", "workers", "0", { MKSTREAM: true });
   return {
     server,
@@ -37,10 +38,10 @@ async function startStream(keys) {
       retries: 1,
       claimAfter: 60_000,
     },
-    deliverTo: (name, COUNT) =>
+    deliverTo: (name: string, COUNT: number) =>
       client.xReadGroup("workers", name, { key: "jobs", id: ">" }, { COUNT }),
     /** Makes entries look as if `name` had sat on them for an hour. */
-    age: (name, ids) =>
+    age: (name: string, ids: string | string[]) =>
       client.xClaim("jobs", "workers", name, 0, ids, { IDLE: 3_600_000 }),
     unacknowledged: async () =>
       (await client.xPendingRange("jobs", "workers", "-", "+", 1000))
@@ -52,7 +53,7 @@ async function startStream(keys) {
   };
 }
 
-const firstIds = (outcomes, count) =>
+const firstIds = (outcomes: ReturnType<typeof consume>, count: number) =>
   outcomes.pipe(take(count), map(({ input }) => input.id), toArray());
 
 test("a busy key holds up no other, and keeps its order", async () => {
@@ -75,7 +76,7 @@ test("a busy key holds up no other, and keeps its order", async () => {
 test("an entry that always fails is set aside, and no other repeats", async () => {
   await using redis = await startStream("aaa");
   const [before, bad, after] = redis.ids;
-  const calls = [];
+  const calls: string[] = [];
   const outcomes = consume(redis.options, ({ id }) => {
     calls.push(id);
     if (id === bad) throw new Error("Poison");
@@ -85,14 +86,14 @@ test("an entry that always fails is set aside, and no other repeats", async () =
   assertEquals(calls, [before, bad, bad, after]);
   assertEquals(await redis.unacknowledged(), []);
   const dead = await redis.client.xRange("jobs:dead", "-", "+");
-  assertEquals(dead.map(({ message }) => ({ ...message })), [{
+  assertEquals(dead?.map(({ message }) => ({ ...message })), [{
     id: bad,
     error: "Error: Poison",
     message: '{"key":"a","task":"resize"}',
   }]);
 });
 
-test("an empty page of XAUTOCLAIM does not end the search", async () => {
+test("a dead consumer's entry is found behind many of a live one", async () => {
   await using redis = await startStream("a".repeat(152));
   await redis.deliverTo("busy", 151);
   await redis.age("dead", [redis.ids[150]]);
@@ -113,24 +114,20 @@ test("a restart takes up its own entries first, but for deleted ones", async () 
   assertEquals(await redis.unacknowledged(), []);
 });
 
-test("a slow entry is not claimed again by its own consumer", async () => {
+test("an entry that looks abandoned is not claimed again by its own consumer", async () => {
   await using redis = await startStream("a");
-  const { ids } = redis;
-  const gate = new Channel({ capacity: 1 });
-  const outcomes = consume(redis.options, async ({ id, message }, ctx) => {
-    if (id === ids[0]) {
-      await redis.age("me", id);
-      await redis.add("b");
-      await gate.receive(ctx);
-    } else if (message.key === "b") await redis.add("c");
-    else if (message.key === "c") {
-      // A search for abandoned entries came between the reads of b and c.
-      ids.push(await redis.add("a"));
-      await gate.send("open");
-    }
+  const { client, ids } = redis;
+  const searches = async () =>
+    Number(/xpending:calls=(\d+)/.exec(await client.info("commandstats"))![1]);
+  const options = { ...redis.options, claimAfter: 100 };
+  const outcomes = consume(options, async ({ id }) => {
+    if (id !== ids[0]) return;
+    const before = await searches();
+    while (await searches() < before + 5) await redis.age("me", id);
+    ids.push(await redis.add("a"));
   });
 
-  assertEquals((await firstIds(outcomes, 4)).at(-1), ids[1]);
+  assertEquals(await firstIds(outcomes, 2), ids);
 });
 
 for (
@@ -138,12 +135,12 @@ for (
     ["wait for their key", "a".repeat(20), 150],
     ["take longer than claimAfter", "ab", 1500],
     ["wait behind a full queue", "a".repeat(170), 30],
-  ]
+  ] as const
 ) {
   test(`healthy consumers do not take each other's entries that ${what}`, async () => {
     await using redis = await startStream(keys);
-    const calls = [];
-    const consumer = (name) =>
+    const calls: string[] = [];
+    const consumer = (name: string) =>
       consume({ ...redis.options, name, claimAfter: 500 }, ({ id }, ctx) => {
         calls.push(id);
         return delay(ms, ctx);
