@@ -1,20 +1,22 @@
 /** The recipes for server-sent events, over loopback HTTP. */
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
 import { test } from "node:test";
 import * as f from "@coldflow/flow";
 import { assertEquals, assertRejects } from "@std/assert";
-import { load } from "./recipe.ts";
+import { readEvents } from "../../examples/recipes/read_events.ts";
+import { sendEvents } from "../../examples/recipes/send_events.ts";
 
-const { readEvents } = await load("read server-sent", "readEvents");
-const { sendEvents } = await load("send server-sent");
 const HEADERS = { "content-type": "text/event-stream" };
 
-async function serve(handle) {
+type Handler = (response: ServerResponse) => unknown;
+
+async function serve(handle: Handler) {
   const server = createServer((_, response) => handle(response));
   await once(server.listen(0, "127.0.0.1"), "listening");
   return {
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     /** Resolves to the next response, once its request has come. */
     next: async () => (await once(server, "request"))[1],
     [Symbol.dispose]: () => server.close().closeAllConnections(),
@@ -22,7 +24,7 @@ async function serve(handle) {
 }
 
 /** A server that passes on the data of the events at `url`. */
-const proxyOf = ({ url }) =>
+const proxyOf = ({ url }: { url: string }) =>
   serve((response) =>
     sendEvents(readEvents(url).pipe(f.map(({ data }) => data)), response)
   );
@@ -38,7 +40,7 @@ test("events are read with any line end, and with an invalid byte", async () => 
 
 test("a failure before the first value gives 502", async (t) => {
   const log = t.mock.method(console, "error", () => {});
-  const failures = [
+  const failures: Handler[] = [
     (response) => response.writeHead(500).end(),
     (response) => response.end("<html>"),
     (response) => response.destroy(),
@@ -77,6 +79,17 @@ test("a later failure comes as a last event, after the values", async (t) => {
 test("an empty flow gives an empty stream", async () => {
   using server = await serve((response) => sendEvents(f.emptyFlow(), response));
   assertEquals(await readEvents(server.url).pipe(f.toArray()), []);
+});
+
+test("a HEAD request gets the headers, and starts no flow", async () => {
+  let collections = 0;
+  const values = f.interval(10).pipe(f.onStart(() => void collections++));
+  using server = await serve((response) => sendEvents(values, response));
+  const { status, headers } = await fetch(server.url, { method: "HEAD" });
+  assertEquals(
+    [status, headers.get("content-type"), collections],
+    [200, "text/event-stream", 0],
+  );
 });
 
 test("a client that stops early closes the upstream's connection", async () => {

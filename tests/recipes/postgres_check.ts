@@ -4,16 +4,16 @@ import * as f from "@coldflow/flow";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import pg from "pg";
 import Cursor from "pg-cursor";
+import { query } from "../../examples/recipes/postgres_cursor.ts";
 import { freePort } from "../runtimes/processes.ts";
+import type { Server } from "../support/background.ts";
 import { startPostgres } from "../support/postgres.ts";
-import { load } from "./recipe.ts";
 
-const { query } = await load("Postgres cursor");
 const NUMBERS = "select generate_series(1, $1::int) as n";
 const OTHERS = `from pg_stat_activity
   where backend_type = 'client backend' and pid <> pg_backend_pid()`;
 
-let server, admin;
+let server: Server, admin: pg.Client;
 before(async () => {
   server = await startPostgres();
   admin = new pg.Client(server.url);
@@ -25,7 +25,7 @@ after(async () => {
 });
 
 const others = async (condition = "true") =>
-  (await admin.query(`select ${OTHERS} and ${condition}`)).rowCount;
+  (await admin.query(`select ${OTHERS} and ${condition}`)).rows.length;
 const terminateOthers = () =>
   admin.query(`select pg_terminate_backend(pid, 60000) ${OTHERS}`);
 async function untilAlone() {
@@ -72,7 +72,7 @@ test("a connection that is lost between reads fails the flow", async () => {
   let last = 0;
   await assertRejects(
     () =>
-      query(server.url, NUMBERS, [1000]).collect(({ n }) => {
+      query<{ n: number }>(server.url, NUMBERS, [1000]).collect(({ n }) => {
         last = n;
         return n === 150 && terminateOthers();
       }),
@@ -118,7 +118,7 @@ test("an abort while it connects leaves no connection", async () => {
 test("closing a cursor does not settle after its connection is lost", async () => {
   const client = new pg.Client(server.url).on("error", () => {});
   await client.connect();
-  const ended = new Promise((resolve) => client.on("end", resolve));
+  const ended = new Promise<void>((resolve) => client.on("end", resolve));
   const cursor = client.query(new Cursor(NUMBERS, [1000]));
   await cursor.read(1);
   await terminateOthers();

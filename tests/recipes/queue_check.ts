@@ -2,20 +2,16 @@
 import process from "node:process";
 import { test } from "node:test";
 import * as f from "@coldflow/flow";
-import { testCancellation } from "@coldflow/flow/testing";
 import { assert, assertEquals } from "@std/assert";
 import { createClient } from "redis";
-import { freePort, onPath, scratch, Service } from "../runtimes/processes.ts";
-import { codeOf, load, saveModule } from "./recipe.ts";
+import { popAll } from "../../examples/recipes/pop_all.ts";
+import { scratch, Service } from "../runtimes/processes.ts";
+import { startRedis } from "../support/redis.ts";
+import { codeOf, saveModule } from "./recipe.ts";
 
-async function startRedis() {
-  const port = await freePort();
-  const server = new Service(
-    onPath("redis-server"),
-    ...["--bind", "127.0.0.1", "--port", `${port}`, "--save", ""],
-  );
-  await server.until((line) => line.includes("Ready to accept connections"));
-  const url = `redis://127.0.0.1:${port}`;
+async function connectToRedis() {
+  const server = await startRedis();
+  const { url } = server;
   const [client, reader] = await Promise.all(
     [0, 1].map(() => createClient({ url }).connect()),
   );
@@ -23,21 +19,25 @@ async function startRedis() {
     url,
     client,
     // Its reads never time out, so a test that has seen one finds it still there.
-    reader: { brPop: (list) => reader.brPop(list, 0) },
+    reader: {
+      brPop: (list: Parameters<typeof reader.brPop>[0]) =>
+        reader.brPop(list, 0),
+    },
+    addJobs: (ends: string[]) =>
+      Promise.all(ends.map((until) => client.xAdd("jobs", "*", { until }))),
     async untilBlocked() {
       while (!(await client.info("clients")).includes("blocked_clients:1"));
     },
     async [Symbol.asyncDispose]() {
       client.destroy();
       reader.destroy();
-      await server.stop("SIGKILL");
+      await server[Symbol.asyncDispose]();
     },
   };
 }
 
 test("a message that comes after the stop, during a BRPOP, is handled", async () => {
-  const { popAll } = await load("removes what it returns");
-  await using redis = await startRedis();
+  await using redis = await connectToRedis();
   const stop = new AbortController();
   const handled = popAll(redis.reader, "jobs", stop.signal).pipe(f.toArray());
   await redis.untilBlocked();
@@ -48,8 +48,7 @@ test("a message that comes after the stop, during a BRPOP, is handled", async ()
 });
 
 test("with takeUntil, that message is lost", async () => {
-  const { popAll } = await load("removes what it returns");
-  await using redis = await startRedis();
+  await using redis = await connectToRedis();
   const stop = new AbortController();
   const handled = popAll(redis.reader, "jobs", new AbortController().signal)
     .pipe(f.takeUntil(stop.signal), f.toArray());
@@ -59,39 +58,11 @@ test("with takeUntil, that message is lost", async () => {
   assertEquals([await handled, await redis.client.lLen("jobs")], [[], 0]);
 });
 
-test("an abort ends popAll when its read ends", async () => {
-  const { popAll } = await load("removes what it returns");
-  const idle = { brPop: () => f.delay(1000).then(() => null) };
-  const source = popAll(idle, "jobs", new AbortController().signal);
-  await testCancellation((ctx) => source.pipe(f.count(ctx)), {
-    runFor: 2500,
-    within: 1000,
-  });
-});
-
-test("the worker commits in order wherever the cancellation comes", async () => {
-  const { work } = await load("queue worker", "work");
-  const listeners = process.listenerCount("SIGTERM");
-  let handled, committed;
-  await testCancellation((ctx) => {
-    [handled, committed] = [[], []];
-    const handle = (n, ctx) =>
-      f.delay(n % 3 ? 10 : 50, ctx).then(() => handled.push(n));
-    const commit = (n, ctx) => f.delay(1, ctx).then(() => committed.push(n));
-    return work(f.range(0, 10), handle, commit, 1000, ctx);
-  }, {
-    check() {
-      assert(committed.every((n, index) => n === index && handled.includes(n)));
-      assertEquals(process.listenerCount("SIGTERM"), listeners);
-    },
-  });
-});
-
 /**
  * Runs the worker in a child process, which prints each job as it starts. A
  * job's `until` says when it ends: "now", "SIGTERM" or "never".
  */
-function startWorker(folder, url, grace) {
+function startWorker(folder: { path: string }, url: string, grace: number) {
   const path = saveModule(
     folder.path,
     `${codeOf("queue worker")}
@@ -109,13 +80,10 @@ function startWorker(folder, url, grace) {
   return new Service(process.execPath, "--import", "tsx", path);
 }
 
-const addJobs = (client, ends) =>
-  Promise.all(ends.map((until) => client.xAdd("jobs", "*", { until })));
-
 test("on SIGTERM the worker finishes what it has, and the next takes the rest", async () => {
-  await using redis = await startRedis();
+  await using redis = await connectToRedis();
   using folder = scratch();
-  const ids = await addJobs(redis.client, [
+  const ids = await redis.addJobs([
     ...Array(8).fill("SIGTERM"),
     ...Array(100).fill("now"),
   ]);
@@ -138,9 +106,9 @@ test("on SIGTERM the worker finishes what it has, and the next takes the rest", 
 });
 
 test("at the deadline the worker ends, and commits nothing past a stuck job", async () => {
-  await using redis = await startRedis();
+  await using redis = await connectToRedis();
   using folder = scratch();
-  const ids = await addJobs(redis.client, [
+  const ids = await redis.addJobs([
     "now",
     "never",
     ...Array(20).fill("now"),

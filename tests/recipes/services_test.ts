@@ -1,11 +1,18 @@
 /** The recipes of `docs/service_recipes.md` with no server, on the virtual clock. */
 import { EventEmitter } from "node:events";
+import type { ServerResponse } from "node:http";
 import { Writable } from "node:stream";
 import { test } from "node:test";
 import * as f from "@coldflow/flow";
 import { runTest, testCancellation, timed } from "@coldflow/flow/testing";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { createPool, type Pool } from "generic-pool";
+import pg from "pg";
+import { borrow } from "../../examples/recipes/borrow.ts";
+import { popAll } from "../../examples/recipes/pop_all.ts";
+import { query } from "../../examples/recipes/postgres_cursor.ts";
+import { readEvents } from "../../examples/recipes/read_events.ts";
+import { sendEvents } from "../../examples/recipes/send_events.ts";
 import { load, loadWith } from "./recipe.ts";
 
 const answer = (ms: number) => (ctx: f.Context) =>
@@ -63,28 +70,30 @@ test("a hedge sends the second request only if the first has not succeeded", asy
 });
 
 test("a caller that leaves a batch does not end it for the others", async () => {
-  const { batching } = await load("batch requests", "batching");
-  const batches: number[][] = [];
-  const loadMany = (keys: number[], ctx: f.Context) => {
-    batches.push(keys);
-    return f.delay(100, ctx).then(() => keys);
-  };
-  await runTest(async (owner) => {
-    const get = batching(loadMany, owner);
-    const impatient = f.withTimeoutOrUndefined(10, (ctx) => get(1, ctx));
-    assertEquals(await Promise.all([impatient, get(2, owner)]), [undefined, 2]);
-    assertEquals(batches, [[1, 2]]);
-  });
-  await testCancellation((ctx) =>
-    f.range(0, 3).pipe(
-      f.mapConcurrent(batching(loadMany, ctx), { concurrency: 2 }),
-      f.count(ctx),
-    )
+  const { getUser, requests } = await load(
+    "batch requests",
+    "getUser",
+    "requests",
   );
+  requests.length = 0;
+  const leave = new AbortController();
+  const [first, second] = [getUser(1, { signal: leave.signal }), getUser(2)];
+  leave.abort(new Error("Left"));
+
+  await assertRejects(() => first, Error, "Left");
+  assertEquals([await second, requests], ["user 2", [[2]]]);
+});
+
+test("an abort ends popAll when its read ends", async () => {
+  const idle = { brPop: () => f.delay(1000).then(() => null) };
+  const source = popAll(idle, "jobs", new AbortController().signal);
+  await testCancellation((ctx) => source.pipe(f.count(ctx)), {
+    runFor: 2500,
+    within: 1000,
+  });
 });
 
 test("a pool gets its resource back wherever the cancellation comes", async () => {
-  const { borrow } = await load("resource pool", "borrow");
   let pool: Pool<object>;
   await testCancellation((ctx) => {
     pool = createPool({
@@ -92,7 +101,7 @@ test("a pool gets its resource back wherever the cancellation comes", async () =
       destroy: () => Promise.resolve(),
     }, { max: 1 });
     const use = (_: number, ctx: f.Context) =>
-      borrow(pool, (_: object, ctx: f.Context) => f.delay(100, ctx), ctx);
+      borrow(pool, (_, ctx) => f.delay(100, ctx), ctx);
     return f.range(0, 3).pipe(
       f.mapConcurrent(use, { concurrency: 3 }),
       f.count(ctx),
@@ -126,21 +135,24 @@ test("a graceful stop loses no value, wherever it comes", async () => {
   });
 });
 
-test("wherever SIGTERM comes, the worker commits what it began, and disconnects", async () => {
+/** The queue worker, on a fake Redis whose stream has the entries 1 to 4. */
+async function loadWorker() {
   const process = new EventEmitter();
-  let open = 0, begun: string | undefined, offset: string | undefined;
+  const redis = { open: 0, commits: [] as string[] };
   const createClient = () => {
     const connection = new AbortController();
     const reply = (value: unknown, ms = 5) =>
       f.delay(ms, connection).then(() => value);
     const client = Object.assign(new EventEmitter(), {
-      connect: () => (open++, reply(client)),
-      destroy: () => (open--, connection.abort(new Error("Disconnected"))),
+      connect: () => (redis.open++, reply(client)),
+      destroy:
+        () => (redis.open--, connection.abort(new Error("Disconnected"))),
       get: () => reply(null),
-      set: (_key: string, id: string) => reply("OK").then(() => offset = id),
-      xRead({ id }: { id: number }) {
+      set: (_key: string, id: string) =>
+        reply("OK").then(() => redis.commits.push(id)),
+      xRead({ id }: { id: string }) {
         const messages = [1, 2].map((n) => ({ id: `${Number(id) + n}` }));
-        return reply([{ messages }], id < 4 ? 20 : 60_000);
+        return reply([{ messages }], Number(id) < 4 ? 20 : 60_000);
       },
     });
     return client;
@@ -149,29 +161,47 @@ test("wherever SIGTERM comes, the worker commits what it began, and disconnects"
     { process, createClient },
     "queue worker",
   );
-  const handle = (
-    { id }: { id: string },
-    ctx: f.Context,
-  ) => (begun = id, f.delay(30, ctx));
+  return { runWorker, process, redis };
+}
+
+test("wherever SIGTERM comes, the worker commits what it began, and disconnects", async () => {
+  const { runWorker, process, redis } = await loadWorker();
+  let begun: string | undefined;
+  function handle({ id }: { id: string }, ctx: f.Context) {
+    begun = id;
+    return f.delay(30, ctx);
+  }
   // With no listener, a real SIGTERM would end the process, so this one waits for one.
   const terminate = () => process.emit("SIGTERM") || setTimeout(terminate, 1);
 
   await testCancellation(({ signal }) => {
-    begun = offset = undefined;
+    [begun, redis.commits] = [undefined, []];
     signal.addEventListener("abort", terminate);
     return runWorker("", handle);
   }, {
     runFor: 200,
     within: 40,
     check() {
-      assertEquals([offset, open], [begun, 0]);
+      assertEquals([redis.commits.at(-1), redis.open], [begun, 0]);
       assertEquals(process.listenerCount("SIGTERM"), 0);
     },
   });
 });
 
+test("the worker commits nothing past a job that fails late", async () => {
+  const { runWorker, process, redis } = await loadWorker();
+  const handle = ({ id }: { id: string }, ctx: f.Context) =>
+    id === "2" ? fail(500)(ctx) : answer(10)(ctx);
+
+  await runTest(() =>
+    assertRejects(() => runWorker("", handle), Error, "HTTP 500")
+  );
+
+  assertEquals(redis, { open: 0, commits: ["1"] });
+  assertEquals(process.listenerCount("SIGTERM"), 0);
+});
+
 test("reading events can be cancelled anywhere", async () => {
-  const { readEvents } = await load("read server-sent", "readEvents");
   const body = timed([[10, "data: a\n"], [20, "\ndata: b\n\n"]]).pipe(
     f.map((text) => new TextEncoder().encode(text)),
   );
@@ -185,7 +215,7 @@ test("reading events can be cancelled anywhere", async () => {
   try {
     await testCancellation((ctx) =>
       readEvents("").collect(
-        ({ data }: { data: string }) => (seen.add(data), f.delay(5, ctx)),
+        ({ data }) => (seen.add(data), f.delay(5, ctx)),
         ctx,
       )
     );
@@ -196,7 +226,6 @@ test("reading events can be cancelled anywhere", async () => {
 });
 
 test("sending events stops whenever the client leaves", async () => {
-  const { sendEvents } = await load("send server-sent");
   let writes = 0;
   await testCancellation(({ signal }) => {
     let timer: ReturnType<typeof setTimeout>;
@@ -209,9 +238,9 @@ test("sending events stops whenever the client leaves", async () => {
       ) => (writes++, timer = setTimeout(done, 30)),
       destroy: (error, done) => (clearTimeout(timer), done(error)),
     });
-    Object.assign(response, { setHeader() {} });
+    Object.assign(response, { setHeader() {}, req: { method: "GET" } });
     signal.addEventListener("abort", () => response.destroy());
-    return sendEvents(f.interval(20), response);
+    return sendEvents(f.interval(20), response as ServerResponse);
   }, { runFor: 150 });
   assert(writes > 1);
 });
@@ -237,12 +266,14 @@ test("a cursor's connection is closed wherever the cancellation comes", async ()
       open--;
     }
   }
-  const { query } = await loadWith(
-    { pg: { Client }, Cursor: class {} },
-    "Postgres cursor",
-  );
-  await testCancellation(
-    (ctx) => query("", "").collect(() => f.delay(5, ctx), ctx),
-    { within: 1, check: () => assertEquals(open, 0) },
-  );
+  const original = pg.Client;
+  Object.assign(pg, { Client });
+  try {
+    await testCancellation(
+      (ctx) => query("", "").collect(() => f.delay(5, ctx), ctx),
+      { within: 1, check: () => assertEquals(open, 0) },
+    );
+  } finally {
+    Object.assign(pg, { Client: original });
+  }
 });
