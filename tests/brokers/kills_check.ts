@@ -5,6 +5,7 @@
  */
 import process from "node:process";
 import { test } from "node:test";
+import { chunked, from, map } from "@coldflow/flow";
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { onPath, ROOT } from "../runtimes/processes.ts";
@@ -110,7 +111,9 @@ for (const [name, { start, connect }] of Object.entries(BROKERS)) {
     await using server = await start?.();
     await using broker = await connect(server?.url ?? "", db);
     await setTraps(db, PLAN.map(({ row }) => row));
-    await broker.publish(MESSAGES.map(({ text }) => text));
+    // Redis's client fails a command that has waited five seconds to be sent.
+    await from(MESSAGES).pipe(map(({ text }) => text), chunked(500))
+      .collect((texts) => broker.publish(texts));
 
     await using consumers = new Consumers(broker, db.url);
     [0, 1].forEach((slot) => consumers.start(slot));
