@@ -263,8 +263,25 @@ test("the proxy runs from the command line, and passes on the body and the key",
   assertEquals((await fetch(server.origin, { method: "HEAD" })).status, 405);
 });
 
-test("the proxy needs the address of an API", async () => {
-  for (const args of [[], ["data:,x"]]) {
+test("with no API, the proxy asks its stand-in, and serves its page", async () => {
+  await using server = await listening(
+    start("chat_proxy.ts", ["-N=127.0.0.1"], ["0"]),
+  );
+  const body = JSON.stringify({ messages: [{ content: "é?" }] });
+  const response = await fetch(server.origin, { method: "POST", body });
+  assertMatch(await from(response.body!).pipe(lines(), first()), /asked: é\?/);
+  assertMatch(await (await fetch(server.origin)).text(), /^<!DOCTYPE html>/);
+});
+
+test("the stand-in does not keep a proxy alive that cannot listen", async () => {
+  const { code, err } = await finish(
+    start("chat_proxy.ts", ["-N=127.0.0.1"], ["65536"]),
+  );
+  assertEquals([code, err.length], [1, 1]);
+});
+
+test("the proxy refuses what is not the address of an API", async () => {
+  for (const args of [[""], ["data:,x"]]) {
     const { code, err } = await finish(start("chat_proxy.ts", [], args));
     assertEquals([code, err.length], [2, 1]);
     assertMatch(err[0], /^Usage:/);
