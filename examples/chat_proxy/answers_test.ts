@@ -175,7 +175,7 @@ test("ids are random, and a full proxy says so", async () => {
   );
 });
 
-test("the stand-in repeats the question, and names the body that it needs", async () => {
+test("the stand-in repeats the question, or says what is wrong with the body", async () => {
   const ask = (text: string) => {
     const body = new TextEncoder().encode(text);
     return standIn(
@@ -185,11 +185,18 @@ test("the stand-in repeats the question, and names the body that it needs", asyn
   };
   const answer = await ask('\uFEFF{"messages": [{"content": "é?"}]}\r\n');
   assertMatch(await answer.text(), /^data: .*asked: é\?.*\[DONE\]\n\n$/s);
-  for (
-    const body of ["", "null", "{", '{"messages": []}', '{"messages": "a"}']
-  ) {
-    const response = await ask(body);
-    assertEquals(response.status, 400);
-    assertMatch(await response.text(), /^Send JSON such as/);
+  const refusals: [RegExp, string[]][] = [
+    [/^The body is not JSON/, ["", "{", '{"messages": [],}']],
+    [/^The last of the messages/, [
+      "null",
+      '{"messages": []}',
+      '{"messages": 1}',
+    ]],
+  ];
+  for (const [message, bodies] of refusals) {
+    for (const response of await Promise.all(bodies.map(ask))) {
+      assertEquals(response.status, 400);
+      assertMatch(await response.text(), message);
+    }
   }
 });

@@ -19,13 +19,12 @@ the proxy asks me only once.`;
 export async function standIn(request: Request, pace = 200): Promise<Response> {
   let question: unknown;
   try {
-    question = (await request.json()).messages.at(-1).content;
-  } catch {
-    // The check below says what was expected.
+    question = (await request.json())?.messages?.at?.(-1)?.content;
+  } catch (error) {
+    return refuse(`The body is not JSON: ${(error as Error).message}`);
   }
   if (typeof question !== "string") {
-    const expected = 'Send JSON such as {"messages": [{"content": "Hello"}]}';
-    return new Response(expected, { status: 400 });
+    return refuse("The last of the messages has no text as its content");
   }
   const tokens = from([`You asked: ${question}\n\n`, ...SPEECH.split(/(?= )/)])
     .pipe(
@@ -38,6 +37,11 @@ export async function standIn(request: Request, pace = 200): Promise<Response> {
       toReadableStream(),
     ),
   );
+}
+
+function refuse(why: string): Response {
+  const example = '{"messages": [{"content": "Hello"}]}';
+  return new Response(`${why}. Send, for example, ${example}`, { status: 400 });
 }
 
 /** Serves the stand-in on a free port. It does not hold the process open. */
