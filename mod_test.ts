@@ -34,7 +34,7 @@ const EXPORTS: Record<string, string> = {
     transformWhile whileSubscribed windowed withIndex withLatestFrom yieldEvery`,
   "./testing": `
     observe runTest testCancellation timed timeline`,
-  "./service": "batchCalls handleMessages",
+  "./service": "RunUnavailableError SharedRuns batchCalls handleMessages",
   "./worker": `
     connectFlows serveFlows serveWorker transfer WorkerPool`,
   "./lint": "default",

@@ -113,6 +113,14 @@ test("every version of the short work gives the same result, on Node and Deno", 
   assertRows(outputOf([...command, "--runtime", DENO]), titles(true));
 });
 
+test("the benchmarks of ./service check their results", () => {
+  const run = (file: string) =>
+    outputOf([TSX, "--expose-gc", `bench/service/${file}.ts`]);
+  assertRows(run("shared_runs"), ["The source runs ahead", "Runs complete"]);
+  assertStringIncludes(run("batch_calls"), "dataloader");
+  assertStringIncludes(run("messages_memory"), "stuck");
+});
+
 for (
   const [program, names] of Object.entries({
     http: ["flow", "AbortController", "AbortSignal.any", "Effect", "Effection"],

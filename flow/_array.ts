@@ -8,15 +8,15 @@ export function runArray<T>(
   sink: ChainedSink<T>,
   token: Token,
 ): Step {
-  const { stage } = sink;
+  const { chain } = sink;
   let step: Step = undefined;
   let i = 0;
   // Chained stages get a loop of their own, into which the engine can inline them
   // (benchmark `array`).
-  while (stage && step === undefined) {
+  while (chain && step === undefined) {
     if (i >= values.length) return;
     token.checkpoint();
-    step = stage.emit(values[i++]);
+    step = chain.emit(values[i++]);
   }
   return runRest(step, values, i, sink, token);
 }

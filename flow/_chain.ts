@@ -16,7 +16,7 @@ export interface SinkObject<T> {
 }
 
 /** A sink that may also offer its stage as an object, for direct calls. */
-export type ChainedSink<T> = Sink<T> & { stage?: SinkObject<T> };
+export type ChainedSink<T> = Sink<T> & { chain?: SinkObject<T> };
 
 /** A stage that calls a user's `fn` with each value. */
 export abstract class ChainedStage<T, Result, Out> {
@@ -41,7 +41,7 @@ export abstract class ChainedStage<T, Result, Out> {
     // A monitor's proxy would be slow to call for each value.
     this.task = task.self;
     this.context = task.context;
-    this.next = downstream.stage ?? new SinkAdapter(downstream);
+    this.next = downstream.chain ?? new SinkAdapter(downstream);
   }
 
   /** Goes on with what `fn` returned for `value`. */
@@ -74,6 +74,6 @@ class SinkAdapter<T> implements SinkObject<T> {
 /** Makes the sink by which the source calls `stage`. */
 export function chainedSink<T>(stage: SinkObject<T>): Sink<T> {
   const sink: ChainedSink<T> = (value) => stage.emit(value);
-  sink.stage = stage;
+  sink.chain = stage;
   return sink;
 }

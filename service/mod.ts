@@ -4,6 +4,8 @@
  * - {@linkcode handleMessages} handles a broker's messages, and acknowledges or
  *   releases each one.
  * - {@linkcode batchCalls} joins the calls of many callers into batches.
+ * - {@linkcode SharedRuns} keeps one run for each key, which readers can join,
+ *   leave and resume.
  *
  * ```ts
  * import { batchCalls } from "@coldflow/flow/service";
@@ -19,3 +21,5 @@
  */
 export * from "./batch_calls.ts";
 export * from "./handle_messages.ts";
+export * from "./run_unavailable_error.ts";
+export * from "./shared_runs.ts";

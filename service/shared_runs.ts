@@ -7,6 +7,7 @@ import {
   checkOptions,
 } from "../_core/check.ts";
 import { ASYNC_DISPOSE } from "../_core/dispose.ts";
+import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { checkFlow, createFlow, type Flow } from "../flow/_flow.ts";
 import { RunTable, type Start } from "./_run_table.ts";
 
@@ -184,10 +185,20 @@ export class SharedRuns<in out K, in out T> {
     return this.#table.close();
   }
 
+  /** @internal */
+  protected static readonly setUp: void = /* @__PURE__ */ staticBlock(() => {
+    defineMembers(this.prototype, {
+      [ASYNC_DISPOSE]() {
+        return this.close();
+      },
+    });
+  });
+}
+
+/** The members of `SharedRuns` whose keys are symbols. */
+export interface SharedRuns<in out K, in out T> {
   /** The same as `close()`. */
-  [ASYNC_DISPOSE](): Promise<void> {
-    return this.close();
-  }
+  [ASYNC_DISPOSE](): Promise<void>;
 }
 
 function startOf(name: string, options: RunReaderOptions | undefined): Start {
