@@ -10,6 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import * as f from "@coldflow/flow";
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { inFakeTime } from "../tests/support/harness.ts";
 
 type Cleanup = (stop: unknown, ctx: f.Context) => unknown;
 
@@ -36,7 +37,9 @@ const STOPS: Record<string, (source: f.Flow<number>) => Promise<unknown>> = {
   raceOf: (source) =>
     f.raceOf([(ctx) => source.collect(undefined, ctx), () => {}]),
   withTimeoutOrUndefined: (source) =>
-    f.withTimeoutOrUndefined(1, (ctx) => source.collect(undefined, ctx)),
+    inFakeTime(() =>
+      f.withTimeoutOrUndefined(1, (ctx) => source.collect(undefined, ctx))
+    ),
 };
 
 /** A flow that emits once, and calls `cleanup` with what ends it. */

@@ -76,7 +76,7 @@ function listKey(error: unknown): string {
 }
 
 /** One error object may be thrown for as long as a server runs. */
-const MAX_SUPPRESSED = 100;
+const MAX_SUPPRESSED = 1000;
 
 /** The last entry of a full list. It counts the failures that did not fit. */
 class LeftOut extends Error {

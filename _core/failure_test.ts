@@ -120,7 +120,7 @@ for (const [name, fail] of Object.entries(FAILING)) {
     }));
 }
 
-test("an error that is thrown again and again keeps 100 failures, and counts the rest", async () => {
+test("an error that is thrown again and again keeps 1,000 failures, and counts the rest", async () => {
   const shared: Failure = new Error("The database is down");
   for (let n = 0; n < 5000; n++) {
     // In a nested scope, each failure is attached once at every level.
@@ -133,9 +133,9 @@ test("an error that is thrown again and again keeps 100 failures, and counts the
   }
 
   const messages = (shared.suppressed as Error[]).map((it) => it.message);
-  assertEquals(messages.length, 101);
-  assertEquals(messages.slice(99), [
-    "Cleanup 99",
-    "Failures left out of this list: 4900",
+  assertEquals(messages.length, 1001);
+  assertEquals(messages.slice(999), [
+    "Cleanup 999",
+    "Failures left out of this list: 4000",
   ]);
 });

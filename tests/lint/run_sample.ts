@@ -6,7 +6,16 @@ import { fileURLToPath } from "node:url";
 import * as f from "../../mod.ts";
 import { runTest } from "../../testing/mod.ts";
 
-const require = createRequire(import.meta.url);
+const requireOfNode = createRequire(import.meta.url);
+
+/** On Node 20, `scheduler.wait` is broken once any test has used `mock.timers`. */
+function require(name: string) {
+  const module = requireOfNode(name);
+  if (!module.scheduler) return module;
+  const wait = (ms: number, options?: object) =>
+    module.setTimeout(ms, undefined, options);
+  return { ...module, scheduler: { wait } };
+}
 const URL_OF_ONE = "data:,1";
 
 /** What the samples use and do not declare. `log` gets what they do with it. */

@@ -16,7 +16,10 @@ const [DENO_CONFIG, OXLINT_CONFIG] = captures(
   MANUAL,
   /^```json\n([^]*?)^```/gm,
 );
-const [ESLINT_CONFIG] = captures(README, /^```js ignore\n([^]*?)^```/gm);
+const [ESLINT_CONFIG] = captures(
+  README,
+  /^```text\n(import coldflow[^]*?)^```/gm,
+);
 const [CLONE_CONFIG] = captures(README, /^```json\n([^]*?)^```/gm);
 
 // deno-lint-ignore no-explicit-any

@@ -156,7 +156,7 @@ export class Scheduler implements WorkerOwner {
     if (why === undefined) return;
     this.#unreportedFailure = undefined;
     warnOnce(
-      "worker start",
+      `worker start: ${why}`,
       `A pool could not start one of its workers, because ${why}. The others do its work.`,
     );
   }
