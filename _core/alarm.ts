@@ -108,10 +108,11 @@ export class TimeLimit extends Alarm {
     const { setTimeout, clearTimeout } = globalThis;
     return new Promise((resolve) => {
       const id = setTimeout(resolve, 1);
-      this.#stopWaiting = () => {
+      const stopWaiting = (): void => {
         clearTimeout(id);
         resolve();
       };
+      this.#stopWaiting = stopWaiting;
     });
   }
 }

@@ -1,4 +1,3 @@
-import { RunningCalls } from "./running_calls.ts";
 import type { StageName } from "./stage.ts";
 import { Pause, type Step } from "./step.ts";
 import type { Task } from "./task.ts";
@@ -16,12 +15,12 @@ export function createAwaiter<T, R>(
   next: (result: R, value: T) => Step,
 ): Awaiter<T, R> {
   const pause = new Pause();
-  const calls = new RunningCalls(name, task);
+  const calls = task.CallCounter && new task.CallCounter(name, task);
   let current: T | undefined;
   const onResult = (result: R): void => {
     const value = current as T;
     current = undefined;
-    calls.end();
+    calls?.end();
     try {
       pause.end(next(result, value));
     } catch (error) {
@@ -29,12 +28,12 @@ export function createAwaiter<T, R>(
     }
   };
   const onError = (error: unknown): void => {
-    calls.end();
+    calls?.end();
     pause.fail(error);
   };
   return (promise, value) => {
     current = value;
-    calls.start();
+    calls?.start();
     Promise.resolve(promise).then(onResult, onError);
     return pause.begin();
   };

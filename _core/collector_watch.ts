@@ -8,7 +8,9 @@ interface Shortcut<T> {
   readonly collector: Sink<T>;
 }
 
-const shortcuts = /* @__PURE__ */ new WeakMap<object, unknown>();
+interface WatchedSink<T> extends Sink<T> {
+  shortcut?: Shortcut<T>;
+}
 
 /**
  * Notices when a stage's collector throws. An error that comes out of `run` may
@@ -16,7 +18,7 @@ const shortcuts = /* @__PURE__ */ new WeakMap<object, unknown>();
  */
 export class CollectorWatch<T> {
   /** Give this to the source. It refuses values once the token is cancelled. */
-  readonly sink: Sink<T>;
+  readonly sink: WatchedSink<T>;
   hasThrown = false;
   error: unknown;
   readonly #onError: (error: unknown) => void;
@@ -25,7 +27,7 @@ export class CollectorWatch<T> {
 
   /** `onError` is called before the error is passed on to the source. */
   constructor(
-    downstream: Sink<T>,
+    downstream: WatchedSink<T>,
     token: Token,
     onError: (error: unknown) => void = noop,
   ) {
@@ -33,14 +35,19 @@ export class CollectorWatch<T> {
 
     // Nested watches all call the real collector directly. Otherwise a flow that
     // nests itself for each page would overflow the stack on a late page.
-    const shortcut = shortcuts.get(downstream) as Shortcut<T> | undefined;
+    const { shortcut } = downstream;
     const collector = shortcut?.collector ?? downstream;
     this.#outer = shortcut?.watch;
+    this.sink = this.#watched(collector, token);
+    this.sink.shortcut = { watch: this, collector };
+  }
+
+  #watched(collector: Sink<T>, token: Token): Sink<T> {
     const rethrow = (error: unknown): never => {
       this.#record(error);
       throw error;
     };
-    this.sink = (value) => {
+    return (value) => {
       token.throwIfCancelled();
       try {
         // `then` makes a promise, so the source resumes in its own async context.
@@ -49,7 +56,6 @@ export class CollectorWatch<T> {
         rethrow(error);
       }
     };
-    shortcuts.set(this.sink, { watch: this, collector });
   }
 
   /** Tells this watch and those that it skipped, the outermost first. */
@@ -75,16 +81,13 @@ export function linkedSink<T>(downstream: Sink<T>, task: Task): Sink<T> {
 
 /** Returns `wrap(sink)`, and sees to it that a nested watch cannot skip the wrapper. */
 export function wrapSink<T>(
-  sink: Sink<T>,
+  sink: WatchedSink<T>,
   wrap: (sink: Sink<T>) => Sink<T>,
 ): Sink<T> {
-  const wrapped = wrap(sink);
-  const shortcut = shortcuts.get(sink) as Shortcut<T> | undefined;
+  const wrapped: WatchedSink<T> = wrap(sink);
+  const { shortcut } = sink;
   if (shortcut) {
-    shortcuts.set(wrapped, {
-      ...shortcut,
-      collector: wrap(shortcut.collector),
-    });
+    wrapped.shortcut = { ...shortcut, collector: wrap(shortcut.collector) };
   }
   return wrapped;
 }

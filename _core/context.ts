@@ -1,6 +1,6 @@
 import { badArgument, checkOptions } from "./check.ts";
 import { type Link, List, NotifyingLink } from "./list.ts";
-import { type CancelListener, signalTokens, Token } from "./token.ts";
+import { type CancelListener, TOKEN, Token } from "./token.ts";
 import type { Context, WaitOptions } from "./types.ts";
 
 /** Every engine has this method, but TypeScript does not declare it. */
@@ -49,6 +49,13 @@ export class TokenContext implements Context {
       badArgument("read signal", "this", "a context, not a proxy of one", this);
   }
 }
+
+/**
+ * The token of each signal of a caller that the library tracks. Entries are
+ * deleted as early as possible, because a `WeakMap` does not shrink by itself.
+ */
+export const signalTokens: WeakMap<AbortSignal, Token> =
+  /* @__PURE__ */ new WeakMap();
 
 /** The token for a caller's own signal. All its users share one abort listener. */
 class SignalToken extends Token {
@@ -112,7 +119,8 @@ export function tokenOf(
     if (typeof aborted !== "boolean") {
       badArgument(name, "signal", "an AbortSignal", signal);
     }
-    token = signalTokens.get(signal) ?? new SignalToken(signal, aborted);
+    token = Reflect.get(signal, TOKEN) as Token | undefined ??
+      signalTokens.get(signal) ?? new SignalToken(signal, aborted);
   }
   token.pollSignal();
   token.deadline?.tick();

@@ -87,8 +87,8 @@ export class Reader<T> {
   }
 
   #readAfter(step: PromiseLike<void>): void {
-    this.#onDone ??= () => this.#read();
-    this.#onError ??= (error) => this.#fail(error);
+    this.#onDone ??= this.#read.bind(this);
+    this.#onError ??= this.#fail.bind(this);
     whenDone(step, this.#onDone, this.#onError);
   }
 

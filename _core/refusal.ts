@@ -12,25 +12,12 @@ import { warnOnce } from "./warn.ts";
 /** After this many refusals with no turn of the event loop, we assume such a loop. */
 const MAX_ROUNDS = 1000;
 
-interface Refusals {
-  /** Refusals in the same microtask count as one round, as they are not a loop. */
-  rounds: number;
-  isRoundCounted: boolean;
-}
-
-/** The refusals for each cancellation, by the token where it began. */
-const refusalsByOrigin = /* @__PURE__ */ new WeakMap<Token, Refusals>();
-
 /**
  * Counts a refusal under the cancelled `token`. If there have been too many, it
  * returns a pause, which the caller must wait for before it rejects.
  */
 export function pauseIfRefusedOften(token: Token): Promise<void> | undefined {
-  const origin = token.origin!;
-  const refusals = refusalsByOrigin.get(origin) ??
-    { rounds: 0, isRoundCounted: false };
-  refusalsByOrigin.set(origin, refusals);
-
+  const refusals = token.origin!.refusals ??= { rounds: 0 };
   if (refusals.rounds >= MAX_ROUNDS) {
     warnOnce(
       "refusals",

@@ -1,5 +1,6 @@
 import {
   type CallCount,
+  type CallOwner,
   formatStageName,
   type StageName,
   type StageObserver,
@@ -14,9 +15,9 @@ export class RunningCalls implements CallCount {
   readonly name: string;
   count = 0;
   isListed = false;
-  readonly #task: Task;
+  readonly #task: CallOwner;
 
-  constructor(name: StageName, task: Task) {
+  constructor(name: StageName, task: CallOwner) {
     this.name = formatStageName(name);
     this.#task = task;
   }
@@ -81,7 +82,7 @@ export function trackCall<R>(name: StageName, task: Task, result: R): R {
 
 /** Like `trackCall`, for a call that a monitor learns of in another way. */
 export function countCall<R>(name: StageName, task: Task, result: R): R {
-  if (!(result instanceof Promise)) return result;
+  if (!task.CallCounter || !(result instanceof Promise)) return result;
   const calls = new RunningCalls(name, task);
   const end = (): void => calls.end();
   calls.start();

@@ -62,3 +62,13 @@ export interface CallCount {
   /** Whether it is on its task's list. */
   isListed: boolean;
 }
+
+/** The class `RunningCalls`. A program with no scope does without its code. */
+export interface CallCounter {
+  new (name: StageName, owner: CallOwner): { start(): void; end(): void };
+}
+
+/** The part of a task that lists its `CallCount`s. */
+export interface CallOwner {
+  runningCalls: { entries: CallCount[]; sweepAt: number } | undefined;
+}

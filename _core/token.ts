@@ -3,7 +3,7 @@ import { trampoline } from "./depth.ts";
 import { Cancellation } from "./failure.ts";
 import { type Link, List } from "./list.ts";
 import { watchListeners } from "./listeners.ts";
-import type { StageObserver } from "./stage.ts";
+import type { CallCounter, StageObserver } from "./stage.ts";
 
 /** Is told when a token is cancelled. It must not throw. */
 export interface CancelListener {
@@ -18,12 +18,15 @@ export interface Deadline {
   tick(): void;
 }
 
-/**
- * The token of each signal that the library made or tracks. Entries are deleted
- * as early as possible, because a `WeakMap` does not shrink by itself.
- */
-export const signalTokens: WeakMap<AbortSignal, Token> =
-  /* @__PURE__ */ new WeakMap();
+/** See `refusal.ts`. */
+export interface Refusals {
+  /** Refusals in the same microtask count as one round, as they are not a loop. */
+  rounds: number;
+  isRoundCounted?: boolean;
+}
+
+/** The key under which a signal that the library made has its token, until that ends. */
+export const TOKEN: unique symbol = /* @__PURE__ */ Symbol();
 
 /**
  * A node of the cancellation tree: cancelling it cancels all tokens below it.
@@ -39,6 +42,10 @@ export class Token implements CancelListener {
   deadline: Deadline | undefined;
   /** Under a `monitor`, the observer of the stage that this token works for. */
   readonly stage: StageObserver | undefined;
+  /** Is set under a scope, where `dumpJobs` can show the calls that it counts. */
+  CallCounter: CallCounter | undefined;
+  /** If its cancellation began here, the waits that were refused since then. */
+  refusals: Refusals | undefined;
   readonly parent: Token | undefined;
   readonly #root: Token | undefined;
   readonly #linkInParent: Link<CancelListener> | undefined;
@@ -52,6 +59,7 @@ export class Token implements CancelListener {
     const parent = this.parent = under.self;
     this.stage = under.stage;
     this.deadline = parent.deadline;
+    this.CallCounter = parent.CallCounter;
     this.#root = parent.#root ?? parent;
     this.#linkInParent = parent.addListener(this);
     if (parent.cancelled) this.#markCancelled(parent.#origin!, parent.reason);
@@ -70,7 +78,7 @@ export class Token implements CancelListener {
   get signal(): AbortSignal {
     if (!this.#controller) {
       this.#controller = new AbortController();
-      signalTokens.set(this.#controller.signal, this);
+      Reflect.set(this.#controller.signal, TOKEN, this);
       watchListeners(this.#controller.signal);
       if (this.cancelled) this.#controller.abort(this.reason);
     }
@@ -136,7 +144,9 @@ export class Token implements CancelListener {
   /** Call it when the work has ended, or the parent keeps this token alive. */
   detach(): void {
     this.#linkInParent?.unlink();
-    if (this.#controller) signalTokens.delete(this.#controller.signal);
+    if (this.#controller) {
+      Reflect.set(this.#controller.signal, TOKEN, undefined);
+    }
   }
 
   /**

@@ -8,7 +8,7 @@ import * as f from "@coldflow/flow";
 import { collectGarbage } from "../tests/support/gc.ts";
 import { inFakeTime, settle } from "../tests/support/harness.ts";
 import { assertLeavesNothing } from "../tests/support/leaks.ts";
-import { signalTokens } from "./token.ts";
+import { signalTokens } from "./context.ts";
 
 test("thousands of requests share one signal with no warning, and its abort reaches a body", async () => {
   const warnings: Error[] = [];

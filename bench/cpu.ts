@@ -3,7 +3,8 @@
  * Each sample is a new process, so that its garbage collection counts. The
  * versions of a workload take turns, and the median of the pairs' ratios counts.
  *
- * Usage: `npx tsx bench/cpu.ts [--runtime NODE_OR_DENO] [--against CHECKOUT] [--filter REGEXP]`
+ * Usage: `npx tsx bench/cpu.ts [--runtime NODE_OR_DENO] [--against CHECKOUT]
+ * [--filter REGEXP] [--rounds N]`
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -21,14 +22,14 @@ import { printHeader, printRow, round } from "./markdown.ts";
 import { median } from "./median.ts";
 import { IS_SMOKE } from "./settings.ts";
 
-const ROUNDS = IS_SMOKE ? 1 : 11;
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
-const { values: { runtime, against, filter } } = parseArgs({
+const { values: { runtime, against, filter, rounds } } = parseArgs({
   options: {
     runtime: { type: "string", default: process.execPath },
     against: { type: "string" },
     filter: { type: "string", default: "" },
+    rounds: { type: "string", default: IS_SMOKE ? "1" : "11" },
   },
 });
 const isDeno = basename(runtime).startsWith("deno");
@@ -103,7 +104,7 @@ async function compare(workload: Workload, folder: string): Promise<void> {
   );
   const samples = versions.map((): Usage[] => []);
   let expected: number | undefined;
-  for (let turn = 0; turn < ROUNDS; turn++) {
+  for (let turn = 0; turn < Number(rounds); turn++) {
     for (const [i, program] of programs.entries()) {
       const { result, ...usage } = await sample(workload, program);
       if (result !== (expected ??= result)) {

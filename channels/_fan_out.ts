@@ -49,13 +49,15 @@ export class FanOut<T> extends SendEnd<T> {
     }
     if (this.latest !== NONE) queue.offer(this.latest);
     this.#subscribers.add(queue);
-    queue.onTake = () => this.#acceptSenders(queue);
-    queue.onCancel = () => {
-      this.#subscribers.delete(queue);
-      this.#acceptSenders(queue);
-    };
+    queue.onTake = this.#acceptSenders.bind(this, queue);
+    queue.onCancel = this.#unsubscribe.bind(this, queue);
     this.onSubscribe();
     return channel;
+  }
+
+  #unsubscribe(queue: Queue<T>): void {
+    this.#subscribers.delete(queue);
+    this.#acceptSenders(queue);
   }
 
   offer(value: T): boolean {

@@ -51,10 +51,11 @@ export function startProducer<T>(
   else coroutine.addListener(new ProducerListener(sendEnd, cancel));
   // `produceIn` runs the producer of a `channelFlow` inside its own.
   const cancelOuter = sendEnd.onCancel;
-  sendEnd.onCancel = (reason) => {
+  const cancelBoth = (reason: unknown): void => {
     cancelOuter?.(reason);
     coroutine.abort(reason);
   };
+  sendEnd.onCancel = cancelBoth;
   coroutine.whenEnded(() =>
     sendEnd.close({ failed: coroutine.failed, cause: coroutine.error })
   );

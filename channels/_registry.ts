@@ -1,11 +1,12 @@
 import { badArgument } from "../_core/check.ts";
+import { type HiddenField, hiddenField } from "../_core/hidden_field.ts";
 import { Queue } from "./_queue.ts";
 import type { SendEnd } from "./_send_end.ts";
 import type { ReceiveChannel, SendChannel } from "./types.ts";
 
 /** The private side of each public channel and producer scope. */
-export const sendEnds: WeakMap<object, SendEnd<unknown>> =
-  /* @__PURE__ */ new WeakMap();
+export const sendEnds: HiddenField<SendEnd<unknown>> =
+  /* @__PURE__ */ hiddenField();
 
 export function sendEndOf<T>(
   name: string,

@@ -37,7 +37,7 @@ export async function runWithQueue<T>(
   // buffered values first, and then those of waiting senders.
   const link = token.addListener(queue);
   const group = new Group(token);
-  queue.onError = (error) => group.fail(error);
+  queue.onError = group.fail.bind(group);
   // The collector is already waiting when the producer starts.
   const draining = queue.drain(sink, token);
   // Unlike a channel, this queue is filled by the stage's own work.

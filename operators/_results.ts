@@ -1,4 +1,4 @@
-import { captureContext } from "../_core/async_context.ts";
+import { captureContext, type InContext } from "../_core/async_context.ts";
 import type { Group } from "../_core/group.ts";
 import { NONE } from "../_core/none.ts";
 import { Ring } from "../_core/ring.ts";
@@ -34,7 +34,9 @@ export class Results<R> {
   readonly #isOrdered: boolean;
   readonly #bufferSize: number;
   readonly #inContext: (work: () => void) => void;
-  readonly #discard: (result: R) => void = noop;
+  readonly #onUndelivered: ((result: R) => unknown) | undefined;
+  /** `#onUndelivered` must run in the collection's async context, whoever aborts. */
+  readonly #inOwnContext: InContext | undefined;
   #isFlushing = false;
 
   constructor(
@@ -47,16 +49,13 @@ export class Results<R> {
     this.#isOrdered = ordered;
     this.#bufferSize = buffer;
     this.#inContext = captureCollectionContext(group);
-    emitter.onFree = () => this.#flush();
+    emitter.onFree = this.#flush.bind(this, undefined);
     if (!onUndelivered) return;
-    // `onUndelivered` must run in the collection's async context, and not in
-    // that of the code that aborts.
-    const inContext = captureContext();
-    this.#discard = (result) =>
-      group.spawn(() => toStep(inContext(() => onUndelivered(result))));
+    this.#onUndelivered = onUndelivered;
+    this.#inOwnContext = captureContext();
     // Give results up at once. A call that is still running may be waiting for
     // a resource that one of them holds.
-    emitter.onClosed = () => this.#discardUnreachable();
+    emitter.onClosed = this.#discardUnreachable.bind(this);
     group.addListener({ cancel: emitter.onClosed });
   }
 
@@ -102,6 +101,14 @@ export class Results<R> {
   readonly #emitOldest = (): void => {
     this.#emitter.push(this.#queue.shift().result as R);
   };
+
+  #discard(result: R): void {
+    const onUndelivered = this.#onUndelivered;
+    if (!onUndelivered) return;
+    this.#group.spawn(() =>
+      toStep(this.#inOwnContext!(() => onUndelivered(result)))
+    );
+  }
 
   /**
    * Gives `onUndelivered` the results that can no longer be emitted: those

@@ -80,7 +80,7 @@ export function runWithIdleTimer<T>(
     ms: number;
   },
 ): Step {
-  emitter.onFree = () => timer.start(ms);
+  emitter.onFree = timer.start.bind(timer, ms);
   const pass = emitter.whenFree((value: T) => {
     timer.cancel();
     return sink(value);

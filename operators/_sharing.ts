@@ -90,7 +90,7 @@ function followDemand(
     wait(replayExpiration, () => pusher.next("reset"));
     pusher.next("stop");
   };
-  subscribers.onDemand = (now) => {
+  const onDemand = (now: boolean): void => {
     if (now === wanted) return;
     wanted = now;
     alarm?.clear();
@@ -99,6 +99,7 @@ function followDemand(
     running = true;
     pusher.next("start");
   };
+  subscribers.onDemand = onDemand;
   return () => {
     subscribers.onDemand = noop;
     alarm?.clear();

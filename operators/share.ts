@@ -76,11 +76,12 @@ export function share<T>(options?: ShareOptions): Operator<T> {
       const shared = { buffer, upstream, collectors: 0, reported: false };
       // Cancel the moment that the last subscriber leaves, which may be before
       // `start`. With none to wait for, a synchronous upstream would run forever.
-      buffer.subscribers.onCount = (count) => {
+      const cancelIfUnwanted = (count: number): void => {
         if (count > 0 || upstream.failed) return;
         refuseNewCollectors(shared);
         upstream.cancel();
       };
+      buffer.subscribers.onCount = cancelIfUnwanted;
       return shared;
     };
 

@@ -16,6 +16,7 @@ import { Group } from "../_core/group.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { type Link, List } from "../_core/list.ts";
 import { pauseIfRefusedOften } from "../_core/refusal.ts";
+import { RunningCalls } from "../_core/running_calls.ts";
 import { addCallerStack } from "../_core/stack.ts";
 import { defineMembers, staticBlock } from "../_core/static_block.ts";
 import { after, RESOLVED } from "../_core/step.ts";
@@ -76,8 +77,8 @@ export class Coroutine<T = unknown> extends Group {
     owner?: Coroutine,
   ) {
     super(parent);
+    this.CallCounter = RunningCalls;
     this.#owner = owner;
-
     this.#supervisor = options?.supervisor ?? false;
     this.#onError = options?.onError ?? reportUncaught;
   }

@@ -52,7 +52,7 @@ export class CloseTimer implements CancelListener {
       this.clear();
       onTimeout();
     });
-    this.#stopTimer = () => alarm.clear();
+    this.#stopTimer = alarm.clear.bind(alarm);
   }
 
   /** A cancellation removes every listener, but this wait goes on. */

@@ -1,4 +1,5 @@
 import { Cancellation } from "../../_core/failure.ts";
+import { hiddenField } from "../../_core/hidden_field.ts";
 import { loop, noop, type Sink, type Step } from "../../_core/step.ts";
 import { type Run, Task } from "../../_core/task.ts";
 import { isUnder, type Token } from "../../_core/token.ts";
@@ -37,14 +38,14 @@ export function isNodeReadable<T>(value: unknown): value is NodeReadable<T> {
     has(value, "destroy");
 }
 
-const sources = /* @__PURE__ */ new WeakMap<object, NodeSource<unknown>>();
+const sources = /* @__PURE__ */ hiddenField<NodeSource<unknown>>();
 
 /** How to read `stream`. If it fails from now on, the reading throws that error. */
 export function nodeReaderOf<T>(
   stream: NodeReadable<T>,
   closeTimeout: CloseTimeout,
 ): Run<T> {
-  if (!sources.has(stream)) sources.set(stream, new NodeSource(stream));
+  if (!sources.get(stream)) sources.set(stream, new NodeSource(stream));
   const source = sources.get(stream) as NodeSource<T>;
   return (sink, task) => source.run(sink, task, closeTimeout);
 }
@@ -63,6 +64,7 @@ export class NodeSource<T> {
   #closeTimer: CloseTimer | undefined;
   #hasTimedOut = false;
   #wake = noop;
+  readonly #wakeUp = (): void => this.#wake();
 
   /**
    * An exclusive stream has no other user. So it is destroyed at its end too, and
@@ -88,16 +90,8 @@ export class NodeSource<T> {
     markAsRead(stream);
     this.#closeTimeout = closeTimeout;
     const task = new Task(token);
-    observer.onClose = () => this.#wake();
-    observer.onError = (error) => {
-      // A Minipass stream emits this if its producer writes after our `destroy`.
-      const isLateWrite = task.cancelled && !stream._readableState &&
-        codeOf(error) === "ERR_STREAM_DESTROYED";
-      if (isLateWrite) return;
-      this.#hasFailed = true;
-      task.recordFailure(error);
-      this.#wake();
-    };
+    observer.onClose = this.#wakeUp;
+    observer.onError = this.#onError.bind(this, task);
     if (this.#earlyError) observer.onError(this.#earlyError);
     const cancel = (reason: unknown): void => this.#cancel(reason, token);
     if (task.cancelled) cancel(task.reason);
@@ -124,9 +118,19 @@ export class NodeSource<T> {
     task.finish();
   }
 
+  #onError(task: Task, error: unknown): void {
+    // A Minipass stream emits this if its producer writes after our `destroy`.
+    const isLateWrite = task.cancelled && !this.#stream._readableState &&
+      codeOf(error) === "ERR_STREAM_DESTROYED";
+    if (isLateWrite) return;
+    this.#hasFailed = true;
+    task.recordFailure(error);
+    this.#wake();
+  }
+
   /** Wakes the reading whenever there may be news, until the result is called. */
   #listen(): () => void {
-    const wake = (): void => this.#wake();
+    const wake = this.#wakeUp;
     const end = (): void => {
       this.#hasEnded = true;
       wake();
@@ -172,7 +176,7 @@ export class NodeSource<T> {
   /** Whether a duplex that has been read to its end is about to close by itself. */
   #willCloseItself(): boolean {
     const stream = this.#stream;
-    return this.#observer.willClose && !writings.has(stream) &&
+    return this.#observer.willClose && !writings.get(stream) &&
       stream._writableState?.autoDestroy === true && !stream.writableLength &&
       (stream.allowHalfOpen === false || stream.writableEnded === true);
   }

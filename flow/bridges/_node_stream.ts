@@ -1,3 +1,4 @@
+import { type HiddenField, hiddenField } from "../../_core/hidden_field.ts";
 import type { Token } from "../../_core/token.ts";
 import type { NodeEmitter } from "./_shapes.ts";
 
@@ -51,5 +52,4 @@ export interface Writing {
   mustDestroy: boolean;
 }
 
-export const writings: WeakMap<NodeStream, Writing> =
-  /* @__PURE__ */ new WeakMap();
+export const writings: HiddenField<Writing> = /* @__PURE__ */ hiddenField();

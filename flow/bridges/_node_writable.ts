@@ -93,7 +93,7 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
       },
       release() {
         unlisten();
-        writings.delete(stream);
+        writings.set(stream, undefined);
         if (writing.mustDestroy) stream.destroy?.();
         return observer.end();
       },

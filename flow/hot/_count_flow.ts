@@ -5,6 +5,6 @@ import { StateFlow } from "./state_flow.ts";
 /** Makes the read-only flow of the number of subscribers. */
 export function countFlow(subscribers: SubscriberCount): StateFlow<number> {
   const cell = new Cell(subscribers.count);
-  subscribers.onCount = (count) => cell.write(count);
+  subscribers.onCount = cell.write.bind(cell);
   return new StateFlow("subscriptionCount", cell);
 }

@@ -1,3 +1,4 @@
+import { type HiddenField, hiddenField } from "../../_core/hidden_field.ts";
 import type { Sink, Step } from "../../_core/step.ts";
 import type { Task } from "../../_core/task.ts";
 
@@ -9,5 +10,5 @@ export interface HotSource<T> {
 }
 
 /** The private side of each hot flow. */
-export const hotSources: WeakMap<object, HotSource<unknown>> =
-  /* @__PURE__ */ new WeakMap();
+export const hotSources: HiddenField<HotSource<unknown>> =
+  /* @__PURE__ */ hiddenField();

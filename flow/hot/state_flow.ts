@@ -22,16 +22,17 @@ export class StateFlow<out T> extends SharedFlow<T> {
    * What `listener` throws goes to `reportError`. If a listener changes the
    * state, listeners are called for that change after it has returned.
    */
-  readonly subscribe: (listener: (value: T) => unknown) => () => void;
+  readonly subscribe: (listener: (value: T) => unknown) => () => void = (
+    listener,
+  ) => {
+    checkFunction("subscribe", "listener", listener);
+    return this.#state.subscribe(listener);
+  };
 
   /** @internal */
   constructor(name: StageName, state: State<T>) {
     super(name, state);
     this.#state = state;
-    this.subscribe = (listener) => {
-      checkFunction("subscribe", "listener", listener);
-      return state.subscribe(listener);
-    };
   }
 
   /** The current value. */

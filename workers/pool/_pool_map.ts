@@ -95,9 +95,7 @@ export class PoolMap implements Work, CancelListener {
         !this.#isFull && this.#unsent.length === 0 &&
         this.#batches.size < concurrency,
     });
-    this.#emitter.onFree = () => {
-      if (!this.#isEmitting) this.#inContext(this.#emit);
-    };
+    this.#emitter.onFree = this.#onCollectorFree.bind(this);
     try {
       this.#scheduler.throwIfClosed("call", this.#settings.name);
       this.#scheduler.add(this);
@@ -206,6 +204,10 @@ export class PoolMap implements Work, CancelListener {
       if (!this.#isEmitting) this.#emit();
       this.#group.leave();
     });
+
+  #onCollectorFree(): void {
+    if (!this.#isEmitting) this.#inContext(this.#emit);
+  }
 
   #endBatch(batch: MapBatch): void {
     const call = this.#batches.get(batch);

@@ -107,10 +107,11 @@ export class Client {
     const stopWatching = isNodeEmitter(port)
       ? listen(port, { error: this.#onNodeError })
       : noop;
-    this.#stopListening = () => {
+    const stopBoth = (): void => {
       stopReceiving();
       stopWatching();
     };
+    this.#stopListening = stopBoth;
     port.postMessage({ coldflow: "hello" });
   }
 
