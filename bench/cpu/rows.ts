@@ -9,11 +9,13 @@ interface Row {
 }
 
 function freshRows(): Row[] {
-  return Array.from({ length: 50 }, (_, id) => ({ id, name: `row ${id}` }));
+  const rows: Row[] = [];
+  for (let id = 0; id < 50; id++) rows.push({ id, name: "A row" });
+  return rows;
 }
 
-async function lookUp({ id, name }: Row): Promise<Row> {
-  return { id: await Promise.resolve(id * 2), name };
+function lookUp({ id, name }: Row): Promise<Row> {
+  return Promise.resolve({ id: id * 2, name });
 }
 
 function checksum(rows: Row[]): number {

@@ -18,7 +18,7 @@ import {
   PREMATURE_CLOSE,
   writings,
 } from "./_node_stream.ts";
-import { has, isNodeEmitter, listen } from "./_shapes.ts";
+import { has, isNodeEmitter } from "./_shapes.ts";
 import { onDestroy, StreamObserver } from "./_stream_observer.ts";
 
 export interface NodeReadable<T> extends NodeStream {
@@ -130,6 +130,7 @@ export class NodeSource<T> {
 
   /** Wakes the reading whenever there may be news, until the result is called. */
   #listen(): () => void {
+    const stream = this.#stream;
     const wake = this.#wakeUp;
     const end = (): void => {
       this.#hasEnded = true;
@@ -137,11 +138,14 @@ export class NodeSource<T> {
     };
     // `readable` is emitted on a later tick, which never comes while a loop of
     // promises writes to the stream. `drain` also comes during such a loop.
-    const writes = this.#isExclusive && { drain: wake };
-    const unlisten = listen(this.#stream, { readable: wake, end, ...writes });
-    const unwrap = onDestroy(this.#stream, wake);
+    stream.on("readable", wake);
+    stream.on("end", end);
+    if (this.#isExclusive) stream.on("drain", wake);
+    const unwrap = onDestroy(stream, wake);
     return () => {
-      unlisten();
+      stream.off("readable", wake);
+      stream.off("end", end);
+      if (this.#isExclusive) stream.off("drain", wake);
       unwrap();
     };
   }

@@ -9,7 +9,7 @@ import {
   type NodeStream,
   writings,
 } from "./_node_stream.ts";
-import { has, isNodeEmitter, listen } from "./_shapes.ts";
+import { has, isNodeEmitter } from "./_shapes.ts";
 import { StreamObserver } from "./_stream_observer.ts";
 
 export interface NodeWritable<T> extends NodeStream {
@@ -58,13 +58,13 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
       } else if (stream.writableCorked) return;
       if (callsBack && unwritten > 0) return wait("flush");
     };
-    const unlisten = listen(stream, {
-      drain: () => waiting.drain(),
-      finish() {
-        waiting.finish();
-        finished = true;
-      },
-    });
+    const onDrain = (): void => waiting.drain();
+    const onFinish = (): void => {
+      waiting.finish();
+      finished = true;
+    };
+    stream.on("drain", onDrain);
+    stream.on("finish", onFinish);
     const writing = { token, mustDestroy: false };
     writings.set(stream, writing);
     if (isOver(stream)) onClose();
@@ -92,7 +92,8 @@ export function nodeOpenerOf<T>(stream: NodeWritable<T>): Opener<T> {
         stream.destroy(reason || new Cancellation());
       },
       release() {
-        unlisten();
+        stream.off("drain", onDrain);
+        stream.off("finish", onFinish);
         writings.set(stream, undefined);
         if (writing.mustDestroy) stream.destroy?.();
         return observer.end();

@@ -1,7 +1,7 @@
 import { noop, type Step } from "../../_core/step.ts";
 import { wrapMethod } from "../../_core/wrap_method.ts";
 import { errorOf, isDestroyed, type NodeStream } from "./_node_stream.ts";
-import { has, listen } from "./_shapes.ts";
+import { has } from "./_shapes.ts";
 
 /**
  * Listens for the `error` and `close` events of a Node stream. An `error` event
@@ -14,21 +14,27 @@ export class StreamObserver {
   willClose: boolean;
   #hasClosed = false;
   readonly #stream: NodeStream;
-  readonly #unlisten: () => void;
 
   /** A Minipass stream that has already failed calls `onError` at once. */
   constructor(stream: NodeStream, onError: (error: unknown) => void) {
     this.#stream = stream;
     this.onError = onError;
     this.willClose = willClose(stream);
-    this.#unlisten = listen(stream, {
-      error: (error) => this.onError(error),
-      close: () => {
-        this.#hasClosed = true;
-        this.willClose = false;
-        this.onClose();
-      },
-    });
+    stream.on("error", this.#errorListener);
+    stream.on("close", this.#closeListener);
+  }
+
+  readonly #errorListener = (error: unknown): void => this.onError(error);
+
+  readonly #closeListener = (): void => {
+    this.#hasClosed = true;
+    this.willClose = false;
+    this.onClose();
+  };
+
+  #unlisten(): void {
+    this.#stream.off("error", this.#errorListener);
+    this.#stream.off("close", this.#closeListener);
   }
 
   /** Whether the stream has closed, or is destroyed and will not emit `close`. */
@@ -45,7 +51,7 @@ export class StreamObserver {
   end(): Step {
     if (this.isClosing) {
       return new Promise<void>((resolve) => this.onClose = resolve)
-        .then(this.#unlisten);
+        .then(() => this.#unlisten());
     }
     const mayEmitError = this.isGone || errorOf(this.#stream) !== undefined;
     if (this.#hasClosed || !mayEmitError) return this.#unlisten();
@@ -56,7 +62,7 @@ export class StreamObserver {
   /** Passes later errors to `onError`, and stops listening if the stream closes. */
   abandon(onError: (error: unknown) => void): void {
     this.onError = onError;
-    this.onClose = this.#unlisten;
+    this.onClose = this.#unlisten.bind(this);
   }
 }
 
