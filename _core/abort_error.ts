@@ -40,14 +40,16 @@ export function reportsAbort(
   isReason: (error: unknown) => boolean,
   hadSignal: boolean,
 ): boolean {
+  const known = hadSignal ? [...ABORT_ERRORS, CUT_RESPONSE] : ABORT_ERRORS;
   const search = (start: unknown): boolean => {
     let isAbort = false;
     let hasTimedOut = false;
     let it = start as Fields;
     for (let n = 0; it && n < MAX_CAUSES; n++, it = it.cause as Fields) {
       const isTimeout = it.name === "TimeoutError";
-      const isKnown = ABORT_ERRORS.some((known) => matches(it, known)) ||
-        (hadSignal && matches(it, CUT_RESPONSE));
+      const isKnown = known.some((fields) =>
+        Object.keys(fields).every((key) => it[key] === fields[key])
+      );
       // A caller may cancel with an earlier failure, and all that came with it.
       if (isReason(it) && !isKnown && !isTimeout) return true;
       if (![it.suppressed || []].flat().every(search)) return false;
@@ -66,8 +68,4 @@ export function reportsAbort(
   } catch {
     return isReason(error);
   }
-}
-
-function matches(error: Fields, known: Fields): boolean {
-  return Object.keys(known).every((key) => error[key] === known[key]);
 }

@@ -55,6 +55,7 @@ export class TokenContext implements Context {
  * deleted as early as possible, because a `WeakMap` does not shrink by itself.
  */
 export const signalTokens: WeakMap<AbortSignal, Token> =
+  // deno-lint-ignore own/no-old-generation -- an entry ends with its last wait
   /* @__PURE__ */ new WeakMap();
 
 /** The token for a caller's own signal. All its users share one abort listener. */
@@ -73,7 +74,7 @@ class SignalToken extends Token {
     if (this.#isKept) signalTokens.set(signal, this);
   }
 
-  protected override get hasSignal(): boolean {
+  override get hasSignal(): boolean {
     return true;
   }
 

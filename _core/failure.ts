@@ -78,21 +78,9 @@ function listKey(error: unknown): string {
 /** One error object may be thrown for as long as a server runs. */
 const MAX_SUPPRESSED = 1000;
 
-/** The last entry of a full list. It counts the failures that did not fit. */
-class LeftOut extends Error {
-  #count = 0;
-  /** A failure is attached once for each scope that it passes through. */
-  readonly #counted = new WeakSet<object>();
-
-  add(failure: unknown): void {
-    // A primitive gets a new box each time, and so is always counted.
-    const key: object = Object(failure);
-    if (!this.#counted.has(key)) this.#count++;
-    this.#counted.add(key);
-    this.stack =
-      this.message =
-        `Failures left out of this list: ${this.#count}`;
-  }
+/** Ends a full list. It counts the failures that did not fit, and its cause is the latest. */
+interface LeftOut extends Error {
+  readonly count: number;
 }
 
 /** Adds `later` to `first.suppressed`, or reports it if that is not possible. */
@@ -103,8 +91,14 @@ export function attachSuppressed(first: unknown, later: unknown): void {
     const list = (first as Lists)[listKey(first)] ??= [];
     if (list.includes(later)) return;
     if (list.length >= MAX_SUPPRESSED) {
-      if (!(list.at(-1) instanceof LeftOut)) list.push(new LeftOut());
-      return (list.at(-1) as LeftOut).add(later);
+      const last = list[MAX_SUPPRESSED] as LeftOut | undefined;
+      // A failure is attached once for each scope that it passes through.
+      if (last?.cause === later) return;
+      const count = (last?.count ?? 0) + 1;
+      const message = `Failures left out of this list: ${count}`;
+      const leftOut = new Error(message, { cause: later });
+      list[MAX_SUPPRESSED] = Object.assign(leftOut, { count });
+      return;
     }
     // The same error objects can be thrown many times, so `first` may already be
     // attached to `later`. Remove it there, or the two would form a cycle.

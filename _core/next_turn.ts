@@ -12,8 +12,7 @@ interface Turn {
 export function onNextTurn(callback: () => void): Turn | undefined {
   // On workerd, no timer can fire between two messages.
   if (isWorkerd()) return undefined;
-  return askHost(() => onYield(callback)) ??
-    askHost(() => onMessage(callback, findMessageChannel()!));
+  return askHost(() => onYield(callback)) ?? askHost(() => onMessage(callback));
 }
 
 function onYield(callback: () => void): Turn | undefined {
@@ -24,11 +23,9 @@ function onYield(callback: () => void): Turn | undefined {
   return { unlink: () => action = noop };
 }
 
-/** Sends itself a message. It throws if there is no `Channel` that works. */
-export function onMessage(
-  callback: () => void,
-  Channel: typeof MessageChannel = MessageChannel,
-): Turn {
+function onMessage(callback: () => void): Turn | undefined {
+  const Channel = findMessageChannel();
+  if (!Channel) return undefined;
   const { port1, port2 } = new Channel();
   const unlink = (): void => {
     port1.onmessage = null;

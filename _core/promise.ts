@@ -1,6 +1,7 @@
 import { List } from "./list.ts";
 import type { Waiter } from "./waiter.ts";
 
+// deno-lint-ignore own/no-old-generation -- an entry ends when its promise settles
 const pending = /* @__PURE__ */ new WeakMap<object, unknown>();
 
 /**

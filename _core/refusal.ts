@@ -3,8 +3,6 @@
  * tries again would run on microtasks alone, and freeze the whole process.
  */
 
-import { askHost } from "./host.ts";
-import { onMessage } from "./next_turn.ts";
 import { RESOLVED } from "./step.ts";
 import type { Token } from "./token.ts";
 import { warnOnce } from "./warn.ts";
@@ -30,11 +28,24 @@ export function pauseIfRefusedOften(token: Token): Promise<void> | undefined {
   RESOLVED.then(() => refusals.isRoundCounted = false);
   if (++refusals.rounds === MAX_ROUNDS / 2) {
     // If this is called in time, the refusals are not starving the event loop.
-    const reset = (): void => {
+    afterMicrotasks(() => {
       if (refusals.rounds < MAX_ROUNDS) refusals.rounds = 0;
+    });
+  }
+}
+
+/** A timer would outlive the scope of the refusals, so it is the last resort. */
+function afterMicrotasks(callback: () => void): void {
+  try {
+    const { port1, port2 } = new MessageChannel();
+    const receive = (): void => {
+      port1.close();
+      callback();
     };
-    // A timer would outlive the scope of the refusals, so it is the last resort.
-    if (!askHost(() => onMessage(reset))) setTimeout(reset);
+    port1.onmessage = receive;
+    port2.postMessage(0);
+  } catch {
+    setTimeout(callback);
   }
 }
 

@@ -6,6 +6,7 @@ interface Extension {
   readonly serial: number;
 }
 
+// deno-lint-ignore own/no-old-generation -- only a failure adds an entry
 const extensions = /* @__PURE__ */ new WeakMap<object, Extension>();
 
 /**
@@ -17,9 +18,8 @@ const extensions = /* @__PURE__ */ new WeakMap<object, Extension>();
 export function addCallerStack(error: unknown, serial: number): void {
   try {
     // The `stack` of another object may be any kind of data.
-    if (!(error instanceof Error)) return;
+    if (!(error instanceof Error) || typeof error.stack !== "string") return;
     const { stack } = error;
-    if (typeof stack !== "string") return;
     const last = extensions.get(error);
     const original = last?.extended === stack ? last.original : stack;
     // An error that comes from an inner task keeps that task's callers. One that

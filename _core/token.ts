@@ -86,13 +86,8 @@ export class Token implements CancelListener {
   }
 
   /** Whether there is a real signal for it, which other code may hold. */
-  protected get hasSignal(): boolean {
-    return this.#controller !== undefined;
-  }
-
-  /** Whether it is still as good as new: nobody can tell if it is cancelled later. */
-  get isUnused(): boolean {
-    return !this.cancelled && !this.listeners && !this.#controller;
+  get hasSignal(): boolean {
+    return !!this.#controller;
   }
 
   throwIfCancelled(): void {
@@ -127,7 +122,7 @@ export class Token implements CancelListener {
       while (at && !Object.is(it, at.reason)) {
         at = at.parent && at.parent.#origin;
       }
-      return at !== undefined;
+      return !!at;
     };
     return this.cancelled &&
       reportsAbort(error, isReason, this.#hasAbortedSignal);
@@ -190,7 +185,7 @@ export class Token implements CancelListener {
     this.reason = reason;
     this.#origin = origin;
     this.#hasAbortedSignal = this.hasSignal ||
-      (this.parent !== undefined && this.parent.#hasAbortedSignal);
+      (!!this.parent && this.parent.#hasAbortedSignal);
   }
 }
 
@@ -199,6 +194,11 @@ function pushInReverse<T>(list: List<T> | undefined, stack: Link<T>[]): void {
   for (let link = list.previous; link !== list; link = link.previous) {
     stack.push(link);
   }
+}
+
+/** Whether `token` is still as good as new: nobody can tell if it is cancelled later. */
+export function isUnused(token: Token): boolean {
+  return !token.cancelled && !token.listeners && !token.hasSignal;
 }
 
 /** Whether `token` is `ancestor`, or is cancelled with it. */

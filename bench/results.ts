@@ -63,15 +63,22 @@ export function resultsByRuntime(runs: BenchJson[]): Map<string, Result[]> {
   }));
 }
 
-/** A sentence for each floor that is missed. */
-export function missedFloors(results: Result[]): string[] {
+export interface Miss {
+  readonly name: WorkloadName;
+  readonly peer: string;
+  readonly sentence: string;
+}
+
+export function missedFloors(results: Result[]): Miss[] {
   return results.flatMap(({ name, ratios }) => {
     const { title, floors = {} }: Workload = WORKLOADS[name];
     return Object.entries(floors)
       .filter(([peer, floor]) => ratios[peer] < floor)
       .map(([peer, floor]) => {
         const ratio = ratios[peer].toFixed(2);
-        return `${title}: ${ratio} times ${peer}, under the floor of ${floor}`;
+        const sentence =
+          `${title}: ${ratio} times ${peer}, under the floor of ${floor}`;
+        return { name, peer, sentence };
       });
   });
 }

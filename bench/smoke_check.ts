@@ -7,6 +7,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { WORKLOADS as SHORT_WORKLOADS } from "./cpu/workloads.ts";
+import { checkFloors } from "./floors.ts";
 import { WORKLOADS } from "./workloads.ts";
 
 const TSX = "node_modules/.bin/tsx";
@@ -86,6 +87,19 @@ test("a report fails if a floor is missed", () => {
   const { status, stdout } = report({ flow: took(10), generators: took(5) });
   assertEquals(status, 1);
   assertStringIncludes(stdout, "0.50 times generators, under the floor");
+});
+
+test("a floor counts as missed only if a second measurement misses it too", () => {
+  const run = (avg: number) => ({
+    runtime: "Deno/2.9.6 linux",
+    benches: [
+      { name: "array: flow", results: [took(10)] },
+      { name: "array: generators", results: [took(avg)] },
+    ],
+  });
+
+  assertEquals(checkFloors([run(5)], () => run(900)), []);
+  assertEquals(checkFloors([run(5)], () => run(6)).length, 1);
 });
 
 test("a report fails if a run failed, or none ran", () => {

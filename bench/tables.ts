@@ -1,12 +1,6 @@
 /** Prints the results of benchmark runs as Markdown. */
 import { printHeader, printRow, round } from "./markdown.ts";
-import {
-  type BenchJson,
-  missedFloors,
-  type Result,
-  resultsByRuntime,
-} from "./results.ts";
-import { IS_SMOKE } from "./settings.ts";
+import { type BenchJson, type Result, resultsByRuntime } from "./results.ts";
 import { type Workload, WORKLOADS } from "./workloads.ts";
 
 /** These show a limit or a cost, and are not libraries that one could choose. */
@@ -59,8 +53,7 @@ function printSummary(byRuntime: Map<string, Result[]>): void {
   }
 }
 
-/** Prints every table, and tells whether the floors hold. They are set for Deno. */
-export function printReport(runs: BenchJson[]): boolean {
+export function printReport(runs: BenchJson[]): void {
   const byRuntime = resultsByRuntime(runs);
   for (const [runtime, results] of byRuntime) {
     console.log(`## ${runtime}\n`);
@@ -70,11 +63,4 @@ export function printReport(runs: BenchJson[]): boolean {
   }
   console.log("## Times as fast\n");
   printSummary(byRuntime);
-  const onDeno = [...byRuntime].filter(([name]) => name.startsWith("Deno"));
-  if (IS_SMOKE || onDeno.length === 0) return true;
-  const misses = onDeno.flatMap(([, results]) => missedFloors(results));
-  console.log(
-    `\n${misses.join("\n") || "Every floor that was measured holds."}`,
-  );
-  return misses.length === 0;
 }

@@ -3,6 +3,7 @@ import type { Group } from "../_core/group.ts";
 import type { StageName } from "../_core/stage.ts";
 import type { Sink } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
+import { isUnused } from "../_core/token.ts";
 import { Waiter } from "../_core/waiter.ts";
 import { run } from "../flow/_flow.ts";
 import type { Operator } from "../flow/types.ts";
@@ -26,7 +27,7 @@ export function latestSink<T>(
     isRunning = false;
     // A task that nothing has waited on or listened to can serve the next value
     // too. That halves the time of the benchmark `latest`.
-    if (!task!.isUnused) {
+    if (!isUnused(task!)) {
       task!.detach();
       task = undefined;
     }

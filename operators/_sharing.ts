@@ -67,8 +67,11 @@ function pushCommands(
     pusher.next("start");
     pusher.complete();
   };
+  const startIfWanted = (wanted: boolean): void => {
+    if (wanted) startOnce();
+  };
   if (started === "eagerly") startOnce();
-  else subscribers.onDemand = (wanted) => wanted && startOnce();
+  else subscribers.onDemand = startIfWanted;
   return () => subscribers.onDemand = noop;
 }
 

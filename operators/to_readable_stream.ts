@@ -1,5 +1,5 @@
 import { reasonOrDefault } from "../_core/failure.ts";
-import { noop, toStep } from "../_core/step.ts";
+import { noop } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import { type Flow, run } from "../flow/_flow.ts";
 import { iterate } from "../flow/_iterate.ts";
@@ -36,7 +36,7 @@ export function toReadableStream<T>(): (source: Flow<T>) => ReadableStream<T> {
     let cancelled = false;
     const values = iterate<T>((sink, task) =>
       // A promise keeps the collection out of the async context of a later read.
-      run(source, (value) => toStep(sink(value)), collection = task)
+      run(source, (value) => sink(value)?.then(), collection = task)
     );
     return new ReadableStream<T>({
       async pull(controller) {

@@ -7,8 +7,8 @@ import { bundle } from "./bundle.ts";
 import { SEARCH, SMALLEST, STATE } from "./programs.ts";
 import { bundleWithVite } from "./vite.ts";
 
-/** The aim is 4,500. This is today's size rounded up, so that growth is noticed. */
-const BUDGET = 6_100;
+/** The aim is 5,550. This is today's size rounded up, so that growth is noticed. */
+const BUDGET = 5_750;
 
 function weigh(name: string, code: string): number {
   const size = gzipSync(code, { level: 9 }).length;

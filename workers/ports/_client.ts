@@ -46,6 +46,7 @@ export class ConnectedFlow extends RemoteFlow {
   }
 }
 
+// deno-lint-ignore own/no-old-generation -- one entry for each port
 const clients = /* @__PURE__ */ new WeakMap<Port, Client>();
 
 /**

@@ -27,6 +27,7 @@ import {
 import { ServedBatch } from "./_served_batch.ts";
 import { ServedFlow } from "./_served_flow.ts";
 
+// deno-lint-ignore own/no-old-generation -- one entry for each port
 const servers = /* @__PURE__ */ new WeakMap<
   Port,
   { readonly token: Token; readonly done: Promise<void> }

@@ -4,6 +4,7 @@ import { isUntransferable } from "../_host.ts";
 let marks: WeakMap<object, readonly object[]> | undefined;
 
 export function mark(value: object, transferables: readonly object[]): void {
+  // deno-lint-ignore own/no-old-generation -- the keys are users' values, which may be frozen
   (marks ??= new WeakMap()).set(value, transferables);
 }
 
