@@ -11,10 +11,11 @@ import { warnOnce } from "./warn.ts";
 const MAX_ROUNDS = 1000;
 
 /**
- * Counts a refusal under the cancelled `token`. If there have been too many, it
+ * Counts a refusal, if `token` is cancelled. If there have been too many, it
  * returns a pause, which the caller must wait for before it rejects.
  */
 export function pauseIfRefusedOften(token: Token): Promise<void> | undefined {
+  if (!token.cancelled) return;
   const refusals = token.origin!.refusals ??= { rounds: 0 };
   if (refusals.rounds >= MAX_ROUNDS) {
     warnOnce(

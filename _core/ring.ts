@@ -5,12 +5,17 @@ export class Ring<T> {
   /** Its length is a power of two, so that a mask wraps an index. */
   #items: (T | undefined)[] = [undefined, undefined, undefined, undefined];
 
+  /** How many values it has room for without growing. */
+  get capacity(): number {
+    return this.#items.length;
+  }
+
   at(index: number): T {
     return this.#items[(this.#head + index) & (this.#items.length - 1)] as T;
   }
 
   push(value: T): void {
-    if (this.size === this.#items.length) this.#resize(this.size * 2);
+    if (this.size === this.capacity) this.#resize(this.size * 2);
     this.#items[(this.#head + this.size++) & (this.#items.length - 1)] = value;
   }
 

@@ -116,7 +116,7 @@ export async function runTerminal<R>(
 ): Promise<R> {
   const task = new Task(parent);
   task.name = name;
-  const pause = task.cancelled && pauseIfRefusedOften(task);
+  const pause = pauseIfRefusedOften(task);
   let result: Awaitable<R> | undefined;
   try {
     result = work(task);

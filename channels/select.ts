@@ -1,6 +1,6 @@
 import { badArgument, checkBoolean } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { pauseIfRefusedOften } from "../_core/refusal.ts";
+import { refuseWait } from "../_core/refusal.ts";
 import { Task } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { waitFor } from "../_core/waiter.ts";
@@ -84,9 +84,7 @@ export function select(
 
 async function choose<R>(clauses: Clause<R>[], task: Task): Promise<R> {
   try {
-    const pause = task.cancelled && pauseIfRefusedOften(task);
-    if (pause) await pause;
-    task.throwIfCancelled();
+    if (task.cancelled) await refuseWait(task);
     let choice: Choice<R> | undefined;
     for (const clause of clauses) choice ??= clause.poll();
     choice ??= await waitFor<Choice<R>>(task, "select", (resolve) => {

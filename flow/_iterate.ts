@@ -42,7 +42,7 @@ export function iterate<T>(
 
   const collect = async (task: Task): Promise<void> => {
     task.name = "for await";
-    const refusalPause = task.cancelled && pauseIfRefusedOften(task);
+    const refusalPause = pauseIfRefusedOften(task);
     task.addListener({ cancel: pause.fail });
     try {
       await source(sink, task);

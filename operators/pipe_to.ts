@@ -1,12 +1,10 @@
 import { checkBoolean } from "../_core/check.ts";
 import { tokenOf } from "../_core/context.ts";
-import { pauseIfRefusedOften } from "../_core/refusal.ts";
-import { addCallerStack } from "../_core/stack.ts";
 import { attempt, noop, type Step } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
+import { runTerminal, type Task } from "../_core/task.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import type { SendChannel } from "../channels/types.ts";
-import { run } from "../flow/_flow.ts";
+import { type Flow, run } from "../flow/_flow.ts";
 import { type NodeWritableLike, openerOf } from "../flow/bridges/_opener.ts";
 import type { Terminal } from "../flow/types.ts";
 
@@ -68,17 +66,12 @@ export function pipeTo<T>(
   const { preventClose = false, preventAbort = false } = options ?? {};
   checkBoolean("pipeTo", "preventClose", preventClose);
   checkBoolean("pipeTo", "preventAbort", preventAbort);
-  // This does not use `terminal`, because even with a signal that is already
-  // aborted it must abort the destination.
-  return async (source) => {
-    const task = new Task(tokenOf("pipeTo", options));
-    task.name = "pipeTo";
-    const pause = task.cancelled && pauseIfRefusedOften(task);
+  const copy = (source: Flow<T>, task: Task): Step => {
     // Each step runs even if an earlier one failed, and all failures are kept.
     const recordingFailure = (work: () => Step): Step =>
       attempt(work, noop, (error) => void task.recordFailure(error));
     const isHealthy = (): boolean => !task.failed && !task.cancelled;
-    await recordingFailure(async () => {
+    return recordingFailure(async () => {
       const { write, flush, close, abort, release } = open(task, (error) => {
         task.recordFailure(error);
         task.cancel(error);
@@ -93,8 +86,13 @@ export function pipeTo<T>(
       }
       await release();
     });
-    if (pause) await pause;
-    if (task.failed) addCallerStack(task.error, task.serial);
-    task.finish();
   };
+  // This does not use `terminal`, because even with a signal that is already
+  // aborted it must abort the destination.
+  return (source) =>
+    runTerminal(
+      "pipeTo",
+      tokenOf("pipeTo", options),
+      (task) => copy(source, task),
+    );
 }

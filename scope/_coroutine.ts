@@ -15,7 +15,7 @@ import {
 import { Group } from "../_core/group.ts";
 import { INSPECT, print, type Printer } from "../_core/inspect.ts";
 import { type Link, List } from "../_core/list.ts";
-import { pauseIfRefusedOften } from "../_core/refusal.ts";
+import { pauseIfRefusedOften, refuseWait } from "../_core/refusal.ts";
 import { RunningCalls } from "../_core/running_calls.ts";
 import { addCallerStack } from "../_core/stack.ts";
 import { defineMembers, staticBlock } from "../_core/static_block.ts";
@@ -183,11 +183,7 @@ export class Coroutine<T = unknown> extends Group {
   }
 
   async result(token?: Token): Promise<T> {
-    if (token?.cancelled) {
-      const pause = pauseIfRefusedOften(token);
-      if (pause) await pause;
-      throw token.reason;
-    }
+    if (token?.cancelled) await refuseWait(token);
     this.#resultCalls++;
     try {
       await this.wait(token);
