@@ -3,8 +3,8 @@ import { Queue } from "../channels/_queue.ts";
 import { takeBatch } from "../channels/_receive.ts";
 import { runWithQueue } from "../flow/_buffered.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Emits arrays of the values that arrived while the collector was busy, up to

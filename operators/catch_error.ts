@@ -2,10 +2,10 @@ import { checkFunction } from "../_core/check.ts";
 import type { StageName } from "../_core/stage.ts";
 import { after, type Step } from "../_core/step.ts";
 import { Flow } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
-import { runCatching } from "./_run.ts";
+import { runCatching } from "./_parts/run.ts";
 
 /**
  * Handles a failure of the source. `handler` may emit values, throw, or return

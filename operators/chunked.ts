@@ -9,10 +9,10 @@ import { after, attempt, type Sink, type Step } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { captureCollectionContext } from "./_collection_context.ts";
-import { operatorWithEmitter } from "./_operator.ts";
+import { callbackSink } from "./_parts/callback_sink.ts";
+import { captureCollectionContext } from "./_parts/collection_context.ts";
 
 /** The greatest length with which a chunk's array is allocated in advance. */
 const MAX_PREALLOCATED = 1024;

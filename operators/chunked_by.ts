@@ -5,10 +5,10 @@ import { after } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { runArray } from "../flow/_array.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { captureCollectionContext } from "./_collection_context.ts";
-import { operator } from "./_operator.ts";
+import { callbackSink } from "./_parts/callback_sink.ts";
+import { captureCollectionContext } from "./_parts/collection_context.ts";
 
 /**
  * Emits arrays of consecutive values that have the same key, by `Object.is`. If

@@ -5,9 +5,9 @@ import { type Sink, toStep } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { latestSink } from "./_latest.ts";
-import { terminal } from "./_terminal.ts";
+import { latestSink } from "./_parts/latest.ts";
 
 /**
  * Like `collect`, but a new value aborts the running call of `action`. The next

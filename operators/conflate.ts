@@ -1,5 +1,5 @@
+import { renamedOperator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { renamedOperator } from "./_operator.ts";
 import { buffer } from "./buffer.ts";
 
 /**

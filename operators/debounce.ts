@@ -3,8 +3,8 @@ import { after, type Sink } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithEmitter } from "./_operator.ts";
 
 /**
  * Emits a value once `ms` milliseconds have passed without a newer one. `ms`

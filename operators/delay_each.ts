@@ -1,7 +1,7 @@
 import { checkNonNegative } from "../_core/check.ts";
+import { renamedOperator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
 import { delay } from "../scope/delay.ts";
-import { renamedOperator } from "./_operator.ts";
 import { onEach } from "./on_each.ts";
 
 /**

@@ -2,9 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { operator } from "./_operator.ts";
+import { callbackSink } from "./_parts/callback_sink.ts";
 
 /**
  * Drops each value that `equals` the one emitted before it. `equals` is

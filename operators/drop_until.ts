@@ -1,10 +1,10 @@
 import type { Group } from "../_core/group.ts";
 import type { Sink } from "../_core/step.ts";
 import { type Flow, run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { toNotifier } from "./_notifier.ts";
-import { operator } from "./_operator.ts";
-import { runBeside } from "./_run.ts";
+import { toNotifier } from "./_parts/notifier.ts";
+import { runBeside } from "./_parts/run.ts";
 import { take } from "./take.ts";
 
 /**

@@ -3,9 +3,9 @@ import type { StageName } from "../_core/stage.ts";
 import type { Sink } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { operator } from "./_operator.ts";
+import { callbackSink } from "./_parts/callback_sink.ts";
 
 /**
  * Skips values while `predicate` accepts them, and emits all the rest.

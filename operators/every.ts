@@ -2,9 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
 import type { Callback, WaitOptions } from "../_core/types.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { search } from "./_search.ts";
-import { terminal } from "./_terminal.ts";
+import { search } from "./_parts/search.ts";
 
 /**
  * Resolves to whether `predicate` accepts all values. It stops the source at

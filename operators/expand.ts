@@ -7,10 +7,10 @@ import { Ring } from "../_core/ring.ts";
 import { after, loop, type Sink, type Step } from "../_core/step.ts";
 import { WaitQueue } from "../_core/wait_queue.ts";
 import { type Flow, run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink } from "./_flatten.ts";
-import { operator } from "./_operator.ts";
-import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
+import { flattenSink } from "./_parts/flatten.ts";
+import { checkConcurrency, permitSink, slotsFor } from "./_parts/slots.ts";
 import type { ConcurrencyOptions, FlatMapper } from "./types.ts";
 
 /**

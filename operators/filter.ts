@@ -3,8 +3,8 @@ import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
 import { chainedSink, ChainedStage } from "../flow/_chain.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Keeps the values that a type guard accepts, and narrows their type.

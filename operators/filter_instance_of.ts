@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
+import { renamedOperator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { renamedOperator } from "./_operator.ts";
 import { filter } from "./filter.ts";
 
 const WRAPPERS: object[] = [String, Number, Boolean, BigInt, Symbol];

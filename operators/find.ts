@@ -1,8 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Callback, Context, WaitOptions } from "../_core/types.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orUndefined, search } from "./_search.ts";
-import { terminal } from "./_terminal.ts";
+import { orUndefined, search } from "./_parts/search.ts";
 
 /**
  * Resolves to the first value that a type guard accepts, or `undefined`.

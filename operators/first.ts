@@ -1,7 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orThrow, search } from "./_search.ts";
-import { terminal } from "./_terminal.ts";
+import { orThrow, search } from "./_parts/search.ts";
 
 /**
  * Resolves to the first value, once the source has stopped and cleaned up.

@@ -1,7 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orUndefined, search } from "./_search.ts";
-import { terminal } from "./_terminal.ts";
+import { orUndefined, search } from "./_parts/search.ts";
 
 /**
  * Like `first`, but resolves to `undefined` for an empty flow.

@@ -1,8 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink } from "./_flatten.ts";
-import { operator } from "./_operator.ts";
+import { flattenSink } from "./_parts/flatten.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**

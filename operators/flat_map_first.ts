@@ -2,9 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import { linkedSink } from "../_core/collector_watch.ts";
 import { withGroup } from "../_core/group.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink } from "./_flatten.ts";
-import { operator } from "./_operator.ts";
+import { flattenSink } from "./_parts/flatten.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink } from "./_flatten.ts";
-import { latestOperator } from "./_latest.ts";
+import { flattenSink } from "./_parts/flatten.ts";
+import { latestOperator } from "./_parts/latest.ts";
 import type { FlatMapper } from "./types.ts";
 
 /**

@@ -1,6 +1,6 @@
 import { checkFunction } from "../_core/check.ts";
 import type { Operator } from "../flow/types.ts";
-import { mergeOperator } from "./_merge.ts";
+import { mergeOperator } from "./_parts/merge.ts";
 import type { FlatMapper, MergeOptions } from "./types.ts";
 
 /**

@@ -1,8 +1,8 @@
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink, identity } from "./_flatten.ts";
-import { operator } from "./_operator.ts";
+import { flattenSink, identity } from "./_parts/flatten.ts";
 
 /**
  * Collects each flow of a flow of flows, one after another.

@@ -1,7 +1,7 @@
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { flattenSink, identity } from "./_flatten.ts";
-import { latestOperator } from "./_latest.ts";
+import { flattenSink, identity } from "./_parts/flatten.ts";
+import { latestOperator } from "./_parts/latest.ts";
 
 /**
  * Emits the values of the newest flow in a flow of flows. A new inner flow

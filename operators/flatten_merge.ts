@@ -1,7 +1,7 @@
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { identity } from "./_flatten.ts";
-import { mergeOperator } from "./_merge.ts";
+import { identity } from "./_parts/flatten.ts";
+import { mergeOperator } from "./_parts/merge.ts";
 import type { MergeOptions } from "./types.ts";
 
 /**

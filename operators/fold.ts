@@ -5,8 +5,8 @@ import type { Task } from "../_core/task.ts";
 import type { Context, WaitOptions } from "../_core/types.ts";
 import { chainedSink } from "../flow/_chain.ts";
 import { run } from "../flow/_flow.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { terminal } from "./_terminal.ts";
 import type { Reducer } from "./types.ts";
 
 /**

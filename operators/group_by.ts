@@ -7,10 +7,10 @@ import {
 import { withGroup } from "../_core/group.ts";
 import type { Awaitable, Callback, Context } from "../_core/types.ts";
 import type { Flow } from "../flow/_flow.ts";
+import { operatorWithBuffer } from "../flow/_operator.ts";
 import type { FlowInput } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { KeyRouter } from "./_key_router.ts";
-import { operatorWithBuffer } from "./_operator.ts";
+import { KeyRouter } from "./_parts/key_router.ts";
 
 /**
  * Options for {@linkcode groupBy}.

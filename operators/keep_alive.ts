@@ -1,9 +1,9 @@
 import { checkPositive } from "../_core/check.ts";
 import type { Sink } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithEmitter } from "./_operator.ts";
-import { runWithIdleTimer } from "./_run.ts";
+import { runWithIdleTimer } from "./_parts/run.ts";
 
 /**
  * Passes values on, and also emits `value` whenever the source has emitted

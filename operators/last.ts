@@ -1,7 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orThrow, searchLast } from "./_search.ts";
-import { terminal } from "./_terminal.ts";
+import { orThrow, searchLast } from "./_parts/search.ts";
 
 /**
  * Resolves to the last value.

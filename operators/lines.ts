@@ -6,12 +6,12 @@ import {
 } from "../_core/check.ts";
 import { after, continueLoop, type Sink, type Step } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import { runIterable } from "../flow/bridges/_iterators.ts";
 import { tagOf } from "../flow/bridges/_shapes.ts";
 import type { Operator } from "../flow/types.ts";
-import { LineDecoder } from "./_line_decoder.ts";
-import { LineSplitter } from "./_line_splitter.ts";
-import { operator } from "./_operator.ts";
+import { LineDecoder } from "./_parts/line_decoder.ts";
+import { LineSplitter } from "./_parts/line_splitter.ts";
 
 /**
  * Options for {@linkcode lines}.

@@ -3,8 +3,8 @@ import { isThenable, type Step } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { chainedSink, ChainedStage } from "../flow/_chain.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Emits the result of `transform` for each value. If it returns a promise, that

@@ -9,13 +9,13 @@ import type { StageName } from "../_core/stage.ts";
 import { isThenable } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { captureCollectionContext } from "./_collection_context.ts";
-import { KeyedStarts } from "./_keyed_starts.ts";
-import { operatorWithEmitter } from "./_operator.ts";
-import { type PendingResult, Results } from "./_results.ts";
-import { checkConcurrency, slotsFor } from "./_slots.ts";
+import { callbackSink } from "./_parts/callback_sink.ts";
+import { captureCollectionContext } from "./_parts/collection_context.ts";
+import { KeyedStarts } from "./_parts/keyed_starts.ts";
+import { type PendingResult, Results } from "./_parts/results.ts";
+import { checkConcurrency, slotsFor } from "./_parts/slots.ts";
 import type { ConcurrencyOptions } from "./types.ts";
 
 /**

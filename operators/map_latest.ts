@@ -4,7 +4,7 @@ import type { StageName } from "../_core/stage.ts";
 import { after } from "../_core/step.ts";
 import type { Callback } from "../_core/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { latestOperator } from "./_latest.ts";
+import { latestOperator } from "./_parts/latest.ts";
 
 /**
  * Like `map`, but a new value aborts the running call. The next call starts

@@ -6,9 +6,9 @@ import type { StageName } from "../_core/stage.ts";
 import { after, attempt, markHandled, type Step } from "../_core/step.ts";
 import { rethrowAfter, type Task } from "../_core/task.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * The context of an {@linkcode onCompletion} action.

@@ -2,9 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import type { StageName } from "../_core/stage.ts";
 import { after } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Runs `action`, which may emit, before each collection of the source.

@@ -1,8 +1,8 @@
 import { NONE } from "../_core/none.ts";
 import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Emits `[previous, value]` for each value after the first.

@@ -4,9 +4,9 @@ import { type Link, List } from "../_core/list.ts";
 import { Permits } from "../_core/permits.ts";
 import { withCleanup } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
-import { permitSink } from "./_slots.ts";
+import { permitSink } from "./_parts/slots.ts";
 
 /**
  * Lets at most `count` values pass in any period of `perMs` milliseconds. The

@@ -1,8 +1,8 @@
 import { checkFunction } from "../_core/check.ts";
 import type { WaitOptions } from "../_core/types.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { orThrow, searchLast } from "./_search.ts";
-import { terminal } from "./_terminal.ts";
+import { orThrow, searchLast } from "./_parts/search.ts";
 import { runningReduce } from "./running_reduce.ts";
 import type { Reducer } from "./types.ts";
 

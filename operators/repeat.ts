@@ -1,8 +1,8 @@
 import { checkCount } from "../_core/check.ts";
 import { restartLoop } from "../_core/restart.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Collects the source `times` times in all, which may be `Infinity`.

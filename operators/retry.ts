@@ -2,11 +2,11 @@ import { sleep } from "../_core/alarm.ts";
 import { checkBoolean } from "../_core/check.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
 import { retryPolicy } from "../scope/_retry_policy.ts";
 import type { RetryPolicyOptions } from "../scope/types.ts";
-import { operator } from "./_operator.ts";
-import { runRetrying } from "./_retrying.ts";
+import { runRetrying } from "./_parts/retrying.ts";
 
 export type { Backoff } from "../scope/types.ts";
 

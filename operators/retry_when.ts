@@ -1,10 +1,10 @@
 import { checkFunction } from "../_core/check.ts";
 import { after, type Step } from "../_core/step.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
 import { decideRetry } from "../scope/_retry_policy.ts";
-import { operator } from "./_operator.ts";
-import { runRetrying } from "./_retrying.ts";
+import { runRetrying } from "./_parts/retrying.ts";
 
 /**
  * Collects the source again after a failure, if `predicate` returns true.

@@ -1,9 +1,9 @@
 import { checkFunction } from "../_core/check.ts";
 import { NONE } from "../_core/none.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { accumulatorSink } from "./_accumulate.ts";
-import { operator } from "./_operator.ts";
+import { accumulatorSink } from "./_parts/accumulate.ts";
 import type { Reducer } from "./types.ts";
 
 /**

@@ -3,8 +3,8 @@ import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithEmitter } from "./_operator.ts";
 
 /**
  * Every `ms` from the start of the collection, emits the latest value if there

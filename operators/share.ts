@@ -5,7 +5,7 @@ import { Task } from "../_core/task.ts";
 import { checkFlow, createFlow, run } from "../flow/_flow.ts";
 import type { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
 import type { Operator } from "../flow/types.ts";
-import { sharingBuffer } from "./_sharing.ts";
+import { sharingBuffer } from "./_parts/sharing.ts";
 
 /**
  * Options for {@linkcode share}.

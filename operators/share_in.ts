@@ -3,7 +3,7 @@ import { checkFlow, type Flow, run } from "../flow/_flow.ts";
 import { SharedFlow } from "../flow/hot/shared_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
-import { checkStarted, sharingBuffer, startSharing } from "./_sharing.ts";
+import { checkStarted, sharingBuffer, startSharing } from "./_parts/sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
 /**

@@ -8,7 +8,7 @@ import { Cell } from "../flow/hot/_state.ts";
 import { StateFlow } from "../flow/hot/state_flow.ts";
 import { coroutineOf } from "../scope/_coroutine.ts";
 import type { Scope } from "../scope/types.ts";
-import { checkStarted, startSharing } from "./_sharing.ts";
+import { checkStarted, startSharing } from "./_parts/sharing.ts";
 import type { SharingStarted } from "./while_subscribed.ts";
 
 /**

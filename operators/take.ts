@@ -1,8 +1,8 @@
 import { checkCount } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
-import { runUntilStop } from "./_run.ts";
+import { runUntilStop } from "./_parts/run.ts";
 
 /**
  * Emits the first `count` values, then stops the source and waits for its

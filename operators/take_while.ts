@@ -2,10 +2,10 @@ import { checkBoolean, checkFunction, checkOptions } from "../_core/check.ts";
 import type { StageName } from "../_core/stage.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { Callback, Context } from "../_core/types.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { operator } from "./_operator.ts";
-import { runUntilStop } from "./_run.ts";
+import { callbackSink } from "./_parts/callback_sink.ts";
+import { runUntilStop } from "./_parts/run.ts";
 
 /**
  * Options for {@linkcode takeWhile}.

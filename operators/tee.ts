@@ -4,9 +4,9 @@ import { entriesOf, isPlainObject } from "../_core/record.ts";
 import { after, attempt, noop, type Step } from "../_core/step.ts";
 import type { Awaitable, Context, WaitOptions } from "../_core/types.ts";
 import { Flow, run } from "../flow/_flow.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { Splitter } from "./_splitter.ts";
-import { terminal } from "./_terminal.ts";
+import { Splitter } from "./_parts/splitter.ts";
 
 /**
  * Collects a flow once for several terminals, and resolves to their results

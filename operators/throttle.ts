@@ -8,8 +8,8 @@ import { NONE } from "../_core/none.ts";
 import { after } from "../_core/step.ts";
 import { Timer } from "../_core/timer.ts";
 import { run } from "../flow/_flow.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operatorWithEmitter } from "./_operator.ts";
 
 /**
  * Options for {@linkcode throttle}. At least one of them must be true.

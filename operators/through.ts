@@ -5,6 +5,7 @@ import { after, attempt, noop, type Sink } from "../_core/step.ts";
 import { Task } from "../_core/task.ts";
 import type { Awaitable, Context } from "../_core/types.ts";
 import { type Flow, run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import {
   type CloseTimeout,
   closeTimeoutOf,
@@ -19,7 +20,6 @@ import {
 } from "../flow/bridges/_transform.ts";
 import type { CloseOptions } from "../flow/bridges/types.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Passes values through a web `{ readable, writable }` pair or a Node duplex,

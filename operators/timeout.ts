@@ -1,10 +1,10 @@
 import { TimeLimit } from "../_core/alarm.ts";
 import { checkOptions, checkPositive } from "../_core/check.ts";
 import { Timer } from "../_core/timer.ts";
+import { operatorWithEmitter } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
 import { TimeoutError } from "../scope/timeout_error.ts";
-import { operatorWithEmitter } from "./_operator.ts";
-import { runWithIdleTimer } from "./_run.ts";
+import { runWithIdleTimer } from "./_parts/run.ts";
 
 /**
  * Options for {@linkcode timeout}.

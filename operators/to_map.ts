@@ -2,8 +2,8 @@ import { badArgument } from "../_core/check.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to the map of a flow of `[key, value]` entries. The last entry for a

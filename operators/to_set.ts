@@ -1,8 +1,8 @@
 import { after } from "../_core/step.ts";
 import type { WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { terminal } from "./_terminal.ts";
 
 /**
  * Resolves to the set of all values.

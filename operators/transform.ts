@@ -2,9 +2,9 @@ import { checkFunction } from "../_core/check.ts";
 import type { StageName } from "../_core/stage.ts";
 import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import { withBlockRunner } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Lets `block` emit any number of values for each one. To emit another type,

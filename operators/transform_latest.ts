@@ -3,7 +3,7 @@ import { observeCall } from "../_core/running_calls.ts";
 import type { StageName } from "../_core/stage.ts";
 import { runBlock } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { latestOperator } from "./_latest.ts";
+import { latestOperator } from "./_parts/latest.ts";
 
 /**
  * Like `transform`, but a new value cancels the running block. The next block

@@ -2,10 +2,10 @@ import { checkFunction } from "../_core/check.ts";
 import type { StageName } from "../_core/stage.ts";
 import { after, type Sink } from "../_core/step.ts";
 import type { Awaitable } from "../_core/types.ts";
+import { operator } from "../flow/_operator.ts";
 import { withBlockRunner } from "../flow/_safe_collector.ts";
 import type { Emitter, Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
-import { runUntilStop } from "./_run.ts";
+import { runUntilStop } from "./_parts/run.ts";
 
 /**
  * Like `transform`, but stops as soon as `block` returns false.

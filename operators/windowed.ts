@@ -2,8 +2,8 @@ import { checkOptions, checkSize } from "../_core/check.ts";
 import { Ring } from "../_core/ring.ts";
 import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Options for {@linkcode windowed}.

@@ -1,7 +1,7 @@
 import type { Sink } from "../_core/step.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * A value and its position in a flow.

@@ -2,9 +2,9 @@ import type { Group } from "../_core/group.ts";
 import type { Sink } from "../_core/step.ts";
 import { checkFlows, type Flow, run } from "../flow/_flow.ts";
 import { Latest } from "../flow/_latest_values.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator, ValuesOf } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
-import { runBeside } from "./_run.ts";
+import { runBeside } from "./_parts/run.ts";
 
 /**
  * Emits each value in a tuple with the latest value of each of `others`. They

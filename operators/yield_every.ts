@@ -8,8 +8,8 @@ import {
 import { after, type Sink, type Step, withCleanup } from "../_core/step.ts";
 import type { Registration } from "../_core/waiter.ts";
 import { run } from "../flow/_flow.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "./_operator.ts";
 
 /**
  * Lets timers and I/O run whenever the flow has kept the thread for `ms`

@@ -6,9 +6,9 @@ import {
   checkPositive,
 } from "../_core/check.ts";
 import type { Callback, Context } from "../_core/types.ts";
+import { operator } from "../flow/_operator.ts";
 import type { Operator } from "../flow/types.ts";
-import { operator } from "../operators/_operator.ts";
-import { checkConcurrency } from "../operators/_slots.ts";
+import { checkConcurrency } from "../operators/_parts/slots.ts";
 import type { ConcurrencyOptions } from "../operators/types.ts";
 import { MessageGroup } from "./_message_group.ts";
 import { type MessageSettings, MessageStage } from "./_message_stage.ts";

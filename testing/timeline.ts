@@ -1,7 +1,7 @@
 import type { WaitOptions } from "../_core/types.ts";
 import { run } from "../flow/_flow.ts";
+import { terminal } from "../flow/_terminal.ts";
 import type { Terminal } from "../flow/types.ts";
-import { terminal } from "../operators/_terminal.ts";
 
 /**
  * What a flow did and when, in milliseconds from the start of collection.

@@ -1,9 +1,14 @@
 // deno-fmt-ignore-file
-/** What random programs are made of. A function joins with one line. */
+/**
+ * What random programs are made of. An operator joins with its line in the
+ * contract's table. A line here varies its arguments too.
+ */
 import { EventEmitter } from "node:events";
 import { PassThrough, Readable } from "node:stream";
 import * as f from "@coldflow/flow";
 import type { Context, Emitter, Flow, Operator, Scope } from "@coldflow/flow";
+import { call, rewrite } from "../contract/row.ts";
+import { TABLE } from "../contract/table.ts";
 import { type Kit, storage, Tenant } from "./kit.ts";
 
 type Any = Flow<unknown>;
@@ -224,6 +229,12 @@ export const OPERATORS: Catalogue<Operator<unknown>> = {
   shareIn: (k) => using([started(k), f.timer(4 * k.ms())] as const, ([started, end]) => scoped((source, scope) => (k.watched(source.pipe(f.shareIn(scope, { started }))) as f.SharedFlow<unknown>).pipe(f.onSubscription(greet), f.takeUntil(end)))),
   stateIn: (k) => using([started(k), f.timer(4 * k.ms())] as const, ([started, end]) => scoped((source, scope) => source.pipe(f.stateIn(scope, { started, initial: 0 }), f.takeUntil(end)))),
 };
+
+for (const row of TABLE) {
+  if (row.kind !== "operator" || row.input || row.subject.name in OPERATORS) continue;
+  OPERATORS[row.subject.name] = (k) =>
+    call(row, rewrite(row.args, (_, it) => typeof it === "function" ? k.fn(it as never) : it)) as Operator<unknown>;
+}
 
 const operatorsNamed = (...names: string[]) => Object.fromEntries(names.map((name) => [name, OPERATORS[name]]));
 

@@ -6,7 +6,7 @@ import { type Step, withCleanup } from "../../_core/step.ts";
 import type { CancelListener } from "../../_core/token.ts";
 import { Waiter } from "../../_core/waiter.ts";
 import { type Flow, run } from "../../flow/_flow.ts";
-import type { SerialEmitter } from "../../operators/_serial_emitter.ts";
+import type { SerialEmitter } from "../../flow/_serial_emitter.ts";
 import { MAX_BATCH_BYTES } from "../ports/_protocol.ts";
 import { BatchSizer } from "./_batch_sizer.ts";
 import { type BatchReport, MapBatch } from "./_map_batch.ts";

@@ -2,8 +2,8 @@
 import { test } from "node:test";
 import { assert, assertEquals } from "@std/assert";
 import * as f from "@coldflow/flow";
-import { inFakeTime } from "../tests/support/harness.ts";
-import { withStorage } from "../tests/support/storage.ts";
+import { inFakeTime } from "../../tests/support/harness.ts";
+import { withStorage } from "../../tests/support/storage.ts";
 
 type Check = <T extends string | string[]>(value: T) => T;
 

@@ -1,8 +1,8 @@
-import type { Permits } from "../_core/permits.ts";
-import type { Step } from "../_core/step.ts";
-import type { Token } from "../_core/token.ts";
-import { WaitQueue } from "../_core/wait_queue.ts";
-import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
+import type { Permits } from "../../_core/permits.ts";
+import type { Step } from "../../_core/step.ts";
+import type { Token } from "../../_core/token.ts";
+import { WaitQueue } from "../../_core/wait_queue.ts";
+import { DEFAULT_CAPACITY } from "../../flow/_buffered.ts";
 
 interface Call {
   readonly key: unknown;

@@ -1,5 +1,5 @@
-import { captureContext } from "../_core/async_context.ts";
-import type { Task } from "../_core/task.ts";
+import { captureContext } from "../../_core/async_context.ts";
+import type { Task } from "../../_core/task.ts";
 
 /**
  * Captures the async context of a collection that starts now. A stage that holds

@@ -1,8 +1,8 @@
 import { tokenOf } from "../_core/context.ts";
 import { runTerminal, type Task } from "../_core/task.ts";
 import type { Awaitable, WaitOptions } from "../_core/types.ts";
-import { checkFlow, Flow } from "../flow/_flow.ts";
-import type { Terminal } from "../flow/types.ts";
+import { checkFlow, Flow } from "./_flow.ts";
+import type { Terminal } from "./types.ts";
 
 /** Makes a terminal from how it collects, and checks its options at once. */
 export function terminal<T, R>(

@@ -3,16 +3,16 @@ import type { StageName } from "../_core/stage.ts";
 import type { Sink, Step } from "../_core/step.ts";
 import type { Task } from "../_core/task.ts";
 import type { Queue } from "../channels/_queue.ts";
-import { bufferedFlow, type Producer } from "../flow/_buffered.ts";
+import { bufferedFlow, type Producer } from "./_buffered.ts";
 import {
   checkFlow,
   defineFlow,
   definitionOf,
   type Flow,
   withName,
-} from "../flow/_flow.ts";
-import type { Operator } from "../flow/types.ts";
+} from "./_flow.ts";
 import { SerialEmitter } from "./_serial_emitter.ts";
+import type { Operator } from "./types.ts";
 
 /** Makes an operator from what it does in one collection of its source. */
 export function operator<T, R>(

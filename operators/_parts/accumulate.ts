@@ -1,9 +1,9 @@
-import { NONE } from "../_core/none.ts";
-import type { Sink, Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import type { Callback } from "../_core/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import type { Reducer } from "./types.ts";
+import { NONE } from "../../_core/none.ts";
+import type { Sink, Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import type { Callback } from "../../_core/types.ts";
+import type { Reducer } from "../types.ts";
+import { callbackSink } from "./callback_sink.ts";
 
 /**
  * A sink that folds values with a user's `reducer`, and gives `next` each new

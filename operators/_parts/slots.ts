@@ -1,8 +1,8 @@
-import { checkLimit, checkOptions } from "../_core/check.ts";
-import { Permits } from "../_core/permits.ts";
-import type { Sink } from "../_core/step.ts";
-import type { Token } from "../_core/token.ts";
-import type { ConcurrencyOptions } from "./types.ts";
+import { checkLimit, checkOptions } from "../../_core/check.ts";
+import { Permits } from "../../_core/permits.ts";
+import type { Sink } from "../../_core/step.ts";
+import type { Token } from "../../_core/token.ts";
+import type { ConcurrencyOptions } from "../types.ts";
 
 /** One permit for each call that may run at once. */
 export function slotsFor(concurrency: number): Permits {

@@ -1,14 +1,14 @@
-import { Alarm } from "../_core/alarm.ts";
-import { badArgument } from "../_core/check.ts";
-import { noop, type Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
-import { type Pusher, runPushed } from "../flow/bridges/_push.ts";
-import { SharedBuffer } from "../flow/hot/_shared_buffer.ts";
-import type { SubscriberCount } from "../flow/hot/_subscriber_count.ts";
-import type { Coroutine } from "../scope/_coroutine.ts";
-import { latestSink } from "./_latest.ts";
-import type { SharingStarted } from "./while_subscribed.ts";
+import { Alarm } from "../../_core/alarm.ts";
+import { badArgument } from "../../_core/check.ts";
+import { noop, type Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import { DEFAULT_CAPACITY } from "../../flow/_buffered.ts";
+import { type Pusher, runPushed } from "../../flow/bridges/_push.ts";
+import { SharedBuffer } from "../../flow/hot/_shared_buffer.ts";
+import type { SubscriberCount } from "../../flow/hot/_subscriber_count.ts";
+import type { Coroutine } from "../../scope/_coroutine.ts";
+import type { SharingStarted } from "../while_subscribed.ts";
+import { latestSink } from "./latest.ts";
 
 type Command = "start" | "stop" | "reset";
 

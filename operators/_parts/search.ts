@@ -1,11 +1,11 @@
-import { NONE } from "../_core/none.ts";
-import { after, type Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import type { Awaitable, Callback } from "../_core/types.ts";
-import { type Flow, run } from "../flow/_flow.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { runUntilStop } from "./_run.ts";
-import { NoSuchElementError } from "./no_such_element_error.ts";
+import { NONE } from "../../_core/none.ts";
+import { after, type Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import type { Awaitable, Callback } from "../../_core/types.ts";
+import { type Flow, run } from "../../flow/_flow.ts";
+import { NoSuchElementError } from "../no_such_element_error.ts";
+import { callbackSink } from "./callback_sink.ts";
+import { runUntilStop } from "./run.ts";
 
 /**
  * Gives the result once the search has ended. After an abort it throws instead,

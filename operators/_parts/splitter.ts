@@ -1,12 +1,12 @@
-import type { Group } from "../_core/group.ts";
-import { after, attempt, type Sink, type Step } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
-import type { Token } from "../_core/token.ts";
-import { WaitQueue } from "../_core/wait_queue.ts";
-import { Queue } from "../channels/_queue.ts";
-import { COMPLETED, type End } from "../channels/_send_end.ts";
-import { createFlow, type Flow, run } from "../flow/_flow.ts";
-import { Coroutine } from "../scope/_coroutine.ts";
+import type { Group } from "../../_core/group.ts";
+import { after, attempt, type Sink, type Step } from "../../_core/step.ts";
+import { Task } from "../../_core/task.ts";
+import type { Token } from "../../_core/token.ts";
+import { WaitQueue } from "../../_core/wait_queue.ts";
+import { Queue } from "../../channels/_queue.ts";
+import { COMPLETED, type End } from "../../channels/_send_end.ts";
+import { createFlow, type Flow, run } from "../../flow/_flow.ts";
+import { Coroutine } from "../../scope/_coroutine.ts";
 
 export interface Branch<T> {
   readonly flow: Flow<T>;

@@ -1,25 +1,25 @@
-import { type Alarm, TimeLimit } from "../_core/alarm.ts";
-import type { Group } from "../_core/group.ts";
-import { listValues } from "../_core/list.ts";
-import { observeCall } from "../_core/running_calls.ts";
+import { type Alarm, TimeLimit } from "../../_core/alarm.ts";
+import type { Group } from "../../_core/group.ts";
+import { listValues } from "../../_core/list.ts";
+import { observeCall } from "../../_core/running_calls.ts";
 import {
   attempt,
   noop,
   RESOLVED,
   type Step,
   withCleanup,
-} from "../_core/step.ts";
-import type { Awaitable, Callback, Context } from "../_core/types.ts";
-import { waitFor } from "../_core/waiter.ts";
-import type { Queue } from "../channels/_queue.ts";
-import { COMPLETED, type End } from "../channels/_send_end.ts";
-import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
-import { type Flow, run } from "../flow/_flow.ts";
-import type { FlowInput } from "../flow/bridges/types.ts";
-import { callbackSink } from "./_callback_sink.ts";
-import { captureCollectionContext } from "./_collection_context.ts";
-import { flattenSink } from "./_flatten.ts";
-import { KeyGroup } from "./_key_group.ts";
+} from "../../_core/step.ts";
+import type { Awaitable, Callback, Context } from "../../_core/types.ts";
+import { waitFor } from "../../_core/waiter.ts";
+import type { Queue } from "../../channels/_queue.ts";
+import { COMPLETED, type End } from "../../channels/_send_end.ts";
+import { DEFAULT_CAPACITY } from "../../flow/_buffered.ts";
+import { type Flow, run } from "../../flow/_flow.ts";
+import type { FlowInput } from "../../flow/bridges/types.ts";
+import { callbackSink } from "./callback_sink.ts";
+import { captureCollectionContext } from "./collection_context.ts";
+import { flattenSink } from "./flatten.ts";
+import { KeyGroup } from "./key_group.ts";
 
 /** The checked arguments of `groupBy`. */
 interface Settings<T, K, R> {

@@ -1,8 +1,8 @@
-import { type Awaiter, createAwaiter } from "../_core/awaiter.ts";
-import type { StageName } from "../_core/stage.ts";
-import { isThenable, type Sink, type Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import type { Callback } from "../_core/types.ts";
+import { type Awaiter, createAwaiter } from "../../_core/awaiter.ts";
+import type { StageName } from "../../_core/stage.ts";
+import { isThenable, type Sink, type Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import type { Callback } from "../../_core/types.ts";
 
 /** A sink that calls a user's `fn`, and then `next` with its awaited result. */
 export function callbackSink<T, R>(

@@ -1,10 +1,10 @@
-import { captureContext, type InContext } from "../_core/async_context.ts";
-import type { Group } from "../_core/group.ts";
-import { NONE } from "../_core/none.ts";
-import { Ring } from "../_core/ring.ts";
-import { noop, toStep } from "../_core/step.ts";
-import { captureCollectionContext } from "./_collection_context.ts";
-import type { SerialEmitter } from "./_serial_emitter.ts";
+import { captureContext, type InContext } from "../../_core/async_context.ts";
+import type { Group } from "../../_core/group.ts";
+import { NONE } from "../../_core/none.ts";
+import { Ring } from "../../_core/ring.ts";
+import { noop, toStep } from "../../_core/step.ts";
+import type { SerialEmitter } from "../../flow/_serial_emitter.ts";
+import { captureCollectionContext } from "./collection_context.ts";
 
 /** Holds the result of one call, or `NONE` until there is one. */
 export interface PendingResult<R> {

@@ -1,19 +1,19 @@
-import { checkBoolean } from "../_core/check.ts";
-import type { StageName } from "../_core/stage.ts";
-import type { Sink } from "../_core/step.ts";
-import { Queue } from "../channels/_queue.ts";
-import { COMPLETED } from "../channels/_send_end.ts";
+import { checkBoolean } from "../../_core/check.ts";
+import type { StageName } from "../../_core/stage.ts";
+import type { Sink } from "../../_core/step.ts";
+import { Queue } from "../../channels/_queue.ts";
+import { COMPLETED } from "../../channels/_send_end.ts";
 import {
   DEFAULT_CAPACITY,
   type Producer,
   runWithQueue,
-} from "../flow/_buffered.ts";
-import { run } from "../flow/_flow.ts";
-import type { Operator } from "../flow/types.ts";
-import { flattenSink, identity } from "./_flatten.ts";
-import { operator, operatorWithBuffer } from "./_operator.ts";
-import { checkConcurrency, permitSink, slotsFor } from "./_slots.ts";
-import type { FlatMapper, MergeOptions } from "./types.ts";
+} from "../../flow/_buffered.ts";
+import { run } from "../../flow/_flow.ts";
+import { operator, operatorWithBuffer } from "../../flow/_operator.ts";
+import type { Operator } from "../../flow/types.ts";
+import type { FlatMapper, MergeOptions } from "../types.ts";
+import { flattenSink, identity } from "./flatten.ts";
+import { checkConcurrency, permitSink, slotsFor } from "./slots.ts";
 
 /** Makes `flatMapMerge` or `flattenMerge`. Errors mention `name`. */
 export function mergeOperator<T, R>(

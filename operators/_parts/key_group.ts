@@ -1,11 +1,11 @@
-import { NONE } from "../_core/none.ts";
-import type { Sink, Step } from "../_core/step.ts";
-import { isStopOrCancellation, Task } from "../_core/task.ts";
-import { isUnder, type Token } from "../_core/token.ts";
-import { Queue } from "../channels/_queue.ts";
-import { COMPLETED, type End } from "../channels/_send_end.ts";
-import { DEFAULT_CAPACITY } from "../flow/_buffered.ts";
-import { createFlow, type Flow } from "../flow/_flow.ts";
+import { NONE } from "../../_core/none.ts";
+import type { Sink, Step } from "../../_core/step.ts";
+import { isStopOrCancellation, Task } from "../../_core/task.ts";
+import { isUnder, type Token } from "../../_core/token.ts";
+import { Queue } from "../../channels/_queue.ts";
+import { COMPLETED, type End } from "../../channels/_send_end.ts";
+import { DEFAULT_CAPACITY } from "../../flow/_buffered.ts";
+import { createFlow, type Flow } from "../../flow/_flow.ts";
 
 /** The task of one key's flow in `groupBy`, and the buffer that feeds it. */
 export class KeyGroup<T> extends Task {

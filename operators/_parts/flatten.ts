@@ -1,13 +1,13 @@
-import { badArgument } from "../_core/check.ts";
-import { TokenContext } from "../_core/context.ts";
-import { countCall, trackCall } from "../_core/running_calls.ts";
-import { after, type Sink, type Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import { runArray } from "../flow/_array.ts";
-import { Flow, run } from "../flow/_flow.ts";
-import { readerOf } from "../flow/bridges/_input.ts";
-import type { FlowInput } from "../flow/bridges/types.ts";
-import type { FlatMapper } from "./types.ts";
+import { badArgument } from "../../_core/check.ts";
+import { TokenContext } from "../../_core/context.ts";
+import { countCall, trackCall } from "../../_core/running_calls.ts";
+import { after, type Sink, type Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import { runArray } from "../../flow/_array.ts";
+import { Flow, run } from "../../flow/_flow.ts";
+import { readerOf } from "../../flow/bridges/_input.ts";
+import type { FlowInput } from "../../flow/bridges/types.ts";
+import type { FlatMapper } from "../types.ts";
 
 /** A sink that collects the inner flow that `transform` returns for each value. */
 export function flattenSink<T, R>(

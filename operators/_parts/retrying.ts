@@ -1,8 +1,8 @@
-import { restartLoop } from "../_core/restart.ts";
-import type { Sink, Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import type { Flow } from "../flow/_flow.ts";
-import { runCatching } from "./_run.ts";
+import { restartLoop } from "../../_core/restart.ts";
+import type { Sink, Step } from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import type { Flow } from "../../flow/_flow.ts";
+import { runCatching } from "./run.ts";
 
 /**
  * Collects `source` again after each failure, until `onFailure` throws. That may

@@ -1,12 +1,18 @@
 /** Variants of `run`, with the same first three arguments. */
-import { CollectorWatch, linkedSink } from "../_core/collector_watch.ts";
-import { EarlyStop } from "../_core/failure.ts";
-import { type Group, withGroup } from "../_core/group.ts";
-import { after, attempt, noop, type Sink, type Step } from "../_core/step.ts";
-import type { Task } from "../_core/task.ts";
-import type { Timer } from "../_core/timer.ts";
-import { type Flow, run } from "../flow/_flow.ts";
-import type { SerialEmitter } from "./_serial_emitter.ts";
+import { CollectorWatch, linkedSink } from "../../_core/collector_watch.ts";
+import { EarlyStop } from "../../_core/failure.ts";
+import { type Group, withGroup } from "../../_core/group.ts";
+import {
+  after,
+  attempt,
+  noop,
+  type Sink,
+  type Step,
+} from "../../_core/step.ts";
+import type { Task } from "../../_core/task.ts";
+import type { Timer } from "../../_core/timer.ts";
+import { type Flow, run } from "../../flow/_flow.ts";
+import type { SerialEmitter } from "../../flow/_serial_emitter.ts";
 
 /**
  * Collects `source` until the sink calls `stop`. That throws an error through

@@ -1,7 +1,7 @@
-import { badArgument } from "../_core/check.ts";
-import { tokenOf } from "../_core/context.ts";
-import { createFlow, Flow } from "../flow/_flow.ts";
-import { runPushed } from "../flow/bridges/_push.ts";
+import { badArgument } from "../../_core/check.ts";
+import { tokenOf } from "../../_core/context.ts";
+import { createFlow, Flow } from "../../flow/_flow.ts";
+import { runPushed } from "../../flow/bridges/_push.ts";
 
 /** Gives the `notifier` argument of the function `name` as a flow. */
 export function toNotifier(

@@ -1,13 +1,13 @@
-import { Cancellation } from "../_core/failure.ts";
-import type { Group } from "../_core/group.ts";
-import type { StageName } from "../_core/stage.ts";
-import type { Sink } from "../_core/step.ts";
-import { Task } from "../_core/task.ts";
-import { isUnused } from "../_core/token.ts";
-import { Waiter } from "../_core/waiter.ts";
-import { run } from "../flow/_flow.ts";
-import type { Operator } from "../flow/types.ts";
-import { operatorWithBuffer } from "./_operator.ts";
+import { Cancellation } from "../../_core/failure.ts";
+import type { Group } from "../../_core/group.ts";
+import type { StageName } from "../../_core/stage.ts";
+import type { Sink } from "../../_core/step.ts";
+import { Task } from "../../_core/task.ts";
+import { isUnused } from "../../_core/token.ts";
+import { Waiter } from "../../_core/waiter.ts";
+import { run } from "../../flow/_flow.ts";
+import { operatorWithBuffer } from "../../flow/_operator.ts";
+import type { Operator } from "../../flow/types.ts";
 
 /**
  * A sink that handles each value in a task of its own. A new value cancels the
