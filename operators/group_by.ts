@@ -30,6 +30,10 @@ export interface GroupByOptions {
    * whose group is no longer read is forgotten in the same way. Without this
    * option, every key is remembered until the collection ends.
    *
+   * The flow of the old group may still be running when the new one starts, so
+   * two flows of one key can overlap. To keep the work of a key in order, use
+   * `mapConcurrent` with `key`.
+   *
    * It relies on timers. If the source never really waits, as `range` does not, put
    * `yieldEvery({ ms })` before `groupBy`, or no group will ever expire.
    *

@@ -1,9 +1,10 @@
 /**
- * Draws docs/timelines/ anew from a run of each scene.
+ * Draws docs/timelines/ anew from a run of each scene, and writes their page.
  *
- *     deno run -RW _tools/timelines/draw.ts
+ *     deno task timelines
  */
 import { mkdirSync, writeFileSync } from "node:fs";
+import { writePage } from "./page.ts";
 import { record } from "./recorder.ts";
 import { SCENES } from "./scenes.ts";
 import { toSvg } from "./svg.ts";
@@ -12,7 +13,7 @@ export const FOLDER: URL = new URL("../../docs/timelines/", import.meta.url);
 
 /** The picture of the operator `name`, as the text of an SVG file. */
 export async function draw(name: string): Promise<string> {
-  const [caption, script] = SCENES[name];
+  const [, caption, script] = SCENES[name];
   return toSvg(caption, await record(script));
 }
 
@@ -21,4 +22,6 @@ if (import.meta.main) {
   for (const name of Object.keys(SCENES)) {
     writeFileSync(new URL(`${name}.svg`, FOLDER), await draw(name));
   }
+  const page = new URL("../timelines.md", FOLDER);
+  writeFileSync(page, writePage());
 }

@@ -3,6 +3,7 @@ import { assert, assertEquals } from "@std/assert";
 import { readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { draw, FOLDER } from "./draw.ts";
+import { writePage } from "./page.ts";
 import { SCENES } from "./scenes.ts";
 
 const NAMES = Object.keys(SCENES);
@@ -20,7 +21,7 @@ test("every timeline picture shows what its operator does now", async () => {
   assertEquals(
     stale,
     [],
-    `Stale: ${stale.join(", ")}. Run: deno run -RW _tools/timelines/draw.ts`,
+    `Stale: ${stale.join(", ")}. Run: deno task timelines`,
   );
 });
 
@@ -34,19 +35,16 @@ test("every timeline picture has a scene, and every scene a picture", () => {
 test("every scene is named after an export that its caption calls", () => {
   for (const name of NAMES) {
     const [subject, option = ""] = name.split("-");
-    const [caption] = SCENES[name];
+    const [, caption] = SCENES[name];
     assert(subject in library && caption.includes(`${subject}(`), name);
     assert(caption.includes(option), name);
   }
 });
 
-test("the timelines page shows each picture under its operator's name", () => {
-  const sections = read("../timelines.md").split(/^## /m).slice(1);
+test("the timelines page is what the scenes give, apart from its line breaks", () => {
   assertEquals(
-    sections.map((text) => [
-      text.split("\n")[0],
-      text.match(/\(timelines\/([\w-]+)\.svg\)/)?.[1],
-    ]),
-    NAMES.map((name) => [name.replace("-", " with "), name]),
+    read("../timelines.md").split(/\s+/),
+    writePage().split(/\s+/),
+    "Run: deno task timelines",
   );
 });

@@ -43,6 +43,18 @@ test("the operator index has every export of every entry point", () => {
   assertEquals([...exported].filter((name) => !listed.includes(name)), []);
 });
 
+test("each name in the operator index links to the file that declares it", () => {
+  const page = new URL("docs/operators.md", ROOT);
+  const links = [...prose(page).matchAll(/\[`(\w+)`\]\(([^)]+)\)/g)];
+  const linked = links
+    .filter(([, name, path]) => exportsOf(new URL(path, page)).includes(name))
+    .map(([, name]) => name);
+  const exported = entryPoints().flatMap(exportsOf);
+
+  assertEquals(linked.length, links.length);
+  assertEquals(exported.filter((name) => !linked.includes(name)), ["default"]);
+});
+
 test("every relative link and image resolves, anchor included", () => {
   const broken = PAGES.flatMap((name) =>
     brokenLinks(new URL(name, ROOT)).map((link) => `${name}: ${link}`)

@@ -88,7 +88,7 @@ test("the tarball holds the build, its source, the manual, the examples and the 
   for (const file of run(ROOT, "tar", "-tf", tarball).split("\n")) {
     assertMatch(
       file,
-      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench).*(?<!_test|_check)\.ts|docs\/.*\.(md|svg)|examples\/.*\.(html|css)|README\.md|LICENSE|package\.json)$/,
+      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench).*(?<!_test|_check)\.ts|docs\/.*\.(md|svg)|examples\/.*\.(html|css)|(README|CONTRIBUTING)\.md|LICENSE|package\.json)$/,
     );
   }
 });
@@ -99,8 +99,8 @@ test("the links of the README and the manual work in the installed package", () 
   assertEquals(brokenLinks(new URL("README.md", root)), []);
 
   // These two pages also link to tests and tools, which only a clone has.
-  const forContributors = ["docs/architecture.md", "docs/performance.md"];
-  const onlyInClone = /^\.\.\/(tests|bench|_tools|\.ci)\/|_test\.ts$/;
+  const forContributors = ["CONTRIBUTING.md", "docs/performance.md"];
+  const onlyInClone = /^(\.\.\/)?(tests|bench|_tools|\.ci)\/|_test\.ts$/;
   for (const name of pagesOf(root)) {
     const broken = brokenLinks(new URL(name, root)).filter((link) =>
       !(forContributors.includes(name) && onlyInClone.test(link))

@@ -1,9 +1,21 @@
 /** The recipes of `docs/recipes.md`, on the virtual clock. */
 import { test } from "node:test";
 import * as f from "@coldflow/flow";
-import { runTest, testCancellation, timed } from "@coldflow/flow/testing";
+import {
+  runTest,
+  testCancellation,
+  timed,
+  timeline,
+} from "@coldflow/flow/testing";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import pMap, { pMapIterable } from "p-map";
+import { parseJsonLines } from "../../examples/recipes/json_lines.ts";
+import { mergeSorted } from "../../examples/recipes/merge_sorted.ts";
+import { itemsFrom } from "../../examples/recipes/pages.ts";
+import { poll } from "../../examples/recipes/poll.ts";
+import { countWithProgress } from "../../examples/recipes/progress.ts";
+import { follow } from "../../examples/recipes/reconnect.ts";
+import { limited } from "../../examples/recipes/shared_limits.ts";
 import { load } from "./recipe.ts";
 
 /** Cancels `source` at every point, while each `fetch` takes 100 ms. */
@@ -30,9 +42,8 @@ test("a streamed fetch can be cancelled anywhere", async () => {
 });
 
 test("reading JSON Lines closes the file wherever the cancellation comes", async () => {
-  const { file, records } = await load("JSON Lines", "file", "records");
   let open = 0;
-  file.stream = () =>
+  const stream = () =>
     timed([[10, '{"id":1}\n{"i'], [20, 'd":2}\n']]).pipe(
       f.map((text) => new TextEncoder().encode(text)),
       f.onStart(() => void open++),
@@ -40,26 +51,65 @@ test("reading JSON Lines closes the file wherever the cancellation comes", async
       f.toReadableStream(),
     );
   await testCancellation(
-    (ctx) => records.collect(() => f.delay(5, ctx), ctx),
+    (ctx) => parseJsonLines(f.from(stream)).collect(() => f.delay(5, ctx), ctx),
     { check: () => assertEquals(open, 0) },
   );
 });
 
-test("reading pages can be cancelled anywhere", async () => {
-  const { items } = await load("page by page", "items");
+test("an error in JSON Lines names the line that an editor shows", async () => {
+  const file = new Blob(['{"id":1}\n\n{"id":2}\n{"id":\n']);
+  const read: unknown[] = [];
+  const reading = parseJsonLines(f.from(() => file.stream()))
+    .collect((record) => read.push(record));
+
+  await assertRejects(() => reading, SyntaxError, "line 4");
+  assertEquals(read, [{ id: 1 }, { id: 2 }]);
+});
+
+test("reading pages gives every item, and can be cancelled anywhere", async () => {
+  const urlOf = (page: object) => `data:,${encodeURI(JSON.stringify(page))}`;
+  const items = itemsFrom(
+    urlOf({ items: ["a"], next: urlOf({ items: ["b"] }) }),
+  );
+
+  assertEquals(await items.pipe(f.toArray()), ["a", "b"]);
   await cancelFetching(items, (url) => ({
     ok: true,
     text: () => decodeURI(url.slice("data:,".length)),
   }));
 });
 
-test("an SDK's list can be cancelled anywhere", async () => {
-  const { users } = await load("first page", "users");
+test("an SDK's list gives all its items, and can be cancelled anywhere", async () => {
+  const list = (_options: f.WaitOptions) =>
+    Object.assign(Promise.resolve({ data: ["Ada"], hasMore: true }), {
+      async *[Symbol.asyncIterator]() {
+        yield* ["Ada", "Grace"];
+      },
+    });
+  const users = f.from(async function* (ctx) {
+    yield* list(ctx);
+  });
+
+  assertEquals(await users.pipe(f.toArray()), ["Ada", "Grace"]);
   await testCancellation((ctx) => users.collect(() => f.delay(10, ctx), ctx));
 });
 
+test("polling emits each new status, up to the last", () =>
+  runTest(async (clock) => {
+    const status = () => Promise.resolve(clock.now < 2000 ? "running" : "done");
+    const { values } = await poll(status).pipe(timeline());
+
+    assertEquals(values, [[0, "running"], [2000, "done"]]);
+  }));
+
+test("reconnecting goes on after the last message", () =>
+  runTest(async () => {
+    const feed = follow((after) => timed([[10, after + 1]]));
+
+    assertEquals(await feed.pipe(f.take(3), f.toArray()), [1, 2, 3]);
+  }));
+
 test("polling can be cancelled anywhere", async () => {
-  const { poll } = await load("poll until", "poll");
   const statuses = poll((ctx: f.Context) =>
     f.delay(100, ctx).then(() => "running")
   );
@@ -69,9 +119,8 @@ test("polling can be cancelled anywhere", async () => {
 });
 
 test("reconnecting can be cancelled anywhere", async () => {
-  const { follow } = await load("reconnect", "follow");
   const feed = follow((after: number) =>
-    timed<unknown>([[5, "heartbeat"], [10, after + 1]])
+    timed<number | "heartbeat">([[5, "heartbeat"], [10, after + 1]])
   );
   await testCancellation(
     (ctx) => feed.pipe(f.count(ctx)).catch(ignore(/closed the connection/)),
@@ -85,8 +134,7 @@ const ignore = (expected: RegExp) => (error: Error) => {
 };
 
 test("a heartbeat does not start the backoff over, and a message does", async () => {
-  const { follow } = await load("reconnect", "follow");
-  const connectionsInAMinute = (message: unknown) =>
+  const connectionsInAMinute = (message: number | "heartbeat") =>
     runTest(async () => {
       let connections = 0;
       const feed = follow(() => (connections++, f.flowOf(message)));
@@ -128,15 +176,45 @@ test("the replacement for p-map can be cancelled anywhere", async () => {
   );
 });
 
+test("shared limits hold across flows, and a 429 pauses them all", () =>
+  runTest(async (clock) => {
+    const starts: number[] = [];
+    const busy = { status: 429, headers: { "retry-after": "5" } };
+    const call = limited(async (_id, ctx) => {
+      const isFirst = starts.push(clock.now) === 1;
+      await f.delay(100, ctx);
+      return new Response(null, isFirst ? busy : {});
+    });
+    const calls = f.range(0, 2).pipe(f.mapConcurrent(call, { concurrency: 8 }));
+    await f.merge(calls, calls).collect();
+
+    assertEquals(starts, [0, 0, 5100, 5100, 5200]);
+  }));
+
+test("progress is shown every second, until the work has its result", () =>
+  runTest(async (clock) => {
+    const shown: number[] = [];
+    const work = f.range(0, 8).pipe(f.delayEach(300));
+    const total = await countWithProgress(work, (n) => shown.push(n), clock);
+
+    assertEquals([shown, total], [[3, 6], 8]);
+  }));
+
+test("the recipes for Kotlin's functions run, and check their own results", async () => {
+  const { heard } = await import("../../examples/recipes/from_kotlin.ts");
+
+  assertEquals(heard, ["ping pong"]);
+});
+
 test("shared limits can be cancelled anywhere", async () => {
-  const { limited } = await load("limit calls", "limited");
   const headers = new Headers({ "retry-after": "5" });
   await testCancellation(async (ctx) => {
     let requests = 0;
     const call = limited(async (_id: number, ctx: f.Context) => {
       const ok = requests++ > 0;
       await f.delay(100, ctx);
-      return { ok, status: ok ? 200 : 429, headers, text: () => "" };
+      const status = ok ? 200 : 429;
+      return { ok, status, headers, text: () => "" } as unknown as Response;
     });
     await f.range(0, 4).pipe(
       f.mapConcurrent(call, { concurrency: 8 }),
@@ -147,17 +225,23 @@ test("shared limits can be cancelled anywhere", async () => {
 });
 
 test("work with progress can be cancelled anywhere", async () => {
-  const { run } = await load("show progress", "run");
   const work = f.range(0, 4).pipe(f.delayEach(400));
-  await testCancellation((ctx) => run(work, () => {}, ctx));
+  await testCancellation((ctx) => countWithProgress(work, () => {}, ctx));
 });
 
 test("a held resource is closed wherever the cancellation comes", async () => {
-  const recipe = await load("hold a resource", "users", "open");
-  await testCancellation(
-    (ctx) => recipe.users.collect(() => f.delay(10, ctx), ctx),
-    { check: () => assertEquals(recipe.open, 0) },
-  );
+  let open = 0;
+  const users = f.flow<string>(async ({ emitAll }) => {
+    open++;
+    try {
+      await emitAll(f.flowOf("Ada", "Grace"));
+    } finally {
+      open--;
+    }
+  });
+  await testCancellation((ctx) => users.collect(() => f.delay(10, ctx), ctx), {
+    check: () => assertEquals(open, 0),
+  });
 });
 
 type MapAll = (
@@ -219,7 +303,6 @@ test("after a failure, pMap leaves the other calls running", async () => {
 });
 
 test("a sorted merge is stable, and takes empty flows", async () => {
-  const { mergeSorted } = await load("merge sorted", "mergeSorted");
   const byDigit = (x: string, y: string) => Number(x[0]) - Number(y[0]);
   const lists = (tag: string) =>
     ["", "1", "113", "0245"].map((it) => [...it].map((n) => n + tag));
@@ -232,7 +315,6 @@ test("a sorted merge is stable, and takes empty flows", async () => {
 });
 
 test("a sorted merge closes both flows, however it ends", async () => {
-  const { mergeSorted } = await load("merge sorted", "mergeSorted");
   let open = 0;
   const source = (...values: number[]) =>
     f.from(values).pipe(
