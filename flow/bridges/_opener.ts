@@ -15,7 +15,7 @@ import { webOpenerOf } from "./_web_streams.ts";
  */
 export interface NodeWritableLike {
   write(chunk: never): boolean | number | Promise<number>;
-  end(): unknown;
+  end(...args: never[]): unknown;
 }
 
 /** Finds how to write to `target`. */
