@@ -17,7 +17,10 @@ export interface Traits {
   readonly callsOn?: "failure" | "empty" | "any end";
   /** The most values it reads for a stalled collector. 1 by default. */
   readonly reads?: number;
-  /** It drops by policy, and keeps at most this many for a stalled collector. */
+  /**
+   * It drops by policy. Of a flood of values, a collector that stalls on its first
+   * gets at most this many in all.
+   */
   readonly keeps?: number;
   /** How many values it is its job to hold on to. None by default. */
   readonly holds?: number;

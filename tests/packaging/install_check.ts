@@ -88,7 +88,7 @@ test("the tarball holds the build, its source, the manual, the examples and the 
   for (const file of run(ROOT, "tar", "-tf", tarball).split("\n")) {
     assertMatch(
       file,
-      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench).*(?<!_test|_check)\.ts|docs\/.*\.(md|svg)|examples\/.*\.(html|css)|(README|CONTRIBUTING)\.md|LICENSE|package\.json)$/,
+      /^package\/(dist\/.*(?<!_test)\.(js|d\.ts)(\.map)?|(?!_tools|tests|bench).*(?<!_test|_check)\.ts|docs\/.*\.(md|svg)|examples\/.*\.(html|css|js)|(README|CONTRIBUTING)\.md|LICENSE|package\.json)$/,
     );
   }
 });
