@@ -53,8 +53,8 @@ const TITLES = Object.values(WORKLOADS).map(({ title }) => title);
 test("deno bench: every library gives our result on every workload", () => {
   const json = outputOf([
     DENO,
-    ..."bench -A --no-check --json --import-map tests/std/import_map.json"
-      .split(" "),
+    ..."bench -A --no-check --json --node-modules-dir=manual".split(" "),
+    "--import-map=tests/std/import_map.json",
     "bench/speed_bench.ts",
   ]);
   assertRows(outputOf([TSX, "bench/report.ts"], json), TITLES);

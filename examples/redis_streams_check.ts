@@ -14,7 +14,12 @@ import {
 } from "@coldflow/flow";
 import { consume } from "./redis_streams.ts";
 
-const EXAMPLE = ["run", "-A", "examples/redis_streams.ts"];
+const EXAMPLE = [
+  "run",
+  "-A",
+  "--node-modules-dir=manual",
+  "examples/redis_streams.ts",
+];
 
 /** A server of its own, whose stream holds an entry for each of `keys`. */
 async function startStream(keys: string) {

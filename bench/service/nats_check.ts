@@ -8,7 +8,7 @@ import { Background } from "../../tests/support/background.ts";
 test("the NATS example and both loops store the same rows", async () => {
   await using bench = new Background(
     onPath("deno"),
-    ["run", "-A", "bench/service/nats.ts"],
+    ["run", "-A", "--node-modules-dir=manual", "bench/service/nats.ts"],
     { cwd: ROOT, env: { ...process.env, BENCH_SMOKE: "1" } },
   );
 

@@ -57,7 +57,14 @@ async function startChat({ useStandIn = false } = {}) {
   const port = await freePort();
   const proxy = new Background(
     onPath("deno"),
-    ["run", "-N=127.0.0.1", "examples/chat_proxy.ts", ...args, `${port}`],
+    [
+      "run",
+      "-N=127.0.0.1",
+      "--node-modules-dir=manual",
+      "examples/chat_proxy.ts",
+      ...args,
+      `${port}`,
+    ],
     { cwd: ROOT },
   );
   await proxy.printed("Listening");

@@ -32,7 +32,11 @@ async function runElsewhere(id: string, lease: number) {
       console.log("waiting");
       await f.delay(Infinity, ctx).finally(() => console.log("cancelled"));
     }));`;
-  const child = new Background(onPath("deno"), ["eval", program], {
+  const child = new Background(onPath("deno"), [
+    "eval",
+    "--node-modules-dir=manual",
+    program,
+  ], {
     cwd: ROOT,
   });
   await child.printed("waiting");

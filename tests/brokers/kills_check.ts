@@ -51,7 +51,12 @@ class Consumers implements AsyncDisposable {
     const name = `${slot}-${restarts}`;
     const url = `${this.#url}?application_name=${name}`;
     const command = this.#broker.command(url, { slot, restarts });
-    const process = new Background(onPath("deno"), ["run", "-A", ...command], {
+    const process = new Background(onPath("deno"), [
+      "run",
+      "-A",
+      "--node-modules-dir=manual",
+      ...command,
+    ], {
       cwd: ROOT,
     });
     this.#running[slot] = { slot, restarts, name, process };

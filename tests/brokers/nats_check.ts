@@ -32,7 +32,13 @@ function check(
     const ingest = (...flags: string[]) =>
       new Background(
         onPath("deno"),
-        ["run", "-A", ...broker.command(db.url), ...flags],
+        [
+          "run",
+          "-A",
+          "--node-modules-dir=manual",
+          ...broker.command(db.url),
+          ...flags,
+        ],
         { cwd: ROOT },
       );
     await body({ db, broker, server, ingest });

@@ -1,5 +1,12 @@
 /** Runs the programs in examples/ as a user would. For Deno only. */
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+
+/** If npm has installed the packages, Deno need not fetch them, nor warn as it does. */
+const PACKAGES =
+  existsSync(new URL("../../node_modules/.package-lock.json", import.meta.url))
+    ? ["--node-modules-dir=manual"]
+    : [];
 
 /** How a program ended, and the lines that it printed. */
 export interface Outcome {
@@ -19,7 +26,7 @@ export function start(
     new URL(`../../examples/${name}`, import.meta.url),
   );
   return new Deno.Command(Deno.execPath(), {
-    args: ["run", ...flags, path, ...args],
+    args: ["run", ...PACKAGES, ...flags, path, ...args],
     cwd,
     env: { NO_COLOR: "1" },
     stdin: "null",
