@@ -53,7 +53,7 @@ export function reportsAbort(
       // A caller may cancel with an earlier failure, and all that came with it.
       if (isReason(it) && !isKnown && !isTimeout) return true;
       if (![it.suppressed || []].flat().every(search)) return false;
-      // The cause of a cancellation is thrown by the work that it came from.
+      // If a failure caused this cancellation, the work that failed throws it.
       if (isReason(it) || it instanceof Cancellation) return true;
       const errors = Array.isArray(it.errors) ? it.errors : [];
       if (!errors.every(search)) return false;

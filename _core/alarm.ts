@@ -13,7 +13,7 @@ const MAX_TIMEOUT = 2_147_483_647;
  * While a late `TimeLimit` waits for input, the alarms that fire after it wait
  * too, so that all keep their order. This resolves when the last one may ring.
  */
-let line: Promise<unknown> | undefined;
+let lastAlarmReady: Promise<unknown> | undefined;
 
 /** A `setTimeout` that takes any length of time, including `Infinity`. */
 export class Alarm implements Registration {
@@ -51,14 +51,14 @@ export class Alarm implements Registration {
   }
 
   protected onTimer(): void {
-    if (line && areTimersReal()) this.ringAfter(line);
+    if (lastAlarmReady && areTimersReal()) this.ringAfter(lastAlarmReady);
     else this.#callback();
   }
 
   protected ringAfter(wait: Promise<unknown>): void {
-    const own = line = wait.then(noop);
+    const own = lastAlarmReady = wait.then(noop);
     const ring = (): void => {
-      if (line === own) line = undefined;
+      if (lastAlarmReady === own) lastAlarmReady = undefined;
       this.#callback();
     };
     // Each takes a turn of its own, so that microtasks run between them.
@@ -100,7 +100,7 @@ export class TimeLimit extends Alarm {
     const isLate = now() > this.#dueAt && areTimersReal() && !isWorkerd();
     if (!isLate) return super.onTimer();
     this.#onLate();
-    this.ringAfter(Promise.all([line, this.#waitForInput()]));
+    this.ringAfter(Promise.all([lastAlarmReady, this.#waitForInput()]));
   }
 
   // This takes a timer, as Deno may read no input for 60 turns that have none.

@@ -4,7 +4,7 @@ import { findMessageChannel, findScheduler } from "./host_timers.ts";
 import { noop } from "./step.ts";
 
 interface Turn {
-  /** Calls the callback off. */
+  /** Cancels the call. */
   unlink(): void;
 }
 

@@ -1,6 +1,6 @@
 import {
   type CallCount,
-  type CallOwner,
+  type CountedTask,
   formatStageName,
   type StageName,
   type StageObserver,
@@ -15,9 +15,9 @@ export class RunningCalls implements CallCount {
   readonly name: string;
   count = 0;
   isListed = false;
-  readonly #task: CallOwner;
+  readonly #task: CountedTask;
 
-  constructor(name: StageName, task: CallOwner) {
+  constructor(name: StageName, task: CountedTask) {
     this.name = formatStageName(name);
     this.#task = task;
   }

@@ -65,10 +65,10 @@ export interface CallCount {
 
 /** The class `RunningCalls`. A program with no scope does without its code. */
 export interface CallCounter {
-  new (name: StageName, owner: CallOwner): { start(): void; end(): void };
+  new (name: StageName, owner: CountedTask): { start(): void; end(): void };
 }
 
 /** The part of a task that lists its `CallCount`s. */
-export interface CallOwner {
+export interface CountedTask {
   runningCalls: { entries: CallCount[]; sweepAt: number } | undefined;
 }

@@ -2,7 +2,7 @@ import { TokenContext } from "./context.ts";
 import { attachSuppressed, Cancellation, isEarlyStop } from "./failure.ts";
 import { pauseIfRefusedOften } from "./refusal.ts";
 import { addCallerStack } from "./stack.ts";
-import type { CallOwner, StageName } from "./stage.ts";
+import type { CountedTask, StageName } from "./stage.ts";
 import {
   after,
   attempt,
@@ -34,7 +34,7 @@ export class Task extends Token {
   /** Whether a user's block has run below it, and so may have set an async context. */
   hasBlockBelow = false;
   /** How many calls of each callback are pending under it, for `dumpJobs`. */
-  runningCalls: CallOwner["runningCalls"];
+  runningCalls: CountedTask["runningCalls"];
   /** Is set if users' blocks run under it. It names the stage while one is at work. */
   blockRunner: { readonly runningStage: StageName | undefined } | undefined;
   #context: TokenContext | undefined;

@@ -18,7 +18,7 @@ export interface Deadline {
   tick(): void;
 }
 
-/** See `refusal.ts`. */
+/** The waits that were refused after a cancellation, which `refusal.ts` counts. */
 export interface Refusals {
   /** Refusals in the same microtask count as one round, as they are not a loop. */
   rounds: number;
