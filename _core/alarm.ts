@@ -9,6 +9,9 @@ import { type Registration, waitFor } from "./waiter.ts";
 /** The longest wait that `setTimeout` takes. A longer one would fire at once. */
 const MAX_TIMEOUT = 2_147_483_647;
 
+/** The longest time that a late `TimeLimit` gives the host to read its input. */
+const MAX_INPUT_WAIT = 15;
+
 /**
  * While a late `TimeLimit` waits for input, the alarms that fire after it wait
  * too, so that all keep their order. This resolves when the last one may ring.
@@ -104,10 +107,13 @@ export class TimeLimit extends Alarm {
   }
 
   // This takes a timer, as Deno may read no input for 60 turns that have none.
+  // On a busy machine a short one is due before the host has read, so it waits
+  // for as long as it was late, up to a limit.
   #waitForInput(): Promise<void> {
     const { setTimeout, clearTimeout } = globalThis;
     return new Promise((resolve) => {
-      const id = setTimeout(resolve, 1);
+      const ms = Math.min(Math.ceil(now() - this.#dueAt), MAX_INPUT_WAIT);
+      const id = setTimeout(resolve, ms);
       const stopWaiting = (): void => {
         clearTimeout(id);
         resolve();
